@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+
+file(STRINGS VERSION drape_version LIMIT_COUNT 1)
+project(drape VERSION ${drape_version} LANGUAGES C CXX)
+
+option(DRAPE_BUILD_TESTS "Build the tests and the benchmarks" ON)
+
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
+
+find_package(absl REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(proto)
+add_subdirectory(core)
+add_subdirectory(server)
+add_subdirectory(client)
+
+if(DRAPE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

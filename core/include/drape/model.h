@@ -1,0 +1,114 @@
+// The engine's front door: fit a Model to scattered samples, then query it.
+
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "drape/options.h"
+#include "drape/report.h"
+#include "drape/samples.h"
+#include "drape/sections.h"
+
+namespace drape {
+
+// Where one field's results go. Each column that the query fills has room for all of its points.
+struct FieldOutput {
+  std::size_t field = 0;  // Its position in FitReport::fields.
+  double* values = nullptr;
+  // By the query's columns: dx, dy; or east, north; or dx, dy, dz.
+  std::array<double*, 3> gradient{};
+  // xx, xy, yy (or east-east, east-north, north-north), then with x, y, z also xz, yz, zz.
+  std::array<double*, 6> hessian{};
+};
+
+// Bits that say what became of a point, in one field or more.
+inline constexpr std::uint8_t kOutside = 1;       // NaN: outside the data, or in a gap.
+inline constexpr std::uint8_t kExtrapolated = 2;  // Outside the data, but given a value.
+
+// Fields through scattered samples. With a smooth method and default options:
+//
+//  (1) Each field takes its samples' values at their places, up to rounding. Rows at one place
+//      count as their mean. A two-stage fit approximates instead.
+//  (2) Value and gradient are continuous over the samples' hull. On a mesh the value is, and the
+//      gradient's jump shrinks with the mesh.
+//  (3) Constants are reproduced, and linear fields on the plane.
+//  (4) A result's bits depend neither on the number of threads nor on the rest of the batch, and
+//      the triangulation does not depend on the order of the rows.
+// A field may overshoot its samples, unless it was given bounds.
+//
+// Cost: a fit of n samples takes expected O(n log n) time and O(n) memory; a point takes O(1).
+// Threads: immutable, so any number may share it. Work runs in the caller's oneTBB arena.
+class Model {
+ public:
+  // Fails as kInvalidArgument, naming the field, the row (from 1), the value and the rule.
+  static absl::StatusOr<std::shared_ptr<const Model>> Fit(Samples samples,
+                                                          const FitOptions& options = {},
+                                                          const Monitor& monitor = {});
+
+  // Fits new values on this model's rows, reusing what depends on their places alone. The result
+  // is that of Fit. `samples` needs no points or mesh; any that it has must be this model's.
+  // Options that are not set are this model's.
+  absl::StatusOr<std::shared_ptr<const Model>> FitLike(Samples samples,
+                                                       const FitOptions& options = {},
+                                                       const Monitor& monitor = {}) const;
+
+  // Gives back the model that Save wrote, bit for bit. Any other bytes fail as kDataLoss or give
+  // a model that is safe to query.
+  static absl::StatusOr<std::shared_ptr<const Model>> Restore(SectionReader& reader);
+  // Reads only the report of a saved model, which is quick whatever its size.
+  static absl::StatusOr<FitReport> RestoreReport(SectionReader& reader);
+  absl::Status Save(SectionWriter& writer) const;
+
+  ~Model();
+
+  const FitReport& report() const;
+
+  // Fills `outputs`, and `flags` unless it is empty, for each point. A point outside the data or
+  // with an impossible coordinate gets NaN. Fails as kInvalidArgument, before it writes anything,
+  // if the columns or the options don't suit the model; so a batch of no points checks the options.
+  // A sphere or a sphere-like body answers in `lon, lat` and in `x, y, z` alike.
+  absl::Status Evaluate(const PointsView& points, const QueryOptions& options,
+                        std::span<const FieldOutput> outputs,
+                        std::span<std::uint8_t> flags = {}) const;
+
+  // One entry for each field.
+  absl::StatusOr<std::vector<FieldIntegral>> Integrate(const Monitor& monitor = {}) const;
+
+  // Leaves each sample out once, in folds, and predicts it from the others. One entry for each
+  // field. It needs the memory of a fit, and the time of about ten.
+  absl::StatusOr<std::vector<FieldValidation>> Validate(int worst_count,
+                                                        const Monitor& monitor = {}) const;
+
+  // The distinct places of the samples: `lon, lat` on a sphere or a sphere-like body.
+  Points Sites() const;
+
+  // The cleaned mesh, without normals. Empty unless the domain is a surface.
+  Mesh CleanedMesh() const;
+
+  struct Parts;
+  explicit Model(std::unique_ptr<const Parts> parts);
+
+ private:
+  std::unique_ptr<const Parts> parts_;
+};
+
+// An upper bound on the memory that a fit holds at any moment, its Samples included.
+// `triangulation_count` is the number of distinct sets of rows that the fields have values in.
+struct FitSize {
+  std::int64_t row_count = 0, field_count = 1, triangulation_count = 1, mesh_face_count = 0;
+  Domain domain = Domain::kPlane;
+};
+std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options);
+
+// The instruction set that the kernels use on this CPU, such as "AVX2".
+std::string_view InstructionSet();
+
+}  // namespace drape

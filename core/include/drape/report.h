@@ -1,0 +1,71 @@
+// What a fit, an integration and a cross-validation found. proto/drape/v1 describes each entry.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "drape/options.h"
+
+namespace drape {
+
+struct Interval {
+  double min = 0, max = 0;
+};
+
+// A sphere has `lon` and `lat`; a sphere-like body has those, about its centre, and `x, y, z`.
+struct Extent {
+  std::optional<Interval> x, y, z, lon, lat;
+};
+
+struct FieldReport {
+  std::string name;
+  std::int64_t used_count = 0, skipped_count = 0, merged_count = 0;
+  Interval range;
+  std::string estimator;
+  std::int64_t fallback_edge_count = 0;
+  std::optional<double> residual_rms, residual_max;
+};
+
+struct MeshReport {
+  std::int64_t vertex_count = 0, flipped_face_count = 0, dropped_face_count = 0;
+  std::int64_t crease_edge_count = 0, boundary_edge_count = 0;
+  double margin = 0, reach = 0;
+};
+
+struct FitReport {
+  Domain domain = Domain::kPlane;
+  std::string method;
+  FitOptions options;
+  std::int64_t row_count = 0, used_count = 0, skipped_count = 0, merged_count = 0;
+  std::int64_t triangle_count = 0, triangulation_count = 0;
+  Extent extent;
+  std::vector<FieldReport> fields;
+  std::optional<MeshReport> mesh;
+  std::int64_t memory_bytes = 0;
+  double fit_seconds = 0;
+  std::vector<std::string> warnings;
+};
+
+struct FieldIntegral {
+  double integral = 0, area = 0;
+};
+
+struct ErrorSummary {
+  double rmse = 0, mean_error = 0, max_error = 0;
+};
+
+struct Misfit {
+  std::int64_t row = 0;  // From 1.
+  double value = 0, predicted = 0;
+};
+
+struct FieldValidation {
+  std::int64_t tested_count = 0;
+  ErrorSummary errors, linear_errors;
+  std::vector<Misfit> worst;
+};
+
+}  // namespace drape

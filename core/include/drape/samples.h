@@ -1,0 +1,53 @@
+// What goes into a fit or a query: columns of coordinates and values.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace drape {
+
+// A view of places: `x, y`, or `lon, lat` in degrees, or `x, y, z`. The other columns are empty.
+struct PointsView {
+  std::span<const double> x, y, z, lon, lat;
+
+  // The length of the longest column.
+  std::size_t size() const;
+  // Requires offset + count <= the length of every column that is not empty.
+  PointsView Slice(std::size_t offset, std::size_t count) const;
+};
+
+// Places that own their columns.
+struct Points {
+  std::vector<double> x, y, z, lon, lat;
+
+  PointsView view() const { return {x, y, z, lon, lat}; }
+  std::size_t size() const { return view().size(); }
+};
+
+// One quantity at each place; NaN where there is none.
+struct Field {
+  std::string name;
+  std::vector<double> values;
+  // Known derivatives, in the coordinates of the places. Empty, or NaN in the rows without any.
+  std::vector<double> dx, dy, dz, east, north;
+};
+
+struct Mesh {
+  Points vertices;                      // In x, y, z.
+  std::vector<std::int32_t> triangles;  // Three vertex numbers a face, from 0.
+  Points normals;                       // One a vertex in x, y, z, or empty.
+};
+
+// The rows of a fit. `points` may be empty if there is a mesh, whose vertices are then the rows.
+struct Samples {
+  Points points;
+  std::vector<Field> fields;
+  std::optional<Mesh> mesh;
+};
+
+}  // namespace drape

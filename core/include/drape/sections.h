@@ -1,0 +1,33 @@
+// How a model leaves and re-enters memory: as named runs of bytes. Whoever keeps them decides on
+// files and checksums. docs/store.md lists the sections.
+
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "absl/status/status.h"
+
+namespace drape {
+
+class SectionWriter {
+ public:
+  virtual ~SectionWriter() = default;
+
+  // Each name comes once, and is at most 64 ASCII characters. `bytes` is valid only in the call.
+  virtual absl::Status Write(std::string_view name, std::span<const std::byte> bytes) = 0;
+};
+
+class SectionReader {
+ public:
+  virtual ~SectionReader() = default;
+
+  // The section's length, if there is one. The caller allocates this much, so it must be real.
+  virtual std::optional<std::size_t> Size(std::string_view name) const = 0;
+  // Requires bytes.size() == Size(name).
+  virtual absl::Status Read(std::string_view name, std::span<std::byte> bytes) = 0;
+};
+
+}  // namespace drape
