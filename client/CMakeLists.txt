@@ -1,0 +1,28 @@
+# drape::client, the C++ library, and `drape`, the command. Neither uses the engine or the server.
+
+add_library(drape_client STATIC
+  cpp/client.cc cpp/columns.cc cpp/connection.cc cpp/fit.cc cpp/query.cc)
+add_library(drape::client ALIAS drape_client)
+# One translation unit, since gRPC's headers take longer to compile than the library does.
+set_target_properties(drape_client PROPERTIES EXPORT_NAME client UNITY_BUILD ON)
+target_include_directories(drape_client PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/cpp/include>)
+target_compile_features(drape_client PUBLIC cxx_std_20)
+target_link_libraries(drape_client
+  PUBLIC drape::proto absl::status absl::statusor absl::time
+  PRIVATE absl::cord absl::strings Threads::Threads)
+
+# What all commands share: flags, the console, CSV cells and the progress bar.
+add_library(drape_cli_support STATIC
+  cli/flags.cc cli/output/console.cc cli/output/csv.cc cli/output/progress.cc)
+set_target_properties(drape_cli_support PROPERTIES UNITY_BUILD ON)
+target_link_libraries(drape_cli_support PUBLIC absl::cord absl::status absl::statusor absl::strings)
+
+find_package(CLI11 REQUIRED)
+add_executable(drape
+  cli/arguments.cc cli/command.cc cli/connect.cc cli/main.cc
+  cli/commands/health.cc)
+set_target_properties(drape PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(cli/arguments.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
+target_link_libraries(drape PRIVATE drape::client drape_cli_support CLI11::CLI11)

@@ -1,0 +1,31 @@
+// What a subcommand of `drape` is. To add one, implement Command in a file of its own, declare its
+// factory here, and list that in main.cc. Only arguments.cc knows the library that parses flags.
+
+#pragma once
+
+#include <memory>
+
+#include "absl/status/status.h"
+#include "client/cli/flags.h"
+#include "drape/client.h"
+
+namespace drape::cli {
+
+class Command {
+ public:
+  virtual ~Command() = default;
+
+  // Binds the positional arguments, in order, and the flags to members.
+  virtual void Declare(Flags& flags) = 0;
+
+  // Does the work once they are set. main prints a failure and picks the exit status: 2 for a
+  // UsageError, and 1 for any other.
+  virtual absl::Status Run(const client::Client& client) = 0;
+};
+
+std::unique_ptr<Command> MakeHealthCommand();
+
+// Declares the flags that all queries share: --extrapolate, --max-gap, --max-distance and --field.
+void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options);
+
+}  // namespace drape::cli

@@ -1,0 +1,108 @@
+#include "client/cpp/columns.h"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+
+namespace drape::client {
+namespace {
+
+void AppendColumn(std::span<const double> column, google::protobuf::RepeatedField<double>* to) {
+  if (column.empty()) return;
+  const int count = static_cast<int>(column.size());
+  to->Reserve(to->size() + count);
+  std::ranges::copy(column, to->AddNAlreadyReserved(count));
+}
+
+}  // namespace
+
+absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fields) {
+  std::vector<std::pair<std::string, size_t>> columns;
+  const auto note = [&](std::string name, std::span<const double> column) {
+    if (!column.empty()) columns.emplace_back(std::move(name), column.size());
+  };
+  note("x", points.x);
+  note("y", points.y);
+  note("z", points.z);
+  note("lon", points.lon);
+  note("lat", points.lat);
+  for (const Field& field : fields) {
+    const std::string name = absl::StrCat("field \"", field.name, "\"");
+    columns.emplace_back(name, field.values.size());
+    note("dx of " + name, field.dx);
+    note("dy of " + name, field.dy);
+    note("dz of " + name, field.dz);
+    note("east of " + name, field.east);
+    note("north of " + name, field.north);
+  }
+  if (columns.empty()) return 0;
+  const auto& [first_name, count] = columns.front();
+  for (const auto& [name, size] : columns) {
+    if (size != count) {
+      return absl::InvalidArgumentError(absl::StrCat(first_name, " has ", count, " rows but ", name,
+                                                     " has ", size,
+                                                     "; columns must be of equal length"));
+    }
+  }
+  return count;
+}
+
+Points Slice(const Points& points, size_t first, size_t count) {
+  return {Slice(points.x, first, count), Slice(points.y, first, count),
+          Slice(points.z, first, count), Slice(points.lon, first, count),
+          Slice(points.lat, first, count)};
+}
+
+Points View(const v1::Points& points) {
+  return {View(points.x()), View(points.y()), View(points.z()), View(points.lon()),
+          View(points.lat())};
+}
+
+void Append(const Points& points, v1::Points& message) {
+  AppendColumn(points.x, message.mutable_x());
+  AppendColumn(points.y, message.mutable_y());
+  AppendColumn(points.z, message.mutable_z());
+  AppendColumn(points.lon, message.mutable_lon());
+  AppendColumn(points.lat, message.mutable_lat());
+}
+
+void Append(const Field& field, size_t first, size_t count, v1::Field& message) {
+  message.set_name(field.name);
+  AppendColumn(Slice(field.values, first, count), message.mutable_values());
+  AppendColumn(Slice(field.dx, first, count), message.mutable_dx());
+  AppendColumn(Slice(field.dy, first, count), message.mutable_dy());
+  AppendColumn(Slice(field.dz, first, count), message.mutable_dz());
+  AppendColumn(Slice(field.east, first, count), message.mutable_east());
+  AppendColumn(Slice(field.north, first, count), message.mutable_north());
+}
+
+void Append(Answer next, Answer& answer) {
+  if (answer.fields.empty()) {
+    answer = std::move(next);
+    return;
+  }
+  const auto offset = static_cast<int64_t>(CountPoints(answer));
+  for (const int64_t position : next.extrapolated) answer.extrapolated.push_back(offset + position);
+  answer.outside_count += next.outside_count;
+  for (size_t i = 0; i < std::min(answer.fields.size(), next.fields.size()); ++i) {
+    answer.fields[i].MergeFrom(next.fields[i]);
+  }
+}
+
+void Reserve(size_t count, Answer& answer) {
+  for (v1::Field& field : answer.fields) {
+    for (auto* column : {field.mutable_values(), field.mutable_dx(), field.mutable_dy(),
+                         field.mutable_dz(), field.mutable_east(), field.mutable_north()}) {
+      if (!column->empty()) column->Reserve(static_cast<int>(count));
+    }
+  }
+}
+
+size_t CountPoints(const Answer& answer) {
+  return answer.fields.empty() ? 0 : answer.fields.front().values_size();
+}
+
+}  // namespace drape::client

@@ -1,0 +1,44 @@
+// Moves columns of numbers into and out of messages.
+
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "drape/client.h"
+
+namespace drape::client {
+
+// The length that all columns in use share, or an error that names two that differ.
+absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fields = {});
+
+// The `count` rows from `first` on, or as many of them as there are.
+template <typename T>
+std::span<const T> Slice(std::span<const T> column, size_t first, size_t count) {
+  if (first >= column.size()) return {};
+  return column.subspan(first, std::min(count, column.size() - first));
+}
+Points Slice(const Points& points, size_t first, size_t count);
+
+template <typename T>
+std::span<const T> View(const google::protobuf::RepeatedField<T>& column) {
+  return {column.data(), static_cast<size_t>(column.size())};
+}
+Points View(const v1::Points& points);
+
+// Appends to the message's columns.
+void Append(const Points& points, v1::Points& message);
+void Append(const Field& field, size_t first, size_t count, v1::Field& message);
+
+// Joins the answer to the next points onto `answer`.
+void Append(Answer next, Answer& answer);
+
+// Makes room for `count` points in the columns that `answer` already uses.
+void Reserve(size_t count, Answer& answer);
+
+// How many points an answer covers.
+size_t CountPoints(const Answer& answer);
+
+}  // namespace drape::client
