@@ -18,6 +18,16 @@ die() {
   exit 1
 }
 
+# choose "A B C" WORD... sets the array $chosen to the words, or to all choices if there are none.
+choose() {
+  local word
+  for word in "${@:2}"; do
+    [[ " $1 " == *" $word "* ]] || die "'$word' is not one of: $1"
+  done
+  read -ra chosen <<<"${*:2}"
+  ((${#chosen[@]})) || read -ra chosen <<<"$1"
+}
+
 # Prints the Debian packages of the named lists, one a line.
 debian_packages() {
   local list
