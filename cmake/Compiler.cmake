@@ -22,6 +22,8 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-
 
 set(DRAPE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 if(DRAPE_SANITIZE)
+  # NDEBUG stays, since the layout of protobuf's and abseil's classes must match Debian's libraries.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS")
   add_compile_options(-fsanitize=${DRAPE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${DRAPE_SANITIZE})
 endif()
