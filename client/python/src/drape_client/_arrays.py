@@ -1,0 +1,156 @@
+"""Turns what users hold into flat columns of doubles, and results back into its likeness.
+
+xarray and pandas are never imported here: whoever holds their objects has done that.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._messages import Points
+from ._wire import Doubles
+
+_DERIVATIVES: dict[tuple[str, ...], tuple[str, ...]] = {
+    ("x", "y"): ("dx", "dy"),
+    ("x", "y", "z"): ("dx", "dy", "dz"),
+    ("lon", "lat"): ("east", "north"),
+}
+
+
+def is_instance(value: object, module: str, *names: str) -> bool:
+    """Whether `value` is of one of these classes of an optional package."""
+    package = sys.modules.get(module)
+    return package is not None and isinstance(value, tuple(getattr(package, n) for n in names))
+
+
+def import_xarray() -> Any:
+    """The xarray package, or an error that says how to get it."""
+    try:
+        import xarray
+    except ImportError:
+        raise ImportError("grids need xarray: run `pip install xarray`") from None
+    return xarray
+
+
+def doubles(name: str, value: Any) -> Doubles:
+    """`value` as doubles, with NaN for what is masked or missing. Doubles are not copied."""
+    dtype = getattr(value, "dtype", None)
+    if is_instance(dtype, "pandas.api.extensions", "ExtensionDtype") and value.dtype.kind in "biuf":
+        value = value.to_numpy(np.float64, na_value=np.nan)
+    array = np.asarray(value)
+    has_text = array.dtype.kind == "O" and any(isinstance(it, str | bytes) for it in array.flat)
+    if array.dtype.kind not in "biufO" or has_text:
+        raise TypeError(f"{name} holds {'text' if has_text else array.dtype}; give real numbers")
+    try:
+        converted = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must hold real numbers: {error}") from None
+    if isinstance(value, np.ma.MaskedArray) and value.mask.any():
+        return np.where(value.mask, np.nan, converted)
+    return converted
+
+
+class Layout:
+    """The common shape and labels of some arrays, which broadcast by name if they have names."""
+
+    def __init__(self, arrays: Mapping[str, Any]) -> None:
+        given = arrays.values()
+        self._labelled: Any = None
+        self._index: Any = None
+        self._masked = any(isinstance(it, np.ma.MaskedArray) for it in given)
+        if labelled := [it for it in given if is_instance(it, "xarray", "DataArray")]:
+            xarray = import_xarray()
+            aligned = xarray.broadcast(*xarray.align(*labelled, join="exact", copy=False))
+            self._labelled = aligned[0].assign_coords(
+                {name: it for other in aligned[1:] for name, it in other.coords.items()}
+            )
+        elif series := [it for it in given if is_instance(it, "pandas", "Series")]:
+            self._index = series[0].index
+
+        shapes = {
+            name: self._labelled.shape if is_instance(it, "xarray", "DataArray") else np.shape(it)
+            for name, it in arrays.items()
+        }
+        try:
+            self.shape: tuple[int, ...] = np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            found = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+            raise ValueError(f"the arrays don't broadcast together: {found}") from None
+        self.size = math.prod(self.shape)
+
+    def column(self, name: str, value: Any, *, broadcast: bool) -> Doubles:
+        """`value` in this layout, flattened. It is a view where that is possible."""
+        if self._labelled is not None and is_instance(value, "xarray", "DataArray"):
+            value = self._align(name, value, broadcast)
+        paired = self._index is not None and is_instance(value, "pandas", "Series")
+        if paired and not value.index.equals(self._index):
+            raise ValueError(
+                f"{name} has another index than the coordinates; align them, or use "
+                ".to_numpy() to pair them by position"
+            )
+        array = doubles(name, value)
+        if array.shape != self.shape and not broadcast:
+            raise ValueError(
+                f"{name} has shape {array.shape}, but the places have shape {self.shape}; "
+                "give one value for each place, and several fields as a dict"
+            )
+        return np.broadcast_to(array, self.shape).reshape(-1)
+
+    def _align(self, name: str, value: Any, broadcast: bool) -> Any:
+        dims = self._labelled.dims
+        if not broadcast and set(value.dims) != set(dims):
+            raise ValueError(
+                f"{name} has dimensions {value.dims}, but the places have {dims}; "
+                "select one step, or use regrid for all"
+            )
+        import_xarray().align(value, self._labelled, join="exact", copy=False)
+        return value.variable.set_dims(dict(self._labelled.sizes))
+
+    def restore(self, column: Any, name: str | None = None) -> Any:
+        """A flat result in this shape and with these labels. No dimensions give a scalar."""
+        array = column.reshape(self.shape)
+        if self._labelled is not None and self._labelled.shape == self.shape:
+            like = self._labelled
+            return import_xarray().DataArray(array, like.coords, like.dims, name)
+        if self._index is not None and self.shape == (len(self._index),):
+            return sys.modules["pandas"].Series(array, self._index, name=name, copy=False)
+        if self._masked and array.dtype.kind == "f":
+            array = np.ma.MaskedArray(array, np.isnan(array))
+        return array[()]
+
+
+class Places:
+    """Coordinates, broadcast together and flattened."""
+
+    def __init__(self, given: Mapping[str, ArrayLike]) -> None:
+        if tuple(given) not in _DERIVATIVES:
+            raise TypeError(
+                "give the places as x= and y=, as lon= and lat=, or as x=, y= and z=; "
+                f"got {', '.join(given) or 'none'}"
+            )
+        self.derivative_names = _DERIVATIVES[tuple(given)]
+        self.layout = Layout(given)
+        self.columns = {
+            name: self.layout.column(name, it, broadcast=True) for name, it in given.items()
+        }
+
+    def points(self, rows: slice) -> Points:
+        """Some of the places, as a message."""
+        return Points(**{name: column[rows] for name, column in self.columns.items()})
+
+
+def take_coordinates(keywords: dict[str, Any]) -> dict[str, ArrayLike]:
+    """Removes the coordinates from a call's keywords, and gives those that are not None."""
+    taken = {name: keywords.pop(name, None) for name in ("x", "y", "z", "lon", "lat")}
+    return {name: it for name, it in taken.items() if it is not None}
+
+
+def batches(size: int, batch_size: int) -> Iterator[slice]:
+    """Slices that cover `size` rows."""
+    return (slice(start, start + batch_size) for start in range(0, size, batch_size))

@@ -1,0 +1,254 @@
+"""The client: connects, fits, and lists and removes models."""
+
+from __future__ import annotations
+
+import os
+import re
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from . import _keywords, _leases
+from ._arrays import take_coordinates
+from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings
+from ._errors import DataLossError, DeadlineExceededError, UnavailableError, warn
+from ._fit import Mesh, Upload, fit_options, has_named_fields
+from ._messages import DeleteRequest, DeleteResponse, StatsRequest
+from ._model import Model
+from ._progress import ProgressChoice, reporting
+from ._regrid import regrid
+from .reports import ModelStats, StatsResponse
+
+if TYPE_CHECKING:
+    import xarray
+    from typing_extensions import Self, Unpack
+
+    from ._keywords import FitKeywords, RegridKeywords
+
+FilePath = str | os.PathLike[str]
+Values = ArrayLike | Mapping[Any, Any]
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+
+
+class Client:
+    """A connection to drape, as `connect` and `local` give it.
+
+    Threads may share it, and it can be pickled. A failed call raises a `DrapeError`. As a context
+    manager it closes on leaving.
+    """
+
+    def __init__(self, connection: Connection, progress: ProgressChoice = None) -> None:
+        self._connection = connection
+        self._progress = progress
+        self._leases = _leases.Leases(connection)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy is most likely in a worker, where nobody sees its progress.
+        return Client, (self._connection, False)
+
+    def __repr__(self) -> str:
+        return f"<drape client of {self.address}>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def address(self) -> str:
+        """The server's address. Those of replicas are joined by commas."""
+        return ",".join(self._connection.settings.addresses)
+
+    def close(self) -> None:
+        """Removes this client's temporary models, and ends its connection."""
+        self._leases.release_all()
+        self._connection.close()
+
+    def _progress_choice(self, keywords: Mapping[str, Any]) -> ProgressChoice:
+        choice: ProgressChoice = keywords.get("progress")
+        return self._progress if choice is None else choice
+
+    def fit(
+        self,
+        name: str | None = None,
+        *,
+        values: Values,
+        derivatives: Mapping[str, Values] | None = None,
+        mesh: Mesh | None = None,
+        **keywords: Unpack[FitKeywords],
+    ) -> Model:
+        """Fits a model to samples at `x, y`, at `lon, lat` or at `x, y, z`.
+
+        It replaces any model of that name. Without a name the model is temporary: it lasts as
+        long as the handle that this returns, and at most `lease_seconds` longer than this process.
+
+        `values` is one array of the coordinates' shape, or a dict, DataFrame or Dataset of them.
+        NaN and masked entries are skipped. `derivatives` maps "dx", "dy", "dz", "east" or "north"
+        to known slopes, in the form of `values`. The places may be left out with `like`, and with
+        a `mesh`, whose vertices they then are. The other keywords are those of `FitOptions`, with
+        `bounds` as (min, max). Each of the report's warnings is issued as a `FitWarning`.
+        """
+        _keywords.check(keywords, _keywords.FitKeywords)
+        model = self._fit(name, values, derivatives, mesh, keywords)
+        warn(model.report.warnings)
+        return model
+
+    def _fit(
+        self,
+        name: str | None,
+        values: Values,
+        derivatives: Mapping[str, Values] | None,
+        mesh: Mesh | None,
+        keywords: Mapping[str, Any],
+    ) -> Model:
+        given = dict(keywords)
+        upload = Upload(take_coordinates(given), values, derivatives, mesh)
+        timeout = given.pop("timeout", None)
+        given.pop("progress", None)
+        if isinstance(given.get("like"), Model):
+            given["like"] = given["like"].name
+        if name is None and given.get("lease_seconds") is None:
+            given["lease_seconds"] = _leases.DEFAULT_SECONDS
+        options = fit_options(given)
+        full_name = f"tmp-{secrets.token_hex(12)}" if name is None else name
+
+        with reporting(self._progress_choice(keywords)) as report:
+            reply = self._connection.write(
+                lambda attempt: upload.send(attempt, full_name, options, report), timeout
+            )
+        named_fields = has_named_fields(values)
+        model = Model(self, full_name, reply.version, reply.report, named_fields=named_fields)
+        if name is None:
+            model._keep_alive(given["lease_seconds"])
+        return model
+
+    def regrid(
+        self,
+        data: xarray.DataArray,
+        to: xarray.Dataset | xarray.DataArray | Mapping[str, ArrayLike] | None = None,
+        **keywords: Unpack[RegridKeywords],
+    ) -> xarray.DataArray:
+        """Interpolates every time step, or level, of an unstructured DataArray on one geometry.
+
+        The sites are `lon` and `lat`, or `x` and `y`: DataArrays, or names of coordinates. By
+        default they are found among the coordinates, by name or by CF attributes. The result keeps
+        the other dimensions of `data`. It gains those of `to`, whose coordinates are found in the
+        same way, or of the grid that `region`, `size` and `step` describe. A step with fewer than
+        three values is NaN.
+        """
+        _keywords.check(keywords, _keywords.RegridKeywords)
+        return regrid(self, data, to, keywords)
+
+    def model(self, name: str, *, timeout: float | None = None) -> Model:
+        """The handle of an existing model. It answers with a dict if it has several fields."""
+        found = self.stats(name, timeout=timeout).models[0]
+        if found.error:
+            raise DataLossError(found.error)
+        named_fields = len(found.report.fields) != 1
+        return Model(self, name, found.version, found.report, named_fields=named_fields)
+
+    def stats(
+        self, name: str | None = None, *, page_size: int = 0, timeout: float | None = None
+    ) -> StatsResponse:
+        """The server, the fits under way, and the model of that name or else all models.
+
+        Models are fetched `page_size` at a time, and their reports lack fields and warnings.
+        """
+        if name == "":
+            raise ValueError("the model's name is empty")
+
+        def fetch(attempt: Attempt) -> StatsResponse:
+            models: list[ModelStats] = []
+            request = StatsRequest(name or "", page_size)
+            while True:
+                page = attempt.unary("Stats", request, StatsResponse)
+                models += page.models
+                if not page.next_page_token:
+                    return replace(page, models=tuple(models))
+                request = replace(request, page_token=page.next_page_token)
+
+        return self._connection.read(fetch, timeout)
+
+    def delete(self, name: str, *, timeout: float | None = None) -> None:
+        """Removes a model, or raises `NotFoundError`."""
+        self._connection.write(
+            lambda attempt: attempt.unary("Delete", DeleteRequest(name), DeleteResponse), timeout
+        )
+
+    def health(self, *, timeout: float | None = 5) -> bool:
+        """Whether a server answers and is serving. It needs no token."""
+        try:
+            return self._connection.read(Attempt.health, timeout).status == "serving"
+        except (UnavailableError, DeadlineExceededError):
+            return False
+
+
+def _setting(given: FilePath | None, variable: str) -> bytes | None:
+    """The contents of the file that is given, or else of the one that the variable names."""
+    path = given or os.environ.get(variable)
+    return Path(path).read_bytes() if path else None
+
+
+def connect(
+    address: str | Sequence[str] | None = None,
+    *,
+    token: str | None = None,
+    token_file: FilePath | None = None,
+    tls: bool | None = None,
+    tls_ca: FilePath | None = None,
+    tls_client_cert: FilePath | None = None,
+    tls_client_key: FilePath | None = None,
+    tls_server_name: str | None = None,
+    timeout: float | None = None,
+    retries: int = DEFAULT_RETRIES,
+    progress: ProgressChoice = None,
+) -> Client:
+    """A client of the server at HOST:PORT, or of several replicas that share a data folder.
+
+    Nothing is sent until the first call. What is not given is read from the environment variables
+    of the `drape` command. The TLS files are PEM, and any `tls_*` setting turns TLS on. `timeout`
+    is the default deadline of a call, in seconds. A call that changes nothing starts again up to
+    `retries` times if no server answers. `progress` is True or False for a bar, or a function that
+    takes a `Progress`; by default, long calls draw a bar on a terminal and in a notebook.
+    """
+    if address is None:
+        address = os.environ.get("DRAPE_SERVER") or DEFAULT_ADDRESS
+    addresses = (address,) if isinstance(address, str) else tuple(address)
+    if not addresses or not all(isinstance(it, str) and it for it in addresses):
+        raise ValueError(f"address is {address!r}; give HOST:PORT, such as {DEFAULT_ADDRESS!r}")
+    for it in addresses:
+        if it.startswith(("http://", "https://", "grpc://")):
+            raise ValueError(f"address is {it!r}; give HOST:PORT alone, and tls=True for TLS")
+
+    if token is not None and token_file is not None:
+        raise ValueError("give token or token_file, not both")
+    if token is None and (text := _setting(token_file, "DRAPE_TOKEN_FILE")) is not None:
+        token = text.decode("utf-8-sig", "replace").strip()
+    if token is not None and not re.fullmatch(r"[ -~]+", token):
+        raise ValueError("the token must be one line of printable ASCII")
+
+    if timeout is None and os.environ.get("DRAPE_TIMEOUT"):
+        timeout = float(os.environ["DRAPE_TIMEOUT"])
+    settings = Settings(addresses, token, timeout=timeout, retries=retries)
+
+    if tls is False and (tls_ca or tls_client_cert or tls_client_key or tls_server_name):
+        raise ValueError("tls is False, but a TLS setting is given")
+    if tls is not False:
+        ca = _setting(tls_ca, "DRAPE_TLS_CA")
+        cert = _setting(tls_client_cert, "DRAPE_TLS_CLIENT_CERT")
+        key = _setting(tls_client_key, "DRAPE_TLS_CLIENT_KEY")
+        if (cert is None) != (key is None):
+            raise ValueError("give tls_client_cert and tls_client_key together")
+        if any(pem is not None and b"-----BEGIN " not in pem for pem in (ca, cert, key)):
+            raise ValueError("the TLS certificates and the key must be PEM files")
+        name = tls_server_name or os.environ.get("DRAPE_TLS_SERVER_NAME")
+        wanted = os.environ.get("DRAPE_TLS", "").lower() not in ("", "0", "false", "no", "off")
+        if tls or wanted or ca or cert or name:
+            settings = Settings(addresses, token, True, ca, cert, key, name, timeout, retries)
+    return Client(Connection(settings), progress)

@@ -1,0 +1,109 @@
+"""Exceptions for gRPC's status codes. Where Python has a matching one, they derive from it too."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+
+import grpc
+
+
+class DrapeError(Exception):
+    """A call failed. `str(error)` is the server's message, and `code` gRPC's name for the cause."""
+
+    code: str = "UNKNOWN"
+
+
+class InvalidArgumentError(DrapeError, ValueError):
+    """The samples, the points or an option are at fault."""
+
+    code = "INVALID_ARGUMENT"
+
+
+class NotFoundError(DrapeError, LookupError):
+    """There is no model of that name."""
+
+    code = "NOT_FOUND"
+
+
+class AlreadyExistsError(DrapeError):
+    """A fit with `if_absent` found a model of that name."""
+
+    code = "ALREADY_EXISTS"
+
+
+class AbortedError(DrapeError):
+    """A fit with `if_version` found another version."""
+
+    code = "ABORTED"
+
+
+class FailedPreconditionError(DrapeError):
+    """The model is not in a state to answer."""
+
+    code = "FAILED_PRECONDITION"
+
+
+class DataLossError(DrapeError):
+    """The model's file is damaged."""
+
+    code = "DATA_LOSS"
+
+
+class UnauthenticatedError(DrapeError):
+    """The token is missing or wrong."""
+
+    code = "UNAUTHENTICATED"
+
+
+class PermissionDeniedError(DrapeError):
+    """The token may only read."""
+
+    code = "PERMISSION_DENIED"
+
+
+class ResourceExhaustedError(DrapeError):
+    """The call would pass one of the server's limits, which the message names."""
+
+    code = "RESOURCE_EXHAUSTED"
+
+
+class UnavailableError(DrapeError, ConnectionError):
+    """No server answered."""
+
+    code = "UNAVAILABLE"
+
+
+class DeadlineExceededError(DrapeError, TimeoutError):
+    """The call took longer than its `timeout`."""
+
+    code = "DEADLINE_EXCEEDED"
+
+
+class FitWarning(UserWarning):
+    """Something about the samples deserves a look. The model's report repeats it."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issues FitWarnings at the first line of the call stack that is outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(message, FitWarning, stacklevel=level)
+
+
+_BY_CODE = {kind.code: kind for kind in DrapeError.__subclasses__()}
+
+
+def from_rpc(error: grpc.RpcError, address: str) -> DrapeError:
+    """The exception for a failed call to `address`."""
+    code = error.code().name
+    message = error.details() or code
+    if code == UnavailableError.code:
+        message = (
+            f"no drape server answers at {address} ({message}). Check the address and the TLS "
+            "settings, start one with `drape-server`, or use drape_client.local()"
+        )
+    translated = _BY_CODE.get(code, DrapeError)(message)
+    translated.code = code
+    return translated

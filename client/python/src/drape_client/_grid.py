@@ -1,0 +1,96 @@
+"""Turns a Grid stream into an xarray Dataset."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._arrays import import_xarray
+from ._connection import Attempt
+from ._messages import GridRequest, GridResponse, Mesh, Points
+from ._progress import Progress, Reporter
+from ._query import Gathered
+from ._wire import Doubles
+
+if TYPE_CHECKING:
+    import xarray
+
+# What the CF conventions call each axis, so that a saved Dataset opens in GDAL and GMT.
+_AXIS_ATTRIBUTES = {
+    "lon": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
+    "lat": {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"},
+    "x": {"standard_name": "projection_x_coordinate", "axis": "X"},
+    "y": {"standard_name": "projection_y_coordinate", "axis": "Y"},
+}
+
+
+def _join(parts: Iterable[Points | None]) -> dict[str, Doubles]:
+    """The columns that the parts have, each in one piece."""
+    pieces: dict[str, list[Doubles]] = {}
+    for part in filter(None, parts):
+        for name, column in vars(part).items():
+            if column is not None:
+                pieces.setdefault(name, []).append(column)
+    return {name: np.concatenate(columns) for name, columns in pieces.items()}
+
+
+class _Nodes:
+    """Where a grid's values lie: along two axes, or at the vertices of a mesh."""
+
+    def __init__(self, preamble: list[GridResponse]) -> None:
+        self.coords: dict[str, Any] = {}
+        self.sizes: dict[str, int] = {}
+        for name, axis in reversed(_join(reply.axes for reply in preamble).items()):
+            limits = {"actual_range": [axis[0], axis[-1]]}
+            self.coords[name] = (name, axis, _AXIS_ATTRIBUTES[name] | limits)
+            self.sizes[name] = len(axis)
+        if meshes := [reply.mesh for reply in preamble if reply.mesh]:
+            self._add_mesh(meshes)
+        for name, column in _join(reply.samples for reply in preamble).items():
+            self.coords[f"sample_{name}"] = ("sample", column)
+
+    def _add_mesh(self, parts: list[Mesh]) -> None:
+        for name, column in _join(part.vertices for part in parts).items():
+            self.coords[name] = ("vertex", column)
+            self.sizes["vertex"] = len(column)
+        triangles = np.concatenate([it.triangles for it in parts if it.triangles is not None])
+        self.coords["triangles"] = (("face", "corner"), triangles.reshape(-1, 3))
+
+    def variable(self, column: Any) -> tuple[tuple[str, ...], Any]:
+        """A flat column as a variable over the nodes."""
+        return tuple(self.sizes), column.reshape(tuple(self.sizes.values()))
+
+
+def fetch_grid(attempt: Attempt, request: GridRequest, report: Reporter | None) -> xarray.Dataset:
+    """The grid, with a variable for each field."""
+    package = import_xarray()
+    preamble: list[GridResponse] = []
+    nodes, gathered = _Nodes([]), Gathered(0)
+    with attempt.stream("Grid", [request], GridResponse) as replies:
+        for reply in replies:
+            if not reply.fields or reply.fields[0].values is None:
+                preamble.append(reply)
+                continue
+            if not gathered.size:
+                nodes = _Nodes(preamble)
+                gathered = Gathered(int(np.prod(list(nodes.sizes.values()))))
+            gathered.add(reply)
+            if report:
+                report(Progress("gridding", gathered.filled, gathered.size))
+    gathered.finish()
+
+    if request.options and request.options.extrapolation:
+        nodes.coords["extrapolated"] = nodes.variable(gathered.extrapolated)
+    dataset: xarray.Dataset = package.Dataset(
+        coords=nodes.coords,
+        attrs={"Conventions": "CF-1.8", "model": request.model, "version": gathered.version},
+    )
+    for axis in dataset.indexes:
+        dataset[axis].encoding["_FillValue"] = None
+    for name, columns in gathered.fields.items():
+        while name in dataset.variables or name in dataset.dims:
+            name += "_fit"
+        dataset[name] = nodes.variable(columns["values"])
+    return dataset

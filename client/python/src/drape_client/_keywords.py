@@ -1,0 +1,95 @@
+"""The keyword arguments that several calls share. docs/python.md describes each."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._messages import Extrapolation
+from ._progress import ProgressChoice
+from .reports import Domain
+
+if TYPE_CHECKING:
+    import xarray
+
+    from ._model import Model
+
+
+class CallKeywords(TypedDict, total=False):
+    timeout: float | None
+    progress: ProgressChoice
+
+
+class PlaceKeywords(TypedDict, total=False):
+    x: ArrayLike | None
+    y: ArrayLike | None
+    z: ArrayLike | None
+    lon: ArrayLike | None
+    lat: ArrayLike | None
+
+
+class MethodKeywords(TypedDict, total=False):
+    method: str | None
+    estimator: str | None
+    interior: str | None
+    blend_exponent: int | None
+    as_published: bool
+    rescale: bool
+    bounds: tuple[float | None, float | None] | None
+    vertex_count: int | None
+    radius: float | None
+    missing_values: float | Sequence[float] | None
+    skip_invalid: bool
+
+
+class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
+    domain: Domain | None
+    center: Sequence[float] | None
+    max_distance: float | None
+    like: "Model | str | None"
+    if_absent: bool
+    if_version: int | None
+    lease_seconds: float | None
+
+
+class ReachKeywords(CallKeywords, total=False):
+    extrapolate: Extrapolation | None
+    max_gap: float | None
+
+
+class AnswerKeywords(ReachKeywords, total=False):
+    max_distance: float | None
+    fields: str | Sequence[str] | None
+
+
+class QueryKeywords(PlaceKeywords, AnswerKeywords, total=False):
+    pass
+
+
+class NodeKeywords(TypedDict, total=False):
+    region: tuple[float, float, float, float] | None
+    size: tuple[int, int] | None
+    step: float | None
+
+
+class GridKeywords(NodeKeywords, AnswerKeywords, total=False):
+    include_samples: bool
+
+
+class SiteKeywords(TypedDict, total=False):
+    x: "xarray.DataArray | str | None"
+    y: "xarray.DataArray | str | None"
+    lon: "xarray.DataArray | str | None"
+    lat: "xarray.DataArray | str | None"
+
+
+class RegridKeywords(SiteKeywords, NodeKeywords, MethodKeywords, ReachKeywords, total=False):
+    pass
+
+
+def check(keywords: Iterable[str], allowed: type) -> None:
+    """Raises TypeError for a keyword that is not in `allowed`, one of the classes above."""
+    for name in keywords:
+        if name not in allowed.__annotations__:
+            known = ", ".join(allowed.__annotations__)
+            raise TypeError(f"unexpected keyword argument {name!r}; the options are {known}")

@@ -1,0 +1,103 @@
+"""A private server that lives no longer than its client, or than this process."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import select
+import shutil
+import signal
+import subprocess
+import tempfile
+import weakref
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ._client import Client, FilePath
+from ._connection import Connection, Settings
+from ._errors import UnavailableError
+from ._progress import ProgressChoice
+
+_READY = b"listening on "
+_START_SECONDS = 60
+_STOP_SECONDS = 5
+
+# The shell leaves a watcher behind, and becomes the server. However this process ends, the pipe to
+# the watcher closes, and it stops their process group. Linux's parent-death signal would not do:
+# it fires when the thread that started the child ends.
+_WATCHED = 'exec 3<&0 </dev/null; (read -r _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" 3<&-'
+
+
+def _stop(process: subprocess.Popen[bytes], folder: str, owner: int) -> None:
+    if os.getpid() != owner:  # A forked child leaves its parent's server alone.
+        return
+    assert process.stdin
+    assert process.stdout
+    # A line rather than the end of the pipe, which forked children may hold open.
+    with suppress(BrokenPipeError), process.stdin:
+        process.stdin.write(b"\n")
+    try:
+        process.wait(_STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        process.send_signal(signal.SIGKILL)
+        process.wait()
+    process.stdout.close()
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+class _LocalClient(Client):
+    def __init__(self, command: Sequence[str], timeout: float | None, progress: ProgressChoice):
+        # Other users of the machine can reach a loopback port, so the server asks for a token.
+        token, folder = secrets.token_urlsafe(32), tempfile.mkdtemp(prefix="drape-")
+        token_file = Path(folder, "token")
+        token_file.write_text(token)
+        flags = ["--listen", "127.0.0.1:0", "--token-file", str(token_file)]
+        with tempfile.TemporaryFile() as log:
+            self._process = subprocess.Popen(
+                ["/bin/sh", "-c", _WATCHED, "drape-server", *command, *flags],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env={name: it for name, it in os.environ.items() if not name.startswith("DRAPE_")},
+                # Ctrl-C should stop a call, not the server with all its models.
+                start_new_session=True,
+            )
+            self._stop = weakref.finalize(self, _stop, self._process, folder, os.getpid())
+            assert self._process.stdout
+            waiting = select.poll()
+            waiting.register(self._process.stdout, select.POLLIN)
+            line = self._process.stdout.readline() if waiting.poll(_START_SECONDS * 1000) else b""
+            if not line.startswith(_READY):
+                self._stop()
+                log.seek(0)
+                said = log.read().decode(errors="replace").strip()
+                raise UnavailableError(f"{command[0]} did not start: {said or 'it said nothing'}")
+        address = line.removeprefix(_READY).strip().decode()
+        super().__init__(Connection(Settings((address,), token, timeout=timeout)), progress)
+
+    def close(self) -> None:
+        """Stops the server."""
+        super().close()
+        self._stop()
+
+
+def local(
+    *flags: str | os.PathLike[str],
+    program: FilePath | None = None,
+    timeout: float | None = None,
+    progress: ProgressChoice = None,
+) -> Client:
+    """Starts a private `drape-server` on a free loopback port, and gives a client of it.
+
+    The server stops when the client is closed or no longer used, and when this process ends, even
+    if it is killed. `flags` are further arguments, such as "--threads", "2"; the DRAPE_* variables
+    are not passed on. `program` is the server's path, if it is not on PATH.
+    """
+    found = shutil.which(program or "drape-server")
+    if found is None:
+        raise UnavailableError(
+            f"{program or 'drape-server'} was not found. Install drape and put it on PATH, or "
+            "use a running server, through connect() or the variable DRAPE_SERVER"
+        )
+    return _LocalClient([os.fspath(found), *map(str, flags)], timeout, progress)

@@ -1,0 +1,188 @@
+"""The messages of proto/drape/v1 that users don't see; `reports` has the others.
+
+tests/python/test_messages.py holds both to the .proto files.
+"""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from ._wire import INT32, Doubles, Int32s
+from .reports import FieldIntegral, FieldValidation, FitOptions, FitReport
+
+Extrapolation = Literal["nearest", "linear"]
+
+
+@dataclass(frozen=True)
+class Points:
+    x: Annotated[Doubles | None, 1] = None
+    y: Annotated[Doubles | None, 2] = None
+    z: Annotated[Doubles | None, 3] = None
+    lon: Annotated[Doubles | None, 4] = None
+    lat: Annotated[Doubles | None, 5] = None
+
+
+@dataclass(frozen=True)
+class Field:
+    name: Annotated[str, 1] = ""
+    values: Annotated[Doubles | None, 2] = None
+    dx: Annotated[Doubles | None, 3] = None
+    dy: Annotated[Doubles | None, 4] = None
+    dz: Annotated[Doubles | None, 5] = None
+    east: Annotated[Doubles | None, 6] = None
+    north: Annotated[Doubles | None, 7] = None
+    dxx: Annotated[Doubles | None, 8] = None
+    dxy: Annotated[Doubles | None, 9] = None
+    dyy: Annotated[Doubles | None, 10] = None
+    dxz: Annotated[Doubles | None, 11] = None
+    dyz: Annotated[Doubles | None, 12] = None
+    dzz: Annotated[Doubles | None, 13] = None
+    east_east: Annotated[Doubles | None, 14] = None
+    east_north: Annotated[Doubles | None, 15] = None
+    north_north: Annotated[Doubles | None, 16] = None
+
+
+@dataclass(frozen=True)
+class Mesh:
+    vertices: Annotated[Points | None, 1] = None
+    triangles: Annotated[Int32s | None, 2] = None
+    normals: Annotated[Points | None, 3] = None
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    model: Annotated[str, 1] = ""
+    options: Annotated[FitOptions | None, 2] = None
+    points: Annotated[Points | None, 3] = None
+    fields: Annotated[tuple[Field, ...], 4] = ()
+    mesh: Annotated[Mesh | None, 5] = None
+
+
+@dataclass(frozen=True)
+class FitResponse:
+    model: Annotated[str, 1] = ""
+    version: Annotated[int, 2] = 0
+    report: Annotated[FitReport, 3] = field(default_factory=FitReport)
+
+
+@dataclass(frozen=True)
+class DeleteRequest:
+    model: Annotated[str, 1] = ""
+
+
+@dataclass(frozen=True)
+class DeleteResponse:
+    pass
+
+
+@dataclass(frozen=True)
+class QueryOptions:
+    extrapolation: Annotated[Extrapolation | None, 1] = None
+    max_gap: Annotated[float | None, 2] = None
+    max_distance: Annotated[float | None, 3] = None
+    fields: Annotated[tuple[str, ...], 4] = ()
+    hessian: Annotated[bool, 5] = False
+
+
+@dataclass(frozen=True)
+class EvaluateRequest:
+    model: Annotated[str, 1] = ""
+    options: Annotated[QueryOptions | None, 2] = None
+    points: Annotated[Points | None, 3] = None
+
+
+@dataclass(frozen=True)
+class EvaluateResponse:
+    version: Annotated[int, 1] = 0
+    offset: Annotated[int, 2] = 0
+    fields: Annotated[tuple[Field, ...], 3] = ()
+    outside_count: Annotated[int, 4] = 0
+    extrapolated: Annotated[Int32s | None, 5] = None
+
+
+@dataclass(frozen=True)
+class GradientRequest:
+    model: Annotated[str, 1] = ""
+    options: Annotated[QueryOptions | None, 2] = None
+    points: Annotated[Points | None, 3] = None
+
+
+@dataclass(frozen=True)
+class GradientResponse:
+    version: Annotated[int, 1] = 0
+    offset: Annotated[int, 2] = 0
+    fields: Annotated[tuple[Field, ...], 3] = ()
+    outside_count: Annotated[int, 4] = 0
+    extrapolated: Annotated[Int32s | None, 5] = None
+
+
+@dataclass(frozen=True)
+class Region:
+    west: Annotated[float, 1] = 0.0
+    east: Annotated[float, 2] = 0.0
+    south: Annotated[float, 3] = 0.0
+    north: Annotated[float, 4] = 0.0
+
+
+@dataclass(frozen=True)
+class GridRequest:
+    model: Annotated[str, 1] = ""
+    options: Annotated[QueryOptions | None, 2] = None
+    region: Annotated[Region | None, 3] = None
+    width: Annotated[int | None, 4, INT32] = None
+    height: Annotated[int | None, 5, INT32] = None
+    step: Annotated[float | None, 6] = None
+    include_samples: Annotated[bool, 7] = False
+
+
+@dataclass(frozen=True)
+class GridResponse:
+    version: Annotated[int, 1] = 0
+    offset: Annotated[int, 2] = 0
+    fields: Annotated[tuple[Field, ...], 3] = ()
+    outside_count: Annotated[int, 4] = 0
+    extrapolated: Annotated[Int32s | None, 5] = None
+    axes: Annotated[Points | None, 6] = None
+    samples: Annotated[Points | None, 7] = None
+    mesh: Annotated[Mesh | None, 8] = None
+
+
+@dataclass(frozen=True)
+class IntegrateRequest:
+    model: Annotated[str, 1] = ""
+
+
+@dataclass(frozen=True)
+class IntegrateResponse:
+    version: Annotated[int, 1] = 0
+    fields: Annotated[tuple[FieldIntegral, ...], 2] = ()
+
+
+@dataclass(frozen=True)
+class ValidateRequest:
+    model: Annotated[str, 1] = ""
+    worst_count: Annotated[int | None, 2, INT32] = None
+
+
+@dataclass(frozen=True)
+class ValidateResponse:
+    version: Annotated[int, 1] = 0
+    fields: Annotated[tuple[FieldValidation, ...], 2] = ()
+
+
+@dataclass(frozen=True)
+class StatsRequest:
+    model: Annotated[str, 1] = ""
+    page_size: Annotated[int, 2, INT32] = 0
+    page_token: Annotated[str, 3] = ""
+
+
+@dataclass(frozen=True)
+class HealthCheckRequest:
+    """Of grpc.health.v1, as is the response."""
+
+    service: Annotated[str, 1] = ""
+
+
+@dataclass(frozen=True)
+class HealthCheckResponse:
+    status: Annotated[Literal["serving", "not-serving"] | None, 1] = None

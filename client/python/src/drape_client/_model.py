@@ -1,0 +1,196 @@
+"""The handle of a model, with the calls that query it."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from . import _keywords, _messages
+from ._arrays import Places, take_coordinates
+from ._connection import Attempt
+from ._grid import fetch_grid
+from ._messages import GridRequest, QueryOptions, Region
+from ._progress import Progress, reporting
+from ._query import Query, Result
+from .reports import FieldIntegral, FieldValidation, FitReport, ModelStats
+
+if TYPE_CHECKING:
+    import xarray
+    from typing_extensions import Self, Unpack
+
+    from ._client import Client
+    from ._keywords import CallKeywords, GridKeywords, QueryKeywords
+
+
+def _numbers(name: str, given: Any, *parts: str) -> tuple[Any, ...]:
+    if not hasattr(given, "__len__") or len(given) != len(parts):
+        raise ValueError(f"{name} is {given!r}; give ({', '.join(parts)})")
+    return tuple(given)
+
+
+class Model:
+    """A model on a server, as `Client.fit` and `Client.model` give it.
+
+    The handle holds the name, so after a refit it answers from the new version; `version` and
+    `report` stay as they were when it was made. A model that was fitted to one array answers with
+    an array, and one that was fitted to named fields with a dict by name.
+
+    Threads may share a handle. It can be pickled, and then carries its client's credentials.
+    """
+
+    def __init__(
+        self, client: Client, name: str, version: int, report: FitReport, *, named_fields: bool
+    ) -> None:
+        self.client = client
+        self.name = name
+        self.version = version
+        self.report = report
+        self._named_fields = named_fields
+
+    def __repr__(self) -> str:
+        report = self.report
+        return (
+            f"<drape model {self.name!r} version {self.version}: {report.method} on the "
+            f"{report.domain}, {report.used_count} samples of {', '.join(self.fields)}>"
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        """Removes a temporary model now. A named one stays."""
+        self.client._leases.release(self.name)
+
+    def _keep_alive(self, lease_seconds: float) -> None:
+        self.client._leases.hold(self.name, lease_seconds)
+        weakref.finalize(self, self.client._leases.release_soon, self.name)
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The fields' names."""
+        return tuple(field.name for field in self.report.fields)
+
+    def __call__(self, **keywords: Unpack[QueryKeywords]) -> Any:
+        """The values at `x, y`, at `lon, lat` or at `x, y, z`, with NaN outside the data.
+
+        The coordinates broadcast together. The result has their shape, and is a DataArray, a
+        Series or a masked array if they are.
+        """
+        return self.evaluate(**keywords).values
+
+    def evaluate(self, **keywords: Unpack[QueryKeywords]) -> Result:
+        """As calling the model, but also says which version answered and what was extrapolated."""
+        return self._query(dict(keywords), with_gradient=False, hessian=False)
+
+    def gradient(self, *, hessian: bool = False, **keywords: Unpack[QueryKeywords]) -> Result:
+        """Values and derivatives, in the coordinates of the query.
+
+        The result has `dx` and `dy`; or `dx`, `dy` and `dz`; or `east` and `north`, per unit of
+        length on a sphere of the model's radius. `hessian` adds a quintic's second derivatives.
+        """
+        return self._query(dict(keywords), with_gradient=True, hessian=hessian)
+
+    def _options(self, keywords: Mapping[str, Any], hessian: bool = False) -> QueryOptions:
+        fields = keywords.get("fields")
+        if fields is None:
+            fields = () if self._named_fields else self.fields
+        elif len(fields) == 0:
+            raise ValueError("fields is empty; name some, or leave it out for all")
+        return QueryOptions(
+            extrapolation=keywords.get("extrapolate"),
+            max_gap=keywords.get("max_gap"),
+            max_distance=keywords.get("max_distance"),
+            fields=(fields,) if isinstance(fields, str) else tuple(dict.fromkeys(fields)),
+            hessian=hessian,
+        )
+
+    def _shaped(self, by_field: dict[str, Any], fields: object = None) -> Any:
+        named = self._named_fields if fields is None else not isinstance(fields, str)
+        return by_field if named or len(by_field) != 1 else next(iter(by_field.values()))
+
+    def _query(self, keywords: dict[str, Any], *, with_gradient: bool, hessian: bool) -> Result:
+        _keywords.check(keywords, _keywords.QueryKeywords)
+        places = Places(take_coordinates(keywords))
+        query = Query(self.name, self._options(keywords, hessian), places, with_gradient)
+        with reporting(self.client._progress_choice(keywords)) as report:
+            gathered = self.client._connection.read(
+                lambda attempt: query.run(attempt, report), keywords.get("timeout")
+            )
+        gathered.allocate(query.options.fields or self.fields)
+        restore = places.layout.restore
+        columns = {
+            kind: self._shaped(
+                {name: restore(it[kind], name) for name, it in gathered.fields.items()},
+                keywords.get("fields"),
+            )
+            for kind in gathered.kinds
+        }
+        extrapolated = restore(gathered.extrapolated, "extrapolated")
+        return Result(gathered.version, gathered.outside_count, extrapolated, **columns)
+
+    def grid(self, **keywords: Unpack[GridKeywords]) -> xarray.Dataset:
+        """The fields on a regular grid, with `(lat, lon)` or `(y, x)` as dimensions.
+
+        `region` is (west, east, south, north), by default the model's extent. Give `size` as
+        (width, height) in nodes, or `step`, or neither. A model on a mesh gives the values at its
+        vertices, with `x`, `y`, `z` and `triangles` as coordinates.
+        """
+        _keywords.check(keywords, _keywords.GridKeywords)
+        size, edges = keywords.get("size"), keywords.get("region")
+        width, height = (None, None) if size is None else _numbers("size", size, "width", "height")
+        region = None
+        if edges is not None:
+            region = Region(*_numbers("region", edges, "west", "east", "south", "north"))
+        request = GridRequest(
+            self.name,
+            self._options(keywords),
+            region,
+            width,
+            height,
+            keywords.get("step"),
+            keywords.get("include_samples", False),
+        )
+        with reporting(self.client._progress_choice(keywords)) as report:
+            return self.client._connection.read(
+                lambda attempt: fetch_grid(attempt, request, report), keywords.get("timeout")
+            )
+
+    def _per_field(
+        self, method: str, request: object, reply_type: Any, stage: str, keywords: CallKeywords
+    ) -> Any:
+        _keywords.check(keywords, _keywords.CallKeywords)
+        with reporting(self.client._progress_choice(keywords)) as report:
+
+            def call(attempt: Attempt) -> Any:
+                return attempt.wait_for(
+                    method, [request], reply_type, lambda: report and report(Progress(stage))
+                )
+
+            reply = self.client._connection.read(call, keywords.get("timeout"))
+        return self._shaped({field.name: field for field in reply.fields})
+
+    def integrate(self, **keywords: Unpack[CallKeywords]) -> FieldIntegral | Any:
+        """The `integral`, `area` and `mean` of the field, or a dict of them by field."""
+        request, reply_type = _messages.IntegrateRequest(self.name), _messages.IntegrateResponse
+        return self._per_field("Integrate", request, reply_type, "integrating", keywords)
+
+    def validate(
+        self, *, worst_count: int | None = None, **keywords: Unpack[CallKeywords]
+    ) -> FieldValidation | Any:
+        """Cross-validated errors and the samples that fit worst, or a dict of them by field.
+
+        Rows count from 1, in the order of `values.ravel()`.
+        """
+        request = _messages.ValidateRequest(self.name, worst_count)
+        return self._per_field(
+            "Validate", request, _messages.ValidateResponse, "validating", keywords
+        )
+
+    def stats(self, *, timeout: float | None = None) -> ModelStats:
+        """The model as it is now: its version, its report and the queries served."""
+        return self.client.stats(self.name, timeout=timeout).models[0]
+
+    def delete(self, *, timeout: float | None = None) -> None:
+        """Removes the model from the server."""
+        self.client.delete(self.name, timeout=timeout)

@@ -1,0 +1,131 @@
+"""Streams points to Evaluate or Gradient, and gathers the replies into whole columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _messages
+from ._arrays import Places, batches
+from ._connection import Attempt
+from ._errors import DrapeError
+from ._messages import EvaluateResponse, GradientResponse, GridResponse, QueryOptions
+from ._progress import Progress, Reporter
+from ._wire import Doubles
+
+# Large enough to hide Python's cost for each message, and small enough to stay in the cache.
+_BATCH_POINTS = 32_768
+
+_SECOND_DERIVATIVES = {
+    ("dx", "dy"): ("dxx", "dxy", "dyy"),
+    ("dx", "dy", "dz"): ("dxx", "dxy", "dyy", "dxz", "dyz", "dzz"),
+    ("east", "north"): ("east_east", "east_north", "north_north"),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The whole answer to a query.
+
+    `values` and each derivative is an array of the queries' shape, or a dict of them by field if
+    calling the model gives a dict. Derivatives that the query has not got are None.
+    """
+
+    version: int  # Of the model that answered.
+    outside_count: int  # Points at which some field is NaN.
+    extrapolated: Any  # True at the points where some field was extrapolated.
+    values: Any
+    dx: Any = None
+    dy: Any = None
+    dz: Any = None
+    east: Any = None
+    north: Any = None
+    dxx: Any = None
+    dxy: Any = None
+    dyy: Any = None
+    dxz: Any = None
+    dyz: Any = None
+    dzz: Any = None
+    east_east: Any = None
+    east_north: Any = None
+    north_north: Any = None
+
+    def __repr__(self) -> str:
+        given = (f"{name}={it!r}" for name, it in vars(self).items() if it is not None)
+        return f"Result({', '.join(given)})"
+
+
+class Gathered:
+    """Columns of `size` points, by field and by kind, that consecutive replies fill."""
+
+    def __init__(self, size: int, kinds: Sequence[str] = ("values",)) -> None:
+        self.size, self.kinds = size, kinds
+        self.fields: dict[str, dict[str, Doubles]] = {}
+        self.extrapolated = np.zeros(size, np.bool_)
+        self.version = self.outside_count = self.filled = 0
+
+    def allocate(self, names: Sequence[str]) -> None:
+        """Makes room for these fields, unless an earlier call has."""
+        if not self.fields:
+            self.fields = {name: {it: np.empty(self.size) for it in self.kinds} for name in names}
+
+    def add(self, reply: EvaluateResponse | GradientResponse | GridResponse) -> None:
+        """Copies a reply's numbers to their places."""
+        self.version = reply.version
+        self.allocate([field.name for field in reply.fields])
+        if not reply.fields or reply.fields[0].values is None:
+            return
+        start, count = self.filled, len(reply.fields[0].values)
+        names = [field.name for field in reply.fields]
+        if reply.offset != start or start + count > self.size or names != list(self.fields):
+            raise DrapeError(f"the server's reply at point {reply.offset} is out of sequence")
+        for field in reply.fields:
+            for kind, column in self.fields[field.name].items():
+                numbers = getattr(field, kind)
+                if numbers is None or len(numbers) != count:
+                    raise DrapeError(f"the server's reply lacks some {kind} of {field.name!r}")
+                column[start : start + count] = numbers
+        if reply.extrapolated is not None:
+            self.extrapolated[start : start + count][reply.extrapolated] = True
+        self.outside_count += reply.outside_count
+        self.filled += count
+
+    def finish(self) -> None:
+        """Raises unless every point has been answered."""
+        if self.filled != self.size:
+            raise DrapeError(f"the server answered {self.filled} of {self.size} points")
+
+
+@dataclass(frozen=True)
+class Query:
+    """One call of Evaluate or of Gradient."""
+
+    model: str
+    options: QueryOptions
+    places: Places
+    with_gradient: bool
+
+    def _requests(self) -> Iterator[object]:
+        request = _messages.GradientRequest if self.with_gradient else _messages.EvaluateRequest
+        slices = batches(self.places.layout.size, _BATCH_POINTS)
+        yield request(self.model, self.options, self.places.points(next(slices, slice(0))))
+        for rows in slices:
+            yield request(points=self.places.points(rows))
+
+    def run(self, attempt: Attempt, report: Reporter | None) -> Gathered:
+        """Sends all the points and gathers all the replies."""
+        first = self.places.derivative_names if self.with_gradient else ()
+        second = _SECOND_DERIVATIVES[first] if self.options.hessian else ()
+        gathered = Gathered(self.places.layout.size, ("values", *first, *second))
+        method = "Gradient" if self.with_gradient else "Evaluate"
+        reply_type: Any = GradientResponse if self.with_gradient else EvaluateResponse
+        with attempt.stream(method, self._requests(), reply_type) as replies:
+            for reply in replies:
+                gathered.add(reply)
+                if report:
+                    report(Progress("evaluating", gathered.filled, gathered.size))
+        gathered.finish()
+        return gathered

@@ -1,0 +1,93 @@
+"""Time steps of unstructured data, and workers of a real Dask cluster."""
+
+import dask.array
+import drape_client
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from distributed import Client as DaskClient
+from distributed import LocalCluster
+from numpy.testing import assert_allclose, assert_array_equal
+
+pytestmark = pytest.mark.filterwarnings("ignore::drape_client.FitWarning")
+
+
+@pytest.fixture
+def stations(square):
+    """time + level * x - y, with the sites' dimension between the others."""
+    coords = {"x": ("site", square[0]), "y": ("site", square[1])}
+    coords |= {"time": pd.date_range("2020-01-01", periods=20), "level": [1, 2, 5]}
+    empty = xr.Dataset(coords=coords)
+    values = empty.time.dt.day + empty.level * empty.x - empty.y
+    return values.transpose("time", "site", "level").rename("t").assign_attrs(units="K")
+
+
+def expected(result):
+    return (result.time.dt.day + result.level * result.x - result.y).transpose(*result.dims)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_every_step_is_regridded(client, stations, lazy):
+    seen = []
+    data = stations.chunk(time=7) if lazy else stations
+    result = client.regrid(data, size=(5, 4), progress=seen.append)
+    assert dict(result.sizes) == {"time": 20, "level": 3, "y": 4, "x": 5}
+    assert (result.name, result.attrs) == ("t", {"units": "K"})
+    assert_allclose(result, expected(result), atol=1e-9)
+    assert seen[-1] == drape_client.Progress("regridding", 60, 60)
+    assert not client.stats().models
+
+
+def test_a_step_equals_its_own_fit_whatever_is_missing(client, globe, rng):
+    lon, lat = globe
+    values = rng.normal(size=(4, lon.size))
+    values[0, lat > 0], values[1], values[2, ::3] = np.nan, np.nan, -9999
+    coords = {"longitude": ("cell", lon), "Latitude": ("cell", lat)}
+    data = xr.DataArray(values, coords, ("time", "cell"))
+    options = {"method": "powell-sabin", "missing_values": -9999}
+    result = client.regrid(data, step=10, max_gap=4, **options)
+    assert result.lat.max() > 70
+    assert result[1].isnull().all()
+    for step in (0, 2, 3):
+        model = client.fit(lon=lon, lat=lat, values=values[step], **options)
+        assert_array_equal(result[step], model(lon=result.lon, lat=result.lat, max_gap=4).T)
+
+
+def test_targets_of_any_form(client, stations):
+    towns = xr.Dataset({"x": ("town", [0.2, 0.7]), "y": ("town", [0.5, 0.1])}, {"town": ["a", "b"]})
+    result = client.regrid(stations, towns)
+    assert result.town.values.tolist() == ["a", "b"]
+    assert_allclose(result, expected(result))
+    result = client.regrid(stations[3, :, 1], {"x": [0.1, 2], "y": [0.3]}, extrapolate="linear")
+    assert result.dims == ("y", "x")
+    assert_allclose(result, expected(result))
+
+
+def test_sites_by_name_and_in_radians(client, globe):
+    lon, lat = (xr.DataArray(np.radians(it), dims="n", attrs={"units": "radian"}) for it in globe)
+    data = np.sin(lat).drop_attrs().assign_coords(a=lon)
+    to = {"lon": [100], "lat": [30]}
+    assert_allclose(client.regrid(data, to, lon="a", lat=lat), 0.5, atol=1e-3)
+    with pytest.raises(ValueError, match="lon= and lat="):
+        client.regrid(data, to)
+    with pytest.raises(ValueError, match="not both"):
+        client.regrid(data, to, lon=lon, lat=lat, step=1)
+
+
+def test_dask_workers_query_replicas_side_by_side(start_server, square, tmp_path):
+    (tmp_path / "token").write_text("a-token-for-the-workers")
+    replicas = [start_server("--data-dir", "data", "--token-file", "token") for _ in range(2)]
+    client = drape_client.connect([it.address for it in replicas], token_file="token")
+    model = client.fit("ramp", x=square[0], y=square[1], values=square[0] - square[1])
+    x = dask.array.linspace(0, 1, 80_000, chunks=10_000)
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster, DaskClient(cluster):
+        blocks = x.map_blocks(lambda block: model(x=block, y=0.25), meta=np.empty(0))
+        assert_allclose(blocks.compute(), np.linspace(0, 1, 80_000) - 0.25, atol=1e-12)
+    served = [
+        drape_client.connect(it.address, token_file="token").stats().server.point_count
+        for it in replicas
+    ]
+    assert sum(served) == 80_000
+    assert min(served) > 0
