@@ -22,3 +22,5 @@ function(drape_add_fuzzer name)
 endfunction()
 
 add_library(drape_fuzz_replay OBJECT replay.cc)
+
+drape_add_fuzzer(mesh LIBRARIES drape_mesh_files)
