@@ -18,11 +18,14 @@ add_library(drape_cli_support STATIC
 set_target_properties(drape_cli_support PROPERTIES UNITY_BUILD ON)
 target_link_libraries(drape_cli_support PUBLIC absl::cord absl::status absl::statusor absl::strings)
 
+add_subdirectory(cli/grid)
+add_subdirectory(cli/mesh)
+
 find_package(CLI11 REQUIRED)
 add_executable(drape
   cli/arguments.cc cli/command.cc cli/connect.cc cli/main.cc
-  cli/commands/health.cc)
+  cli/commands/health.cc cli/grid/grid_command.cc)
 set_target_properties(drape PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/arguments.cc PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
-target_link_libraries(drape PRIVATE drape::client drape_cli_support CLI11::CLI11)
+target_link_libraries(drape PRIVATE drape::client drape_cli_support drape_grid_files CLI11::CLI11)

@@ -23,6 +23,7 @@ class Command {
   virtual absl::Status Run(const client::Client& client) = 0;
 };
 
+std::unique_ptr<Command> MakeGridCommand();
 std::unique_ptr<Command> MakeHealthCommand();
 
 // Declares the flags that all queries share: --extrapolate, --max-gap, --max-distance and --field.

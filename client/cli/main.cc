@@ -22,6 +22,7 @@ struct Entry {
 };
 
 constexpr auto kCommands = std::to_array<Entry>({
+    {"grid", "Write a grid or a map of a model", MakeGridCommand},
     {"health", "Succeed if the server is serving", MakeHealthCommand},
 });
 

@@ -1,0 +1,97 @@
+// ESRI ASCII. Its rows run from north to south, and its header names a number that no node has, so
+// the values wait in a nameless file beside it until all have come.
+
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <limits>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/grid/grid_writer.h"
+#include "client/cli/grid/text_file.h"
+#include "client/cli/grid/value_range.h"
+#include "client/cli/output/csv.h"
+
+namespace drape::cli {
+namespace {
+
+// The customary -9999, or else a power of ten well below the values. Its decimal point keeps GDAL
+// from reading a grid of whole numbers as 32-bit integers.
+std::string NoDataText(const ValueRange& range) {
+  constexpr double kCustomary = -9999;
+  if (range.min > kCustomary + 1 || range.max < kCustomary - 1) return "-9999.0";
+  const double below = -std::pow(10, std::ceil(std::log10(-range.min)) + 1);
+  return absl::StrFormat("%.1f", std::max(below, std::numeric_limits<double>::lowest()));
+}
+
+std::string EsriHeader(const GridLayout& layout, const std::string& no_data) {
+  const std::string dx = FormatNumber(layout.x.step()), dy = FormatNumber(layout.y.step());
+  return absl::StrCat("ncols ", layout.x.size(), "\nnrows ", layout.y.size(), "\nxllcenter ",
+                      FormatNumber(layout.x.min()), "\nyllcenter ", FormatNumber(layout.y.min()),
+                      HasSquareCells(layout) ? "\ncellsize " + dx : "\ndx " + dx + "\ndy " + dy,
+                      "\nNODATA_value ", no_data, "\n");
+}
+
+class EsriAsciiWriter : public GridWriter {
+ public:
+  EsriAsciiWriter(TextFile file, CFile spool, const GridLayout& layout)
+      : file_(std::move(file)), spool_(std::move(spool)), layout_(layout) {}
+
+  absl::Status WriteRow(std::size_t /*row*/, GridRow values) override {
+    const std::vector<double>& row = values[0];
+    range_.Add(row);
+    return std::fwrite(row.data(), sizeof(double), row.size(), spool_.get()) == row.size()
+               ? absl::OkStatus()
+               : SystemError();
+  }
+
+  absl::Status Finish() override {
+    const std::string no_data = NoDataText(range_);
+    std::string& text = file_.text();
+    text = EsriHeader(layout_, no_data);
+    std::vector<double> row(layout_.x.size());
+    for (std::size_t i = layout_.y.size(); i-- > 0;) {
+      if (fseeko(spool_.get(), i * row.size() * sizeof(double), SEEK_SET) != 0 ||
+          std::fread(row.data(), sizeof(double), row.size(), spool_.get()) != row.size()) {
+        return SystemError();
+      }
+      for (const double value : row) {
+        if (std::isfinite(value)) {
+          AppendNumber(text, value);
+        } else {
+          text += no_data;
+        }
+        text += ' ';
+      }
+      text.back() = '\n';
+      if (absl::Status drained = file_.Drain(); !drained.ok()) return drained;
+    }
+    return file_.Close();
+  }
+
+ private:
+  TextFile file_;
+  CFile spool_;
+  const GridLayout& layout_;
+  ValueRange range_;
+};
+
+}  // namespace
+
+bool HasSquareCells(const GridLayout& layout) {
+  // One cell size must put the last row within a millionth of a cell of its place.
+  return std::abs(layout.y.step() / layout.x.step() - 1) * layout.y.size() <= 1e-6;
+}
+
+OpenedGridWriter OpenEsriAscii(const std::string& path, const GridLayout& layout) {
+  absl::StatusOr<TextFile> file = TextFile::Open(path);
+  if (!file.ok()) return file.status();
+  const std::string spool_path = path + ".rows";
+  CFile spool(std::fopen(spool_path.c_str(), "w+bx"), std::fclose);
+  if (spool == nullptr || unlink(spool_path.c_str()) != 0) return SystemError();
+  return std::make_unique<EsriAsciiWriter>(*std::move(file), std::move(spool), layout);
+}
+
+}  // namespace drape::cli

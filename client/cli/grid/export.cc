@@ -1,0 +1,152 @@
+#include "client/cli/grid/export.h"
+
+#include <array>
+#include <filesystem>
+#include <string_view>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/grid/replies.h"
+#include "client/cli/grid/staged_file.h"
+#include "client/cli/grid/text_file.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/progress.h"
+
+namespace drape::cli {
+namespace {
+
+using Write = std::function<absl::Status(const std::string& path)>;
+
+// Says of which file an error speaks. Standard output's errors already do.
+absl::Status About(const std::string& path, const absl::Status& status) {
+  if (status.ok() || path == "-") return status;
+  return {status.code(), absl::StrCat("can't write ", path, ": ", status.message())};
+}
+
+// Has `write` fill a hidden file, and on success puts that in the target's place.
+absl::Status WriteStaged(const std::string& target, const Write& write) {
+  if (target == "-") return write(target);
+  const absl::StatusOr<std::unique_ptr<StagedFile>> file = StagedFile::Create(target);
+  if (!file.ok()) return About(target, file.status());
+  if (absl::Status written = write((*file)->path()); !written.ok()) return written;
+  return About(target, (*file)->Commit());
+}
+
+OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
+                            const GridTarget& target) {
+  switch (target.format) {
+    case GridFormat::kNetCdf:
+      return OpenNetCdf(path, layout);
+    case GridFormat::kGeoTiff:
+      return OpenGeoTiff(path, layout);
+    case GridFormat::kEsriAscii:
+      return OpenEsriAscii(path, layout);
+    case GridFormat::kCsv:
+      return OpenGridCsv(path, layout);
+    case GridFormat::kPng:
+      return OpenMap(path, layout, target.style);
+    case GridFormat::kVtu:
+      break;
+  }
+  return absl::InvalidArgumentError("that format holds a mesh, not a grid");
+}
+
+// ESRI ASCII keeps its coordinate system in a second file, which readers find by its name.
+absl::Status WriteEsriCompanion(const GridTarget& target, const GridLayout& layout) {
+  if (!HasSquareCells(layout)) {
+    Warn(
+        "the cells are not square, so only GDAL and QGIS will read this file; --step makes them "
+        "so");
+  }
+  const std::string prj = std::filesystem::path(target.path).replace_extension(".prj");
+  if (target.crs && !target.crs->esri_wkt.empty()) {
+    return WriteStaged(prj, [&](const std::string& path) {
+      return About(prj, WriteTextFile(path, target.crs->esri_wkt));
+    });
+  }
+  if (target.crs) Warn("a .prj file can't express " + target.crs->name + "; GeoTIFF can");
+  if (std::error_code ignored; std::filesystem::exists(prj, ignored)) {
+    Warn(prj + " was there before, and readers will apply it to this grid");
+  }
+  return absl::OkStatus();
+}
+
+void Summarize(const GridTarget& target, const RowAssembler& rows) {
+  const GridLayout& layout = rows.layout();
+  if (target.path != "-") {
+    Note(absl::StrFormat(
+        "wrote %s: %dx%d nodes, %s %.10g to %.10g, %s %.10g to %.10g; %d of them blank",
+        target.path, layout.x.size(), layout.y.size(), layout.x_name(), layout.x.min(),
+        layout.x.max(), layout.y_name(), layout.y.min(), layout.y.max(), rows.blank_count()));
+  }
+  if (rows.blank_count() == rows.node_count()) {
+    Warn("every node lies outside a field's data or in a gap; check --region and --max-gap");
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<GridFormat> GridFormatOf(const std::string& path) {
+  using enum GridFormat;
+  if (path == "-") return kCsv;
+  constexpr auto kExtensions =
+      std::to_array<std::pair<std::string_view, GridFormat>>({{".nc", kNetCdf},
+                                                              {".grd", kNetCdf},
+                                                              {".tif", kGeoTiff},
+                                                              {".tiff", kGeoTiff},
+                                                              {".asc", kEsriAscii},
+                                                              {".csv", kCsv},
+                                                              {".png", kPng},
+                                                              {".vtu", kVtu}});
+  const std::string lowered = absl::AsciiStrToLower(path);
+  for (const auto& [extension, format] : kExtensions) {
+    if (lowered.ends_with(extension)) return format;
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      "\"", path, "\" must end in .nc, .tif, .asc, .csv or .png, or in .vtu for a mesh"));
+}
+
+absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
+  std::optional<RowAssembler> rows;
+  absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
+    rows.emplace([&](GridLayout& layout) {
+      layout.model = target.model;
+      layout.crs = target.crs;
+      return OpenWriter(path, layout, target);
+    });
+    ProgressBar bar;
+    absl::Status status = call([&](const v1::GridResponse& reply) {
+      // On a terminal the bar would get between the lines of standard output.
+      if (path != "-") bar.Update("gridding", rows->received_count(), rows->node_count());
+      return About(target.path, rows->Add(reply));
+    });
+    if (status.ok()) status = About(target.path, rows->Finish());
+    bar.Clear();
+    if (status.ok() && target.format == GridFormat::kEsriAscii) {
+      status = WriteEsriCompanion(target, rows->layout());
+    }
+    return status;
+  });
+  if (written.ok()) Summarize(target, *rows);
+  return written;
+}
+
+absl::Status ExportVertices(const GridCall& call, const GridTarget& target) {
+  std::string summary;
+  absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
+    VertexAssembler vertices;
+    absl::Status called = call([&](const v1::GridResponse& reply) { return vertices.Add(reply); });
+    if (!called.ok()) return called;
+    const absl::StatusOr<VertexValues> values = std::move(vertices).Finish();
+    if (!values.ok()) return values.status();
+    summary =
+        absl::StrCat("wrote ", target.path, ": ", values->mesh.vertices().x_size(), " vertices");
+    return About(target.path, target.format == GridFormat::kVtu ? WriteVtu(path, *values)
+                                                                : WriteVertexCsv(path, *values));
+  });
+  if (written.ok() && target.path != "-") Note(summary);
+  return written;
+}
+
+}  // namespace drape::cli

@@ -1,0 +1,182 @@
+// `drape grid`
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "client/cli/command.h"
+#include "client/cli/grid/export.h"
+#include "client/cli/output/console.h"
+
+namespace drape::cli {
+namespace {
+
+class GridCommand final : public Command {
+ public:
+  void Declare(Flags& flags) override {
+    const auto by = [this](absl::Status (GridCommand::*set)(const std::string&)) {
+      return std::bind_front(set, this);
+    };
+    flags.Text("NAME", "", "The model", &target_.model).required = true;
+    flags
+        .Add("--out", "FILE", "A .nc, .tif, .asc, .csv or .png file; .vtu for a mesh; - for CSV",
+             by(&GridCommand::SetOut))
+        .required = true;
+    flags.Add("--size", "WxH", "Nodes each way, the edges included", by(&GridCommand::SetSize));
+    flags.Number("--step", "S", "The distance between nodes, in x and y or in degrees",
+                 [this](double step) { request_.set_step(step); });
+    flags.Add("--region", "W,E,S,N", "The edges; by default the data's",
+              by(&GridCommand::SetRegion));
+    flags.Add("--crs", "EPSG:CODE", "The coordinate system to label the grid with",
+              by(&GridCommand::SetCrs));
+    DeclareQueryFlags(flags, request_.mutable_options());
+    flags.Text("--title", "TEXT", "A map's title", &target_.style.title);
+    flags.Text("--color-label", "TEXT", "The label of a map's colour bar",
+               &target_.style.color_label);
+    flags.Add("--color-range", "MIN,MAX", "The ends of a map's colour bar",
+              by(&GridCommand::SetColorRange));
+    flags.Switch("--show-samples", "Mark the samples on a map",
+                 [this] { request_.set_include_samples(true); });
+  }
+
+  absl::Status Run(const client::Client& client) override {
+    if (absl::Status usage = CheckFlags(); !usage.ok()) return usage;
+    request_.set_model(target_.model);
+    const absl::StatusOr<v1::StatsResponse> stats = client.Stats(target_.model);
+    if (!stats.ok()) return stats.status();
+    if (stats->models().empty()) return absl::NotFoundError("the server knows no such model");
+    const v1::ModelStats& model = stats->models(0);
+    if (!model.error().empty()) return absl::DataLossError(model.error());
+
+    const GridCall call = [&](const ReceiveReply& receive) {
+      return client.Grid(request_, receive);
+    };
+    if (model.report().domain() == v1::DOMAIN_SURFACE) {
+      const absl::Status suits = CheckForMesh();
+      return suits.ok() ? ExportVertices(call, target_) : suits;
+    }
+    const absl::Status completed = CompleteForGrid(model.report());
+    return completed.ok() ? ExportGrid(call, target_) : completed;
+  }
+
+ private:
+  absl::Status SetOut(const std::string& path) {
+    const absl::StatusOr<GridFormat> format = GridFormatOf(path);
+    target_.path = path;
+    if (format.ok()) target_.format = *format;
+    return format.status();
+  }
+
+  absl::Status SetSize(const std::string& text) {
+    const std::vector<std::string> parts = absl::StrSplit(text, absl::ByAnyChar("xX"));
+    int width = 0, height = 0;
+    if (parts.size() != 2 || !absl::SimpleAtoi(parts[0], &width) ||
+        !absl::SimpleAtoi(parts[1], &height) || width < 2 || height < 2) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "\"", text, "\" is not a size such as 720x360, of from 2 to 2147483647 nodes each way"));
+    }
+    request_.set_width(width);
+    request_.set_height(height);
+    return absl::OkStatus();
+  }
+
+  absl::Status SetRegion(const std::string& text) {
+    const absl::StatusOr<std::vector<double>> edges = ParseNumbers(text, 4, 4);
+    if (!edges.ok()) return edges.status();
+    v1::Region& region = *request_.mutable_region();
+    region.set_west((*edges)[0]);
+    region.set_east((*edges)[1]);
+    region.set_south((*edges)[2]);
+    region.set_north((*edges)[3]);
+    if (region.south() < region.north()) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        "south must be below north; the order is west,east,south,north");
+  }
+
+  absl::Status SetCrs(const std::string& text) {
+    const absl::StatusOr<Crs> crs = FindCrs(text);
+    if (crs.ok()) target_.crs = *crs;
+    return crs.status();
+  }
+
+  absl::Status SetColorRange(const std::string& text) {
+    const absl::StatusOr<std::vector<double>> ends = ParseNumbers(text, 2, 2);
+    if (!ends.ok()) return ends.status();
+    if ((*ends)[0] >= (*ends)[1]) return absl::InvalidArgumentError("MIN must be below MAX");
+    target_.style.color_range = {(*ends)[0], (*ends)[1]};
+    return absl::OkStatus();
+  }
+
+  bool HoldsOneField() const {
+    return target_.format == GridFormat::kPng || target_.format == GridFormat::kEsriAscii;
+  }
+
+  // What can be told without the server.
+  absl::Status CheckFlags() const {
+    const MapStyle& style = target_.style;
+    if (request_.has_step() && request_.has_width())
+      return UsageError("give --size or --step, not both");
+    if (request_.has_step() && request_.step() <= 0) return UsageError("--step must be above 0");
+    if (target_.format != GridFormat::kPng && (!style.title.empty() || !style.color_label.empty() ||
+                                               style.color_range || request_.include_samples())) {
+      return UsageError(
+          "--title, --color-label, --color-range and --show-samples need a .png file");
+    }
+    if (target_.crs && (target_.format == GridFormat::kCsv || target_.format == GridFormat::kVtu)) {
+      return UsageError("--crs needs a file that can hold it: .nc, .tif, .asc or .png");
+    }
+    if (HoldsOneField() && request_.options().fields_size() > 1) {
+      return UsageError(
+          "a .png or .asc file holds one field; give one --field, or write .nc or .tif");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckForMesh() const {
+    if ((target_.format == GridFormat::kVtu || target_.format == GridFormat::kCsv) &&
+        !request_.has_step() && !request_.has_width() && !request_.has_region()) {
+      return absl::OkStatus();
+    }
+    return UsageError(
+        "a model on a mesh has no grid; write the values at its vertices to a .vtu or .csv file, "
+        "without --size, --step or --region");
+  }
+
+  // Fills in the defaults that depend on the model.
+  absl::Status CompleteForGrid(const v1::FitReport& report) {
+    if (target_.format == GridFormat::kVtu) {
+      return UsageError(".vtu is for a model on a mesh; ParaView opens this one's grid as .nc");
+    }
+    if (target_.crs && !target_.crs->is_geographic && report.domain() != v1::DOMAIN_PLANE) {
+      return UsageError(absl::StrCat(
+          "this grid is in longitude and latitude, but ", target_.crs->name,
+          " is a projection; --crs only labels a grid, so leave it out and project with gdalwarp"));
+    }
+    if (!target_.crs && report.domain() == v1::DOMAIN_SPHERE &&
+        target_.format != GridFormat::kCsv && target_.format != GridFormat::kPng) {
+      if (absl::Status found = SetCrs("EPSG:4326"); !found.ok()) return found;
+    }
+    if (HoldsOneField() && request_.options().fields().empty() && report.fields_size() > 1) {
+      const std::string& first = report.fields(0).name();
+      request_.mutable_options()->add_fields(first);
+      Warn(absl::StrCat("this format holds one field, so it gets \"", first, "\", the first of ",
+                        report.fields_size(), "; --field picks another"));
+    }
+    if (target_.format == GridFormat::kPng && !request_.has_step() && !request_.has_width()) {
+      request_.set_width(kMapWidth + 1);
+      request_.set_height(kMapHeight + 1);
+    }
+    return absl::OkStatus();
+  }
+
+  v1::GridRequest request_;
+  GridTarget target_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeGridCommand() { return std::make_unique<GridCommand>(); }
+
+}  // namespace drape::cli

@@ -1,0 +1,17 @@
+// The colours of a map.
+
+#pragma once
+
+namespace drape::cli {
+
+// sRGB, each part from 0 to 1.
+struct Color {
+  double red, green, blue;
+};
+
+// From dark violet at 0, through blue and green, to yellow at 1; beyond those, the end's colour.
+// Lightness rises steadily and equal steps look equally large, so the scale adds no false edges and
+// still reads in grey or to a colour-blind eye.
+Color ScaleColor(double fraction);
+
+}  // namespace drape::cli

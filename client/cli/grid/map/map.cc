@@ -1,0 +1,238 @@
+#include "client/cli/grid/map/map.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/grid/map/canvas.h"
+#include "client/cli/grid/map/raster.h"
+#include "client/cli/grid/map/ticks.h"
+#include "client/cli/output/console.h"
+
+namespace drape::cli {
+namespace {
+
+constexpr Color kInk = {0.13, 0.13, 0.15}, kSoftInk = {0.35, 0.36, 0.39};
+constexpr Color kGraticule = {0.91, 0.91, 0.92}, kPaper = {1, 1, 1};
+constexpr Canvas::Font kTitleFont = {34, kInk, true}, kLabelFont = {25, kInk};
+constexpr Canvas::Font kTickFont = {22, kSoftInk};
+
+// In pixels.
+constexpr int kMargin = 32, kGap = 16, kTickLength = 8, kStroke = 2;
+constexpr int kBarGap = 36, kBarWidth = 30, kArrowLength = 24;
+constexpr int kTickSpace = kTickLength + 8;  // From a frame to its ticks' labels.
+
+struct Box {
+  int left, top, width, height;
+
+  double X(double fraction) const { return left + std::round(fraction * width); }
+  double Y(double fraction) const { return top + height - std::round(fraction * height); }
+};
+
+// A constant field gets the middle colour, rather than a map of its rounding errors.
+ValueRange Widened(const ValueRange& range) {
+  if (range.empty()) return {0, 1};
+  const double size = std::max(-range.min, range.max);
+  if (range.max - range.min > 1e-12 * size) return range;
+  const double room = size > 0 ? size / 10 : 1;
+  return {range.min - room, range.max + room};
+}
+
+// Measures everything first, since the labels decide the picture's size.
+class MapDrawing {
+ public:
+  MapDrawing(const GridLayout& layout, const MapStyle& style, const MapRaster& raster)
+      : layout_(layout),
+        raster_(raster),
+        colors_(style.color_range.value_or(Widened(raster.range()))) {
+    const std::string& field = layout.fields.front();
+    const std::string names = field == layout.model ? field : layout.model + ": " + field;
+    title_ = Printable(style.title.empty() ? names : style.title);
+    color_label_ = Printable(style.color_label.empty() ? field : style.color_label);
+    ChooseTicks();
+    Arrange();
+  }
+
+  absl::Status Save(const std::string& path) {
+    DrawField();
+    DrawSamples();
+    DrawAxes();
+    DrawBar();
+    FitText(title_, kTitleFont, {frame_.X(0), kMargin + kTitleFont.size / 2}, 0, title_room_);
+    return canvas_.SavePng(path);
+  }
+
+ private:
+  double WidestLabel(const std::vector<Tick>& ticks) {
+    double widest = 0;
+    for (const Tick& tick : ticks)
+      widest = std::max(widest, canvas_.TextWidth(tick.label, kTickFont));
+    return widest;
+  }
+
+  void ChooseTicks() {
+    const bool degrees = layout_.in_degrees();
+    const int most_rows = std::max(raster_.height() / 100, 4);
+    y_ticks_ = MakeTicks(layout_.y.min(), layout_.y.max(), most_rows,
+                         degrees ? TickKind::kLatitude : TickKind::kNumber);
+    if (!raster_.range().empty()) {
+      bar_ticks_ = MakeTicks(colors_.min, colors_.max, most_rows + 1, TickKind::kNumber);
+    }
+    for (int most = std::max(raster_.width() / 130, 4); most >= 1; --most) {
+      x_ticks_ = MakeTicks(layout_.x.min(), layout_.x.max(), most,
+                           degrees ? TickKind::kLongitude : TickKind::kNumber);
+      if (x_ticks_.size() < 2) break;
+      const double spacing = (x_ticks_[1].fraction - x_ticks_[0].fraction) * raster_.width();
+      if (spacing >= WidestLabel(x_ticks_) + 2 * kGap) break;
+    }
+  }
+
+  void Arrange() {
+    const int left = kMargin + kLabelFont.size + kGap + WidestLabel(y_ticks_) + kTickSpace;
+    const int top = kMargin + kTitleFont.size + 1.5 * kGap;
+    frame_ = {left, top, raster_.width(), raster_.height()};
+    // An arrow at the bar's end says that some values lie beyond it.
+    const int above = raster_.range().max > colors_.max ? kArrowLength : 0;
+    const int below = raster_.range().min < colors_.min ? kArrowLength : 0;
+    bar_ = {left + frame_.width + kBarGap, top + above, kBarWidth, frame_.height - above - below};
+    color_label_x_ = bar_.X(1) + kTickSpace + WidestLabel(bar_ticks_) + kGap + kLabelFont.size / 2;
+    title_room_ = std::max(color_label_x_ + kLabelFont.size / 2 - left,
+                           std::min<double>(canvas_.TextWidth(title_, kTitleFont), kMapHeight));
+    canvas_ = Canvas(left + title_room_ + kMargin,
+                     frame_.Y(0) + kTickSpace + kTickFont.size + kGap + kLabelFont.size + kMargin);
+  }
+
+  // Text that is too long for its room gets smaller, and at last loses its end.
+  void FitText(std::string text, Canvas::Font font, Canvas::Point at, double anchor, double room,
+               bool upright = false) {
+    constexpr std::size_t kLongest = 1000;
+    font.size *= std::clamp(room / canvas_.TextWidth(text, font), 0.6, 1.0);
+    const std::string whole = text;
+    for (std::size_t end = std::min(whole.size(), kLongest);
+         end > 0 && canvas_.TextWidth(text, font) > room + kMargin / 2.0;) {
+      while (--end > 0 && (whole[end] & 0xC0) == 0x80) continue;  // Keeps UTF-8 characters whole.
+      text = whole.substr(0, end) + "…";
+    }
+    canvas_.Text(text, font, at, anchor, upright);
+  }
+
+  void DrawField() {
+    for (const Tick& tick : x_ticks_) {
+      const double x = frame_.X(tick.fraction);
+      canvas_.Line({x, frame_.Y(0)}, {x, frame_.Y(1)}, kStroke, kGraticule);
+    }
+    for (const Tick& tick : y_ticks_) {
+      const double y = frame_.Y(tick.fraction);
+      canvas_.Line({frame_.X(0), y}, {frame_.X(1), y}, kStroke, kGraticule);
+    }
+    canvas_.Pixels(frame_.left, frame_.top, frame_.width, frame_.height, [&](int x, int y) {
+      const auto [value, cover] = raster_.At(x, y);
+      return Canvas::Paint{ScaleColor((value - colors_.min) / (colors_.max - colors_.min)), cover};
+    });
+    if (raster_.range().empty()) {
+      canvas_.Text("No values", kLabelFont, {frame_.X(0.5), frame_.Y(0.5)}, 0.5);
+    }
+  }
+
+  // The more dots, the smaller. Each has a pale rim, to show on dark colours too.
+  void DrawSamples() {
+    const double spacing = std::sqrt(frame_.width * frame_.height / (raster_.dots().size() + 1.0));
+    const double radius = std::clamp(spacing / 11, 0.7, 4.0);
+    const auto draw = [&](double dot_radius, const Canvas::Paint& paint) {
+      for (const auto [x, y] : raster_.dots()) {
+        canvas_.Disc({frame_.left + x, frame_.top + y}, dot_radius, paint);
+      }
+    };
+    draw(1.3 * radius + 0.4, {kPaper, std::min(0.4 * radius, 0.9)});
+    draw(radius, {kInk});
+  }
+
+  std::string AxisLabel(bool is_x) const {
+    if (layout_.in_degrees()) return is_x ? "Longitude" : "Latitude";
+    if (!layout_.crs) return is_x ? "x" : "y";
+    const std::string unit = layout_.crs->unit == "metre" ? "m" : layout_.crs->unit;
+    return is_x ? absl::StrCat("x (", unit, "), ", layout_.crs->name) : "y (" + unit + ")";
+  }
+
+  // `side` is -1 for the box's left and 1 for its right.
+  void DrawSideTicks(const Box& box, const std::vector<Tick>& ticks, int side) {
+    const double x = box.X(side < 0 ? 0 : 1);
+    for (const Tick& tick : ticks) {
+      const double y = box.Y(tick.fraction);
+      canvas_.Line({x, y}, {x + side * kTickLength, y}, kStroke, kSoftInk);
+      canvas_.Text(tick.label, kTickFont, {x + side * kTickSpace, y}, side < 0 ? 1 : 0);
+    }
+  }
+
+  void DrawAxes() {
+    const double left = frame_.X(0), right = frame_.X(1), bottom = frame_.Y(0), top = frame_.Y(1);
+    canvas_.Outline({{left, top}, {right, top}, {right, bottom}, {left, bottom}}, kStroke,
+                    kSoftInk);
+    const double ticks_y = bottom + kTickSpace + kTickFont.size / 2;
+    for (const Tick& tick : x_ticks_) {
+      const double x = frame_.X(tick.fraction);
+      canvas_.Line({x, bottom}, {x, bottom + kTickLength}, kStroke, kSoftInk);
+      canvas_.Text(tick.label, kTickFont, {x, ticks_y}, 0.5);
+    }
+    DrawSideTicks(frame_, y_ticks_, -1);
+    FitText(AxisLabel(true), kLabelFont,
+            {frame_.X(0.5), ticks_y + kGap + (kTickFont.size + kLabelFont.size) / 2}, 0.5,
+            frame_.width + 2 * (left - kMargin));
+    FitText(AxisLabel(false), kLabelFont, {kMargin + kLabelFont.size / 2, frame_.Y(0.5)}, 0.5,
+            frame_.height, /*upright=*/true);
+  }
+
+  void DrawBar() {
+    const Canvas::Point top_left = {bar_.X(0), bar_.Y(1)}, top_right = {bar_.X(1), bar_.Y(1)};
+    const Canvas::Point low_left = {bar_.X(0), bar_.Y(0)}, low_right = {bar_.X(1), bar_.Y(0)};
+    const Canvas::Point top_tip = {bar_.X(0.5), frame_.Y(1)}, low_tip = {bar_.X(0.5), frame_.Y(0)};
+    canvas_.Pixels(bar_.left, bar_.top, bar_.width, bar_.height, [&](int, int y) {
+      return Canvas::Paint{ScaleColor(1 - (y + 0.5) / bar_.height)};
+    });
+    canvas_.Polygon({top_left, top_tip, top_right}, ScaleColor(1));
+    canvas_.Polygon({low_left, low_tip, low_right}, ScaleColor(0));
+    canvas_.Outline({top_left, top_tip, top_right, low_right, low_tip, low_left}, kStroke,
+                    kSoftInk);
+    DrawSideTicks(bar_, bar_ticks_, 1);
+    FitText(color_label_, kLabelFont, {color_label_x_, frame_.Y(0.5)}, 0.5, frame_.height,
+            /*upright=*/true);
+  }
+
+  const GridLayout& layout_;
+  const MapRaster& raster_;
+  const ValueRange colors_;
+  std::string title_, color_label_;
+  std::vector<Tick> x_ticks_, y_ticks_, bar_ticks_;
+  Box frame_{}, bar_{};
+  double color_label_x_ = 0, title_room_ = 0;
+  Canvas canvas_{1, 1};  // Only measures text until Arrange has found its size.
+};
+
+class MapWriter : public GridWriter {
+ public:
+  MapWriter(std::string path, const GridLayout& layout, MapStyle style)
+      : path_(std::move(path)), layout_(layout), style_(std::move(style)), raster_(layout) {}
+
+  void AddSample(double x, double y) override { raster_.AddSample(x, y); }
+
+  absl::Status WriteRow(std::size_t row, GridRow values) override {
+    raster_.AddRow(row, values[0]);
+    return absl::OkStatus();
+  }
+
+  absl::Status Finish() override { return MapDrawing(layout_, style_, raster_).Save(path_); }
+
+ private:
+  std::string path_;
+  const GridLayout& layout_;
+  MapStyle style_;
+  MapRaster raster_;
+};
+
+}  // namespace
+
+OpenedGridWriter OpenMap(const std::string& path, const GridLayout& layout, const MapStyle& style) {
+  return std::make_unique<MapWriter>(path, layout, style);
+}
+
+}  // namespace drape::cli

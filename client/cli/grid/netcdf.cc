@@ -1,0 +1,193 @@
+// CF NetCDF. The file is in the classic format, which every reader knows, unless it is too large.
+
+#include <netcdf.h>
+
+#include <array>
+#include <cmath>
+#include <filesystem>
+#include <set>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/grid/grid_writer.h"
+#include "client/cli/grid/value_range.h"
+#include "drape/version.h"
+
+namespace drape::cli {
+namespace {
+
+constexpr char kCrsVariable[] = "crs";
+// The classic format holds variables of under 4 GiB.
+constexpr std::size_t kMaxClassicNodes = (std::size_t{1} << 29) - 1;
+
+// The field's name, with "_" for each character that netCDF forbids where it stands.
+std::string LegalName(std::string name) {
+  constexpr std::size_t kLongest = NC_MAX_NAME - 32;  // Leaves room for suffixes.
+  std::size_t size = std::min(name.size(), kLongest);
+  while (size > 0 && (name[size] & 0xC0) == 0x80) --size;  // Don't cut a UTF-8 character.
+  name.resize(size);
+  for (std::size_t i = 0; i < size; ++i) {
+    const char c = name[i];
+    if (c == '/' || absl::ascii_iscntrl(c) || (i + 1 == size && c == ' ') ||
+        (i == 0 && absl::ascii_isascii(c) && !absl::ascii_isalnum(c))) {
+      name[i] = '_';
+    }
+  }
+  return name;
+}
+
+// A field keeps its name if it can. The others give way to those that do.
+std::vector<std::string> VariableNames(const GridLayout& layout) {
+  std::set<std::string> reserved = {layout.x_name(), layout.y_name()};
+  if (layout.crs) reserved.insert(kCrsVariable);
+  std::set<std::string> taken = reserved;
+  taken.insert(layout.fields.begin(), layout.fields.end());
+  std::vector<std::string> names;
+  for (const std::string& field : layout.fields) {
+    std::string name = LegalName(field);
+    if (name != field || reserved.contains(field)) {
+      while (!taken.insert(name).second) name += "_fit";
+    }
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+class NetCdfWriter : public GridWriter {
+ public:
+  explicit NetCdfWriter(const GridLayout& layout)
+      : layout_(layout), ranges_(layout.fields.size()) {}
+  ~NetCdfWriter() override {
+    if (file_) nc_abort(*file_);
+  }
+
+  absl::Status Open(const std::string& path) {
+    const bool is_large = layout_.x.size() * layout_.y.size() > kMaxClassicNodes;
+    int file = 0;
+    // Given a relative path that looks like a URL, netCDF would treat it as one.
+    Check(nc_create(std::filesystem::absolute(path).c_str(),
+                    is_large ? NC_NETCDF4 : NC_64BIT_OFFSET, &file));
+    if (!status_.ok()) return status_;
+    file_ = file;
+    Check(nc_set_fill(file, NC_NOFILL, nullptr));
+    PutText(NC_GLOBAL, "Conventions", "CF-1.8");
+    PutText(NC_GLOBAL, "title", layout_.model);
+    PutText(NC_GLOBAL, "source", absl::StrCat("drape ", kVersion));
+    std::array<int, 2> dimensions{};
+    const int x = DefineAxis(layout_.x, /*is_x=*/true, dimensions[1]);
+    const int y = DefineAxis(layout_.y, /*is_x=*/false, dimensions[0]);
+    const std::optional<int> crs = DefineCrs();
+    DefineFields(dimensions);
+    Check(nc_enddef(file));
+    Check(nc_put_var_double(file, x, layout_.x.nodes.data()));
+    Check(nc_put_var_double(file, y, layout_.y.nodes.data()));
+    if (crs) Check(nc_put_var_int(file, *crs, &layout_.crs->epsg_code));
+    return status_;
+  }
+
+  absl::Status WriteRow(std::size_t row, GridRow values) override {
+    const std::array<std::size_t, 2> start = {row, 0}, count = {1, layout_.x.size()};
+    for (std::size_t i = 0; i < variables_.size(); ++i) {
+      ranges_[i].Add(values[i]);
+      Check(
+          nc_put_vara_double(*file_, variables_[i], start.data(), count.data(), values[i].data()));
+    }
+    return status_;
+  }
+
+  absl::Status Finish() override {
+    for (std::size_t i = 0; i < variables_.size(); ++i) {
+      if (!ranges_[i].empty()) PutRange(variables_[i], ranges_[i].min, ranges_[i].max);
+    }
+    Check(nc_sync(*file_));
+    if (status_.ok()) Check(nc_close(*std::exchange(file_, std::nullopt)));
+    return status_;
+  }
+
+ private:
+  // Keeps the first error.
+  void Check(int code) {
+    if (code != NC_NOERR) status_.Update(absl::UnknownError(nc_strerror(code)));
+  }
+
+  void PutText(int variable, const char* name, const std::string& text) {
+    Check(nc_put_att_text(*file_, variable, name, text.size(), text.data()));
+  }
+
+  void PutNumbers(int variable, const char* name, const std::vector<double>& numbers) {
+    Check(nc_put_att_double(*file_, variable, name, NC_DOUBLE, numbers.size(), numbers.data()));
+  }
+
+  void PutRange(int variable, double min, double max) {
+    PutNumbers(variable, "actual_range", {min, max});
+  }
+
+  int DefineAxis(const GridAxis& axis, bool is_x, int& dimension) {
+    const char* const name = is_x ? layout_.x_name() : layout_.y_name();
+    int variable = 0;
+    Check(nc_def_dim(*file_, name, axis.size(), &dimension));
+    Check(nc_def_var(*file_, name, NC_DOUBLE, 1, &dimension, &variable));
+    PutText(variable, "axis", is_x ? "X" : "Y");
+    if (layout_.in_degrees()) {
+      PutText(variable, "standard_name", is_x ? "longitude" : "latitude");
+      PutText(variable, "long_name", is_x ? "longitude" : "latitude");
+      PutText(variable, "units", is_x ? "degrees_east" : "degrees_north");
+    } else {
+      PutText(variable, "standard_name", absl::StrCat("projection_", name, "_coordinate"));
+      PutText(variable, "long_name", name);
+      if (layout_.crs) PutText(variable, "units", LengthUnit(*layout_.crs));
+    }
+    // Without this GMT guesses whether the values belong to nodes or to cells.
+    PutRange(variable, axis.min(), axis.max());
+    return variable;
+  }
+
+  // As UDUNITS spells it.
+  static std::string LengthUnit(const Crs& crs) {
+    if (crs.metres_per_unit == 1) return "m";
+    if (crs.unit == "US survey foot") return "US_survey_foot";
+    return absl::StrFormat("%.15g m", crs.metres_per_unit);
+  }
+
+  std::optional<int> DefineCrs() {
+    if (!layout_.crs) return std::nullopt;
+    const Crs& crs = *layout_.crs;
+    int variable = 0;
+    Check(nc_def_var(*file_, kCrsVariable, NC_INT, 0, nullptr, &variable));
+    if (!crs.cf_name.empty()) PutText(variable, "grid_mapping_name", crs.cf_name);
+    for (const auto& [name, values] : crs.cf_parameters) PutNumbers(variable, name.c_str(), values);
+    PutText(variable, "crs_wkt", crs.wkt);
+    PutText(variable, "spatial_ref", crs.wkt);  // Where GMT and older GDAL look.
+    return variable;
+  }
+
+  void DefineFields(const std::array<int, 2>& dimensions) {
+    const std::vector<std::string> names = VariableNames(layout_);
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      int& variable = variables_.emplace_back();
+      Check(nc_def_var(*file_, names[i].c_str(), NC_DOUBLE, 2, dimensions.data(), &variable));
+      PutText(variable, "long_name", layout_.fields[i]);
+      PutNumbers(variable, "_FillValue", {std::nan("")});
+      PutRange(variable, std::nan(""), std::nan(""));  // Room for the one that Finish writes.
+      if (layout_.crs) PutText(variable, "grid_mapping", kCrsVariable);
+    }
+  }
+
+  const GridLayout& layout_;
+  std::optional<int> file_;
+  std::vector<int> variables_;
+  std::vector<ValueRange> ranges_;
+  absl::Status status_;
+};
+
+}  // namespace
+
+OpenedGridWriter OpenNetCdf(const std::string& path, const GridLayout& layout) {
+  auto writer = std::make_unique<NetCdfWriter>(layout);
+  if (absl::Status opened = writer->Open(path); !opened.ok()) return opened;
+  return writer;
+}
+
+}  // namespace drape::cli

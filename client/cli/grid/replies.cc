@@ -1,0 +1,100 @@
+#include "client/cli/grid/replies.h"
+
+#include <algorithm>
+
+namespace drape::cli {
+namespace {
+
+absl::Status Malformed() {
+  return absl::DataLossError("the server's replies don't make a whole grid");
+}
+
+}  // namespace
+
+absl::Status RowAssembler::Start(const v1::GridResponse& reply) {
+  const v1::Points& axes = reply.axes();
+  layout_.is_lon_lat = axes.lon_size() > 0;
+  const auto& x = layout_.is_lon_lat ? axes.lon() : axes.x();
+  const auto& y = layout_.is_lon_lat ? axes.lat() : axes.y();
+  if (x.empty() || y.empty() || reply.fields().empty()) return Malformed();
+  layout_.x.nodes.assign(x.begin(), x.end());
+  layout_.y.nodes.assign(y.begin(), y.end());
+  for (const GridAxis* axis : {&layout_.x, &layout_.y}) {
+    if (axis->size() < 2 || std::ranges::adjacent_find(axis->nodes) != axis->nodes.end()) {
+      return absl::InvalidArgumentError(
+          "a grid needs two or more distinct nodes each way; change --step, --size or --region");
+    }
+  }
+  for (const v1::Field& field : reply.fields()) layout_.fields.push_back(field.name());
+  row_.resize(layout_.fields.size());
+  OpenedGridWriter writer = open_(layout_);
+  if (!writer.ok()) return writer.status();
+  writer_ = *std::move(writer);
+  return absl::OkStatus();
+}
+
+absl::Status RowAssembler::AddValues(const v1::GridResponse& reply) {
+  const std::int64_t count = reply.fields().empty() ? 0 : reply.fields(0).values_size();
+  if (count == 0) return absl::OkStatus();
+  const auto is_as_long = [&](const v1::Field& field) { return field.values_size() == count; };
+  if (reply.offset() != received_count_ || received_count_ + count > node_count() ||
+      reply.fields_size() != std::ssize(row_) || !std::ranges::all_of(reply.fields(), is_as_long)) {
+    return Malformed();
+  }
+  blank_count_ += reply.outside_count();
+  const auto width = std::ssize(layout_.x);
+  for (std::int64_t done = 0; done < count;) {
+    const std::int64_t part = std::min(count - done, width - received_count_ % width);
+    for (int i = 0; i < reply.fields_size(); ++i) {
+      const double* const values = reply.fields(i).values().data() + done;
+      row_[i].insert(row_[i].end(), values, values + part);
+    }
+    done += part;
+    received_count_ += part;
+    if (received_count_ % width != 0) break;
+    if (absl::Status written = writer_->WriteRow(received_count_ / width - 1, row_);
+        !written.ok()) {
+      return written;
+    }
+    for (std::vector<double>& field : row_) field.clear();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RowAssembler::Add(const v1::GridResponse& reply) {
+  if (writer_ == nullptr) {
+    if (absl::Status started = Start(reply); !started.ok()) return started;
+  }
+  const auto& x = layout_.is_lon_lat ? reply.samples().lon() : reply.samples().x();
+  const auto& y = layout_.is_lon_lat ? reply.samples().lat() : reply.samples().y();
+  if (x.size() != y.size()) return Malformed();
+  for (int i = 0; i < x.size(); ++i) writer_->AddSample(x[i], y[i]);
+  return AddValues(reply);
+}
+
+absl::Status RowAssembler::Finish() {
+  if (writer_ == nullptr || received_count_ != node_count()) return Malformed();
+  return writer_->Finish();
+}
+
+absl::Status VertexAssembler::Add(const v1::GridResponse& reply) {
+  values_.mesh.MergeFrom(reply.mesh());
+  if (reply.fields().empty()) return absl::OkStatus();
+  if (values_.fields.empty()) values_.fields.resize(reply.fields_size());
+  if (reply.fields_size() != std::ssize(values_.fields)) return Malformed();
+  for (int i = 0; i < reply.fields_size(); ++i) values_.fields[i].MergeFrom(reply.fields(i));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<VertexValues> VertexAssembler::Finish() && {
+  const v1::Points& vertices = values_.mesh.vertices();
+  const int count = vertices.x_size();
+  const auto is_whole = [&](const v1::Field& field) { return field.values_size() == count; };
+  if (count == 0 || vertices.y_size() != count || vertices.z_size() != count ||
+      values_.fields.empty() || !std::ranges::all_of(values_.fields, is_whole)) {
+    return Malformed();
+  }
+  return std::move(values_);
+}
+
+}  // namespace drape::cli
