@@ -1,0 +1,35 @@
+"""The layering check must refuse each kind of include that it is there to stop."""
+
+import sys
+
+import pytest
+from drape_testing import ROOT, run
+
+
+@pytest.mark.parametrize(
+    ("layer", "header", "complaint"),
+    [
+        ("core", "<grpcpp/grpcpp.h>", "belongs to wire"),
+        ("core", '"google/protobuf/arena.h"', "belongs to wire"),
+        ("core", '"drape/v1/fit.pb.h"', "belongs to wire"),
+        ("core", '"server/store.h"', "belongs to server"),
+        ("client", '"../server/store.h"', "belongs to server"),
+        ("client", '"drape/model.h"', "belongs to core"),
+        ("client", "<CGAL/Surface_mesh.h>", "GPL"),
+        ("server", '"drape/client.h"', "belongs to client"),
+        ("client", "<CGAL/Simple_cartesian.h>", None),
+        ("server", '"drape/model.h"', None),
+    ],
+)
+def test_includes(layer, header, complaint, tmp_path):
+    for name in [
+        "core/include/drape/model.h",
+        "client/cpp/include/drape/client.h",
+        "server/store.h",
+    ]:
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).touch()
+    (tmp_path / layer / "new.cc").write_text(f"#include {header}\n")
+    script = ROOT / "scripts" / "lib" / "check_layers.py"
+    result = run(sys.executable, script, cwd=tmp_path, status=1 if complaint else 0)
+    assert (complaint or "") in result.stderr
