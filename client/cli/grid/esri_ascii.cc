@@ -3,8 +3,8 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 
 #include "absl/strings/str_cat.h"
@@ -26,12 +26,23 @@ std::string NoDataText(const ValueRange& range) {
   return absl::StrFormat("%.1f", std::max(below, std::numeric_limits<double>::lowest()));
 }
 
+// That of the axis with more nodes, where an error would add up most.
+double CellSize(const GridLayout& layout) {
+  return (layout.x.size() >= layout.y.size() ? layout.x : layout.y).step();
+}
+
+// One size must put every node within a ten-thousandth of a cell of its place. GDAL has a header
+// for oblong cells, but GMT takes such a file for square cells without a word.
+bool HasSquareCells(const GridLayout& layout) {
+  const double nodes = std::min(layout.x.size(), layout.y.size());
+  return std::abs(layout.x.step() - layout.y.step()) * nodes <= 1e-4 * CellSize(layout);
+}
+
 std::string EsriHeader(const GridLayout& layout, const std::string& no_data) {
-  const std::string dx = FormatNumber(layout.x.step()), dy = FormatNumber(layout.y.step());
   return absl::StrCat("ncols ", layout.x.size(), "\nnrows ", layout.y.size(), "\nxllcenter ",
                       FormatNumber(layout.x.min()), "\nyllcenter ", FormatNumber(layout.y.min()),
-                      HasSquareCells(layout) ? "\ncellsize " + dx : "\ndx " + dx + "\ndy " + dy,
-                      "\nNODATA_value ", no_data, "\n");
+                      "\ncellsize ", FormatNumber(CellSize(layout)), "\nNODATA_value ", no_data,
+                      "\n");
 }
 
 class EsriAsciiWriter : public GridWriter {
@@ -80,12 +91,12 @@ class EsriAsciiWriter : public GridWriter {
 
 }  // namespace
 
-bool HasSquareCells(const GridLayout& layout) {
-  // One cell size must put the last row within a millionth of a cell of its place.
-  return std::abs(layout.y.step() / layout.x.step() - 1) * layout.y.size() <= 1e-6;
-}
-
 OpenedGridWriter OpenEsriAscii(const std::string& path, const GridLayout& layout) {
+  if (!HasSquareCells(layout)) {
+    return absl::InvalidArgumentError(absl::StrCat("ESRI ASCII needs square cells, and these are ",
+                                                   layout.x.step(), " by ", layout.y.step(),
+                                                   "; set them with --step, or write .tif or .nc"));
+  }
   absl::StatusOr<TextFile> file = TextFile::Open(path);
   if (!file.ok()) return file.status();
   const std::string spool_path = path + ".rows";

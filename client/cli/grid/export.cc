@@ -1,5 +1,6 @@
 #include "client/cli/grid/export.h"
 
+#include <algorithm>
 #include <array>
 #include <filesystem>
 #include <string_view>
@@ -35,6 +36,12 @@ absl::Status WriteStaged(const std::string& target, const Write& write) {
 
 OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
                             const GridTarget& target) {
+  if (std::min(layout.x.size(), layout.y.size()) < 2 && target.format != GridFormat::kCsv &&
+      target.format != GridFormat::kNetCdf) {
+    return absl::InvalidArgumentError(
+        "this format needs two or more nodes each way; give a smaller --step, or write .csv or "
+        ".nc");
+  }
   switch (target.format) {
     case GridFormat::kNetCdf:
       return OpenNetCdf(path, layout);
@@ -53,12 +60,7 @@ OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
 }
 
 // ESRI ASCII keeps its coordinate system in a second file, which readers find by its name.
-absl::Status WriteEsriCompanion(const GridTarget& target, const GridLayout& layout) {
-  if (!HasSquareCells(layout)) {
-    Warn(
-        "the cells are not square, so only GDAL and QGIS will read this file; --step makes them "
-        "so");
-  }
+absl::Status WritePrj(const GridTarget& target) {
   const std::string prj = std::filesystem::path(target.path).replace_extension(".prj");
   if (target.crs && !target.crs->esri_wkt.empty()) {
     return WriteStaged(prj, [&](const std::string& path) {
@@ -124,7 +126,7 @@ absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
     if (status.ok()) status = About(target.path, rows->Finish());
     bar.Clear();
     if (status.ok() && target.format == GridFormat::kEsriAscii) {
-      status = WriteEsriCompanion(target, rows->layout());
+      status = WritePrj(target);
     }
     return status;
   });

@@ -73,9 +73,9 @@ class GridCommand final : public Command {
     const std::vector<std::string> parts = absl::StrSplit(text, absl::ByAnyChar("xX"));
     int width = 0, height = 0;
     if (parts.size() != 2 || !absl::SimpleAtoi(parts[0], &width) ||
-        !absl::SimpleAtoi(parts[1], &height) || width < 2 || height < 2) {
+        !absl::SimpleAtoi(parts[1], &height) || width < 1 || height < 1) {
       return absl::InvalidArgumentError(absl::StrCat(
-          "\"", text, "\" is not a size such as 720x360, of from 2 to 2147483647 nodes each way"));
+          "\"", text, "\" is not a size such as 720x360, of from 1 to 2147483647 nodes each way"));
     }
     request_.set_width(width);
     request_.set_height(height);
@@ -90,9 +90,9 @@ class GridCommand final : public Command {
     region.set_east((*edges)[1]);
     region.set_south((*edges)[2]);
     region.set_north((*edges)[3]);
-    if (region.south() < region.north()) return absl::OkStatus();
+    if (region.south() <= region.north()) return absl::OkStatus();
     return absl::InvalidArgumentError(
-        "south must be below north; the order is west,east,south,north");
+        "south must not be above north; the order is west,east,south,north");
   }
 
   absl::Status SetCrs(const std::string& text) {

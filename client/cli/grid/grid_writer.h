@@ -15,7 +15,7 @@
 
 namespace drape::cli {
 
-// The nodes' coordinates along one axis: two or more, rising evenly.
+// The nodes' coordinates along one axis, rising evenly. Only NetCDF and CSV can do with one node.
 struct GridAxis {
   std::vector<double> nodes;
 
@@ -63,9 +63,8 @@ OpenedGridWriter OpenNetCdf(const std::string& path, const GridLayout& layout);
 // GeoTIFF, with a band of doubles for each field.
 OpenedGridWriter OpenGeoTiff(const std::string& path, const GridLayout& layout);
 
-// ESRI ASCII, of the first field. Cells that aren't square get GDAL's `dx` and `dy`.
+// ESRI ASCII, of the first field. The cells must be square.
 OpenedGridWriter OpenEsriAscii(const std::string& path, const GridLayout& layout);
-bool HasSquareCells(const GridLayout& layout);
 
 // CSV, with a line for each node. The path "-" is standard output.
 OpenedGridWriter OpenGridCsv(const std::string& path, const GridLayout& layout);

@@ -19,12 +19,6 @@ absl::Status RowAssembler::Start(const v1::GridResponse& reply) {
   if (x.empty() || y.empty() || reply.fields().empty()) return Malformed();
   layout_.x.nodes.assign(x.begin(), x.end());
   layout_.y.nodes.assign(y.begin(), y.end());
-  for (const GridAxis* axis : {&layout_.x, &layout_.y}) {
-    if (axis->size() < 2 || std::ranges::adjacent_find(axis->nodes) != axis->nodes.end()) {
-      return absl::InvalidArgumentError(
-          "a grid needs two or more distinct nodes each way; change --step, --size or --region");
-    }
-  }
   for (const v1::Field& field : reply.fields()) layout_.fields.push_back(field.name());
   row_.resize(layout_.fields.size());
   OpenedGridWriter writer = open_(layout_);
