@@ -1,6 +1,35 @@
-# drape::core: the engine.
+# drape::core: the engine. It knows nothing of gRPC, protobuf or files.
 
-add_library(drape_core INTERFACE)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(hwy REQUIRED)
+find_package(TBB REQUIRED)
+find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
+find_path(CGAL_INCLUDE_DIR CGAL/Delaunay_triangulation_2.h REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(drape_core STATIC ${sources})
 add_library(drape::core ALIAS drape_core)
-target_include_directories(drape_core INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
-target_link_libraries(drape_core INTERFACE absl::status absl::statusor)
+target_include_directories(drape_core
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_include_directories(drape_core SYSTEM PRIVATE ${NANOFLANN_INCLUDE_DIR} ${CGAL_INCLUDE_DIR})
+target_compile_features(drape_core PUBLIC cxx_std_20)
+target_compile_options(drape_core PRIVATE -fno-math-errno)
+target_link_libraries(drape_core
+  PUBLIC absl::status absl::statusor
+  PRIVATE absl::strings hwy::hwy TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)
+
+# The kernels keep vectors in structs, which rules out those whose size is not fixed. The SSE
+# targets would serve only CPUs from before 2013, which the scalar path serves too.
+target_compile_definitions(drape_core PUBLIC
+  "$<BUILD_INTERFACE:HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)>")
+
+# The kernels' short loops must be unrolled for their arrays to stay in registers.
+if(NOT DRAPE_SANITIZE)
+  set_source_files_properties(estimate/cubic_fit.cc patch/patches.cc patch/scheme.cc
+    PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endif()
+
+# CGAL's own target would pass -frounding-math to all that links it. Only this file needs it, and
+# CGAL's built-in exact numbers spare a dependency on GMP.
+set_source_files_properties(geometry/delaunay.cc PROPERTIES
+  COMPILE_OPTIONS -frounding-math COMPILE_DEFINITIONS "CGAL_DISABLE_GMP=1;CGAL_NDEBUG")

@@ -1,0 +1,42 @@
+// The rational functions that blend a hybrid patch's three partial patches.
+
+#if defined(DRAPE_PATCH_BLEND_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRAPE_PATCH_BLEND_INL_H_
+#undef DRAPE_PATCH_BLEND_INL_H_
+#else
+#define DRAPE_PATCH_BLEND_INL_H_
+#endif
+
+#include "core/patch/edge-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace drape::core::HWY_NAMESPACE {
+
+// Liu and Schumaker's (4.8): A_i = (b_j b_k)^m / sum. A_i is 1 on edge i and 0 on the others.
+template <class T>
+HWY_INLINE Triple<T> Blend(const Triple<T>& b, int m) {
+  // At a corner (4.8) is 0 / 0, but it multiplies terms that vanish there. The floor is far below
+  // what shows in a result, and far enough above rounding to keep those products small.
+  constexpr double kFloor = 1e-13;
+  const Triple<T> safe{AtLeast(b[0], kFloor), AtLeast(b[1], kFloor), AtLeast(b[2], kFloor)};
+  Triple<T> a{safe[1] * safe[2], safe[2] * safe[0], safe[0] * safe[1]};
+  if (m > 1) {
+    // Scaled so that the largest is 1, no power can take all three to zero.
+    const auto scale = 1.0 / Max(Plain(a[0]), Max(Plain(a[1]), Plain(a[2])));
+    Triple<T> power{a[0] * scale, a[1] * scale, a[2] * scale};
+    a = power;
+    for (int rest = m - 1; rest > 0; rest /= 2) {
+      for (int i = 0; i < 3; ++i) {
+        if (rest % 2 == 1) a[i] = a[i] * power[i];
+        power[i] = power[i] * power[i];
+      }
+    }
+  }
+  const T inverse = 1.0 / (a[0] + a[1] + a[2]);
+  return {a[0] * inverse, a[1] * inverse, a[2] * inverse};
+}
+
+}  // namespace drape::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,171 @@
+#include "core/patch/patches.h"
+
+#include "drape/model.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/patch/patches.cc"
+#include <hwy/foreach_target.h>  // Must come before the headers that it repeats.
+
+#include "core/base/lanes-inl.h"
+#include "core/patch/schemes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace drape::core::HWY_NAMESPACE {
+
+static_assert(kLanes <= kMostLanes);
+
+using Slopes = Dual<Pack, 2>;
+using Bends = Dual<Slopes, 2>;
+
+HWY_INLINE void LoadCoordinate(const LocatedBlock& block, std::size_t at, int corner,
+                               double /*curvature*/, Pack& b) {
+  b = LoadPack(&block.b[corner][at]);
+}
+HWY_INLINE void LoadCoordinate(const LocatedBlock& block, std::size_t at, int corner,
+                               double curvature, Slopes& b) {
+  LoadCoordinate(block, at, corner, curvature, b.value);
+  for (int d = 0; d < 2; ++d) b.slope[d] = LoadPack(&block.slope[d][corner][at]);
+}
+// b is linear in the point v, and along a great circle v'' = -v.
+HWY_INLINE void LoadCoordinate(const LocatedBlock& block, std::size_t at, int corner,
+                               double curvature, Bends& b) {
+  LoadCoordinate(block, at, corner, curvature, b.value);
+  for (int d = 0; d < 2; ++d) {
+    b.slope[d] = Slopes(b.value.slope[d]);
+    b.slope[d].slope[d] = b.value.value * -curvature;
+  }
+}
+
+HWY_INLINE std::array<Pack, 1> ColumnsOf(const Pack& s) { return {s}; }
+HWY_INLINE std::array<Pack, 3> ColumnsOf(const Slopes& s) {
+  return {s.value, s.slope[0], s.slope[1]};
+}
+HWY_INLINE std::array<Pack, 6> ColumnsOf(const Bends& s) {
+  return {s.value.value,       s.value.slope[0],    s.value.slope[1],
+          s.slope[0].slope[0], s.slope[0].slope[1], s.slope[1].slope[1]};
+}
+
+// What the fields at one point share, for a scheme with weights.
+template <class S, class T>
+class WeightsAt {
+ public:
+  HWY_INLINE WeightsAt(const Triple<T>& b, const Pack* shape, int m)
+      : weights_(S::Weights(b, shape, m)) {}
+  HWY_INLINE T operator()(const Pack* ordinates) const { return WeightedSum(weights_, ordinates); }
+
+ private:
+  std::array<T, S::kTraits.ordinate_count> weights_;
+};
+
+template <class S, class T>
+HWY_INLINE auto PatchAt(const Triple<T>& b, const Pack* shape, int m) {
+  if constexpr (S::kTraits.projected) {
+    return typename S::template At<T, Pack>(b, shape, m);
+  } else {
+    return WeightsAt<S, T>(b, shape, m);
+  }
+}
+
+// 1 / w, where w is the patch of the constant 1. In triangles with edges over 90 degrees w may fall
+// to zero, so below 1/2 a bounded rational function takes over, with two derivatives matched.
+template <class T>
+HWY_INLINE T Normaliser(const T& w) {
+  const PackMask small = Less(Plain(w), 0.5);
+  if (hn::AllFalse(PackTag(), small)) return 1.0 / w;
+  const T u = 1.0 - w * 2.0;
+  return Select(small, u / (1.0 - u + u * u) * 2.0 + 2.0, 1.0 / w);
+}
+
+template <class S, class T>
+HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
+                             std::span<const PatchOutput> outputs) {
+  constexpr std::size_t kOrdinates = S::kTraits.ordinate_count;
+  const std::size_t record_size = patches.record_size();
+  const double* const table = patches.records.data();
+  // Records are fetched a few vectors ahead: far enough to hide memory's latency, and near enough
+  // that many fields' records stay in the first-level cache.
+  constexpr std::size_t kAhead = 24, kLine = 8;
+  const std::size_t wanted = outputs.size() == patches.levels.size() ? record_size : 0;
+  std::size_t fetched = 0;
+
+  for (std::size_t at = 0; at < block.count; at += kLanes) {
+    for (; fetched < std::min(block.count, at + kLanes + kAhead); ++fetched) {
+      const double* record = table + block.triangle[fetched] * record_size;
+      for (std::size_t i = 0; i < wanted; i += kLine) __builtin_prefetch(record + i);
+      __builtin_prefetch(record + record_size - 1);
+    }
+    LaneRecords records;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      records[lane] = table + block.triangle[at + lane] * record_size;
+    }
+    Triple<T> b;
+    for (int i = 0; i < 3; ++i) LoadCoordinate(block, at, i, patches.curvature, b[i]);
+    const PackMask outside = hn::IsNaN(Plain(b[0]).lanes);
+    const auto shape = LoadRecords<S::kTraits.shape_count>(records);
+    const auto patch = PatchAt<S>(b, shape.data(), patches.blend_exponent);
+
+    T factor(1.0);
+    const bool normalised = S::kTraits.normalised && patches.normalised;
+    if (normalised) {
+      factor = Normaliser(patch(LoadRecords<kOrdinates>(records, patches.unit_start()).data()));
+    }
+    for (const PatchOutput& output : outputs) {
+      T s = patch(LoadRecords<kOrdinates>(records, patches.field_start(output.field)).data());
+      if (normalised) s = s * factor;
+      const Level& level = patches.levels[output.field];
+      const auto columns = ColumnsOf(s * level.scale + level.offset);
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        StoreSome(Select(outside, kNaN, columns[i]), output.columns[i] + at, block.count - at);
+      }
+    }
+  }
+}
+
+template <class S>
+void EvaluateScheme(const Patches& patches, const LocatedBlock& block, int order,
+                    std::span<const PatchOutput> outputs) {
+  if constexpr (S::kTraits.ordinate_count > 0) {
+    if (order == 0) EvaluateAs<S, Pack>(patches, block, outputs);
+    if (order == 1) EvaluateAs<S, Slopes>(patches, block, outputs);
+  }
+  if constexpr (S::kTraits.smoothness == 2) {
+    if (order == 2) EvaluateAs<S, Bends>(patches, block, outputs);
+  }
+}
+
+template <class... Each>
+constexpr auto KernelsOf(SchemeList<Each...> /*list*/) {
+  return std::array{&EvaluateScheme<Each>...};
+}
+
+void Evaluate(const Patches& patches, const LocatedBlock& block, int order,
+              std::span<const PatchOutput> outputs) {
+  static constexpr auto kKernels = KernelsOf(Schemes());
+  kKernels[patches.scheme->index](patches, block, order, outputs);
+}
+
+std::int64_t Target() { return HWY_TARGET; }
+
+}  // namespace drape::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace drape::core {
+
+HWY_EXPORT(Evaluate);
+HWY_EXPORT(Target);
+
+void EvaluatePatches(const Patches& patches, const LocatedBlock& block, int order,
+                     std::span<const PatchOutput> outputs) {
+  HWY_DYNAMIC_DISPATCH(Evaluate)(patches, block, order, outputs);
+}
+
+std::int64_t KernelTarget() { return HWY_DYNAMIC_DISPATCH(Target)(); }
+
+}  // namespace drape::core
+
+std::string_view drape::InstructionSet() {
+  const std::string_view name = hwy::TargetName(core::KernelTarget());
+  return name == "AVX3" ? "AVX-512" : name;  // Highway's name for it is not the vendors'.
+}
+#endif
