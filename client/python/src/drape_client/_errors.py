@@ -99,6 +99,9 @@ def from_rpc(error: grpc.RpcError, address: str) -> DrapeError:
     """The exception for a failed call to `address`."""
     code = error.code().name
     message = error.details() or code
+    # A proxy whose server dies resets the stream, which gRPC reports under other codes.
+    if code in ("INTERNAL", "UNKNOWN") and ("RST_STREAM" in message or "Stream removed" in message):
+        code = UnavailableError.code
     if code == UnavailableError.code:
         message = (
             f"no drape server answers at {address} ({message}). Check the address and the TLS "
