@@ -16,16 +16,21 @@ target_link_libraries(drape_client
 add_library(drape_cli_support STATIC
   cli/flags.cc cli/output/console.cc cli/output/csv.cc cli/output/progress.cc)
 set_target_properties(drape_cli_support PROPERTIES UNITY_BUILD ON)
-target_link_libraries(drape_cli_support PUBLIC absl::cord absl::status absl::statusor absl::strings)
+target_link_libraries(drape_cli_support
+  PUBLIC absl::cord absl::status absl::statusor absl::strings Threads::Threads)
 
 add_subdirectory(cli/grid)
 add_subdirectory(cli/mesh)
+add_subdirectory(cli/table)
 
 find_package(CLI11 REQUIRED)
 add_executable(drape
-  cli/arguments.cc cli/command.cc cli/connect.cc cli/main.cc
-  cli/commands/health.cc cli/grid/grid_command.cc)
+  cli/arguments.cc cli/command.cc cli/connect.cc cli/main.cc cli/table_flags.cc
+  cli/commands/fit.cc cli/commands/fit_flags.cc cli/commands/query.cc cli/commands/query_rows.cc
+  cli/commands/small.cc cli/grid/grid_command.cc cli/output/report.cc)
 set_target_properties(drape PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/arguments.cc PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
-target_link_libraries(drape PRIVATE drape::client drape_cli_support drape_grid_files CLI11::CLI11)
+target_link_libraries(drape PRIVATE
+  drape::client drape_cli_support drape_grid_files drape_mesh_files drape_table_files
+  absl::str_format CLI11::CLI11)

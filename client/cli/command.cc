@@ -24,4 +24,19 @@ void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options) {
                [options](double distance) { options->set_max_distance(distance); });
 }
 
+void DeclareJsonFlag(Flags& flags, bool* json) {
+  flags.Switch("--json", "Print the server's reply as JSON", [json] { *json = true; });
+}
+
+absl::StatusOr<v1::Domain> DomainOf(const client::Client& client, const std::string& model) {
+  const absl::StatusOr<v1::StatsResponse> stats = client.Stats(model);
+  if (!stats.ok()) return stats.status();
+  if (stats->models().empty()) {
+    return absl::NotFoundError("model \"" + model + "\" is still being fitted");
+  }
+  const v1::ModelStats& found = stats->models(0);
+  if (!found.error().empty()) return absl::DataLossError(found.error());
+  return found.report().domain();
+}
+
 }  // namespace drape::cli

@@ -23,10 +23,22 @@ class Command {
   virtual absl::Status Run(const client::Client& client) = 0;
 };
 
+std::unique_ptr<Command> MakeFitCommand();
+std::unique_ptr<Command> MakeEvalCommand();
+std::unique_ptr<Command> MakeGradientCommand();
 std::unique_ptr<Command> MakeGridCommand();
+std::unique_ptr<Command> MakeStatsCommand();
+std::unique_ptr<Command> MakeValidateCommand();
+std::unique_ptr<Command> MakeIntegrateCommand();
+std::unique_ptr<Command> MakeDeleteCommand();
 std::unique_ptr<Command> MakeHealthCommand();
 
 // Declares the flags that all queries share: --extrapolate, --max-gap, --max-distance and --field.
 void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options);
+
+void DeclareJsonFlag(Flags& flags, bool* json);
+
+// Asks the server.
+absl::StatusOr<v1::Domain> DomainOf(const client::Client& client, const std::string& model);
 
 }  // namespace drape::cli

@@ -22,7 +22,15 @@ struct Entry {
 };
 
 constexpr auto kCommands = std::to_array<Entry>({
+    {"fit", "Fit a model to a table of samples", MakeFitCommand},
+    {"eval", "Print a model's values at points", MakeEvalCommand},
+    {"gradient", "Print its values and gradients at points", MakeGradientCommand},
     {"grid", "Write a grid or a map of a model", MakeGridCommand},
+    {"stats", "Describe a model, or the server and its models", MakeStatsCommand},
+    {"validate", "Cross-validate a model, and list the samples that fit worst",
+     MakeValidateCommand},
+    {"integrate", "Print each field's integral, area and mean", MakeIntegrateCommand},
+    {"delete", "Remove a model", MakeDeleteCommand},
     {"health", "Succeed if the server is serving", MakeHealthCommand},
 });
 

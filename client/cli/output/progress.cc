@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <future>
 #include <string>
 
 #include "absl/strings/str_cat.h"
@@ -47,9 +48,21 @@ void ProgressBar::Update(std::string_view stage, int64_t done, int64_t total) {
   drawn_ = true;
 }
 
+void ProgressBar::UpdateShare(std::string_view stage, double share, int64_t rows) {
+  constexpr int64_t kSteps = 1000;
+  if (share < 0) return Update(stage, rows, 0);
+  Update(stage, static_cast<int64_t>(share * kSteps), kSteps);
+}
+
 void ProgressBar::Clear() {
   if (drawn_) std::fputs("\r\x1b[K", stderr);
   drawn_ = false;
+}
+
+void ShowWhile(std::string_view stage, const std::function<void()>& work) {
+  ProgressBar bar;
+  const std::future<void> done = std::async(std::launch::async, work);
+  while (done.wait_for(100ms) == std::future_status::timeout) bar.Update(stage, 0, 0);
 }
 
 }  // namespace drape::cli

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <string_view>
 
 namespace drape::cli {
@@ -23,6 +24,9 @@ class ProgressBar {
   // With a `total` of 0 there is no bar, only the stage, `done` if it is not 0, and the time.
   void Update(std::string_view stage, int64_t done, int64_t total);
 
+  // With a bar if `share` is from 0 to 1; if it is negative, with the count of rows.
+  void UpdateShare(std::string_view stage, double share, int64_t rows);
+
   // Wipes the line. Call it before printing anything else.
   void Clear();
 
@@ -34,5 +38,8 @@ class ProgressBar {
   Clock::time_point next_drawing_;
   bool drawn_ = false;
 };
+
+// Runs `work`, which has no measure of its own, and shows the time that it takes.
+void ShowWhile(std::string_view stage, const std::function<void()>& work);
 
 }  // namespace drape::cli

@@ -1,0 +1,238 @@
+// `drape fit`
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "client/cli/command.h"
+#include "client/cli/commands/fit_flags.h"
+#include "client/cli/mesh/read_mesh.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/progress.h"
+#include "client/cli/output/report.h"
+#include "client/cli/table/samples.h"
+#include "client/cli/table_flags.h"
+
+namespace drape::cli {
+namespace {
+
+client::Samples ViewSamples(const SampleTable& table) {
+  client::Samples samples;
+  for (const auto& [axis, column] : table.coordinates) {
+    ColumnOf(samples.points, axis) = table.numbers[column];
+  }
+  for (const FieldColumns& columns : table.fields) {
+    samples.fields.push_back({.name = columns.name, .values = table.numbers[columns.values]});
+  }
+  return samples;
+}
+
+// `lon from column "LON"`, or only `lon` if that is the column's name.
+std::string Taken(const std::string& role, const Table& table, size_t column) {
+  return table.columns()[column].name == role ? role : role + " from " + ColumnLabel(table, column);
+}
+
+std::string DescribeColumns(const Table& table, const SampleTable& samples) {
+  std::vector<std::string> coordinates, fields;
+  for (const auto& [axis, column] : samples.coordinates) {
+    coordinates.push_back(Taken(kAxisNames[axis], table, column));
+  }
+  const std::vector<std::string> names = NameColumns(table, samples.coordinates);
+  const auto name_of = [&](std::string* out, size_t column) {
+    *out += names[column].empty() ? ColumnLabel(table, column) : names[column];
+  };
+  for (const FieldColumns& field : samples.fields) {
+    fields.push_back(field.name);
+    if (field.derivatives.empty()) continue;
+    fields.back() += " with derivatives " + absl::StrJoin(field.derivatives, " and ", name_of);
+  }
+  return absl::StrCat(
+      "coordinates: ", coordinates.empty() ? "none" : absl::StrJoin(coordinates, ", "),
+      "; fields: ", absl::StrJoin(fields, ", "),
+      samples.passed_over.empty() ? "" : "; passed over: ",
+      absl::StrJoin(samples.passed_over, ", ", name_of));
+}
+
+// The server counts rows, and an editor counts lines.
+std::string WithLine(const std::string& message, const SampleTable& samples) {
+  for (size_t at = message.find("row"); at != std::string::npos; at = message.find("row", at + 1)) {
+    const size_t space = message.find_first_not_of('s', at + 3);
+    if (space == std::string::npos || message[space] != ' ') continue;
+    int64_t row = 0;
+    std::from_chars(message.data() + space + 1, message.data() + message.size(), row);
+    if (const int64_t line = samples.LineOf(row); line > 0) {
+      return absl::StrCat(message, " (row ", row, " is line ", line, ")");
+    }
+  }
+  return message;
+}
+
+class FitCommand final : public Command {
+ public:
+  void Declare(Flags& flags) override {
+    flags.Text("NAME", "", "The model to make or replace", &model_).required = true;
+    flags.Text("FILE", "", "The samples: a table, or - for standard input", &input_.path).required =
+        true;
+    flags
+        .Add("--value", "COL", "A column to fit; repeat for more (default: every numeric one)",
+             [this](const std::string& column) {
+               request_.values.push_back(column);
+               return absl::OkStatus();
+             })
+        .repeats = true;
+    flags
+        .Add("--derivatives", "COL,COL[,COL]",
+             "Columns of known derivatives; repeat for each field",
+             [this](const std::string& text) {
+               request_.derivatives.push_back(absl::StrSplit(text, ','));
+               const size_t count = request_.derivatives.back().size();
+               return count == 2 || count == 3
+                          ? absl::OkStatus()
+                          : absl::InvalidArgumentError("name two or three columns");
+             })
+        .repeats = true;
+    flags.Text("--mesh", "FILE", "The surface that the samples lie on: OBJ, PLY, OFF or STL",
+               &mesh_path_);
+    DeclareFitFlags(flags, &options_);
+    input_.Declare(flags);
+    DeclareJsonFlag(flags, &json_);
+  }
+
+  absl::Status Run(const client::Client& client) override {
+    const absl::StatusOr<v1::Domain> domain = FindDomain(client);
+    if (!domain.ok()) return domain.status();
+    std::optional<v1::Mesh> mesh;
+    if (!mesh_path_.empty()) {
+      absl::StatusOr<v1::Mesh> read = ReadMeshFile(mesh_path_);
+      if (!read.ok()) return read.status();
+      mesh = *std::move(read);
+    }
+    const absl::StatusOr<SampleTable> table = ReadTable(*domain);
+    if (!table.ok()) return table.status();
+
+    client::Samples samples = ViewSamples(*table);
+    if (absl::Status status = AddDerivatives(*table, *domain, samples); !status.ok()) return status;
+    if (mesh) samples.mesh = &*mesh;
+    if (mesh && table->coordinates.empty() && table->row_count != mesh->vertices().x_size()) {
+      return input_.Blame(absl::InvalidArgumentError(absl::StrCat(
+          "it has no x, y, z, so it needs one row for each of the ", mesh->vertices().x_size(),
+          " vertices of ", mesh_path_, ", but it has ", table->row_count)));
+    }
+    options_.mutable_missing_values()->Assign(input_.missing_numbers.begin(),
+                                              input_.missing_numbers.end());
+
+    ProgressBar bar;
+    client::ProgressCallback progress;
+    if (bar.enabled())
+      progress = [&](const client::Progress& p) { bar.Update(p.stage, p.done, p.total); };
+    const absl::StatusOr<v1::FitResponse> fit = client.Fit(model_, samples, options_, progress);
+    bar.Clear();
+    if (absl::IsInvalidArgument(fit.status())) {
+      return absl::InvalidArgumentError(WithLine(std::string(fit.status().message()), *table));
+    }
+    if (!fit.ok()) return fit.status();
+    for (const std::string& warning : fit->report().warnings()) Warn(WithLine(warning, *table));
+    return json_ ? PrintJson(*fit)
+                 : Print(DescribeFit(fit->model(), fit->version(), fit->report()));
+  }
+
+ private:
+  // Unspecified if the columns are to decide.
+  absl::StatusOr<v1::Domain> FindDomain(const client::Client& client) const {
+    if (!mesh_path_.empty()) {
+      if (options_.domain() == v1::DOMAIN_UNSPECIFIED || options_.domain() == v1::DOMAIN_SURFACE) {
+        return v1::DOMAIN_SURFACE;
+      }
+      return UsageError(
+          absl::StrCat("--mesh does not go with --domain ", DomainName(options_.domain())));
+    }
+    if (options_.like().empty() && options_.domain() == v1::DOMAIN_SURFACE) {
+      return UsageError("--domain surface needs --mesh");
+    }
+    if (options_.like().empty() || options_.domain() != v1::DOMAIN_UNSPECIFIED)
+      return options_.domain();
+    return DomainOf(client, options_.like());
+  }
+
+  absl::StatusOr<SampleTable> ReadTable(v1::Domain domain) {
+    request_.coordinates = input_.coordinates;
+    CoordinateRequest& coordinates = request_.coordinates;
+    if (domain == v1::DOMAIN_UNSPECIFIED && !coordinates.named[kZ].empty()) {
+      return UsageError(
+          "--z needs --domain sphere, --domain sphere-like or --mesh; on the plane, name the "
+          "heights with --value");
+    }
+    coordinates.frames = FramesOf(domain);
+    coordinates.must_be_sole = domain == v1::DOMAIN_UNSPECIFIED;
+    coordinates.optional = !mesh_path_.empty() || !options_.like().empty();
+    request_.max_bytes = input_.options.max_bytes;
+    input_.options.may_lack_coordinates = coordinates.optional;
+    input_.options.wanted_names = request_.values;
+    for (const std::vector<std::string>& names : request_.derivatives) {
+      std::ranges::copy(names, std::back_inserter(input_.options.wanted_names));
+    }
+
+    const absl::StatusOr<std::unique_ptr<Table>> opened = input_.Open();
+    if (!opened.ok()) return opened.status();
+    Table& table = **opened;
+    ProgressBar bar;
+    absl::StatusOr<SampleTable> samples = ReadSamples(table, request_, [&](int64_t rows) {
+      bar.UpdateShare("reading", table.ShareRead(), rows);
+    });
+    bar.Clear();
+    if (!samples.ok()) return input_.Blame(samples.status());
+
+    Note(absl::StrCat("read ", samples->row_count, " rows from ", input_.Name(), ": ",
+                      table.Describe()));
+    Note(DescribeColumns(table, *samples));
+    for (const std::string& warning : table.Warnings()) Warn(warning);
+    if (domain == v1::DOMAIN_UNSPECIFIED) HintAtOtherDomains(table, *samples);
+    return samples;
+  }
+
+  void HintAtOtherDomains(const Table& table, const SampleTable& samples) const {
+    if (samples.coordinates.front().axis != kX || !input_.coordinates.named[kX].empty()) return;
+    if (!table.has_header()) {
+      Note("these are taken to lie on a plane; for longitude and latitude, add --domain sphere");
+    } else if (samples.fields.size() > 1 &&
+               std::ranges::any_of(samples.fields,
+                                   [](const FieldColumns& f) { return AxisNamed(f.name) == kZ; })) {
+      Note("z is taken to be a field on the plane; if it is a coordinate, add --domain or --mesh");
+    }
+  }
+
+  // Derivatives are by the coordinates of the rows, or else by those usual on the domain.
+  static absl::Status AddDerivatives(const SampleTable& table, v1::Domain domain,
+                                     client::Samples& samples) {
+    Frame frame;
+    for (const Coordinate& coordinate : table.coordinates) frame.push_back(coordinate.axis);
+    if (frame.empty()) frame = FramesOf(domain).front();
+    for (size_t i = 0; i < table.fields.size(); ++i) {
+      const std::vector<size_t>& columns = table.fields[i].derivatives;
+      if (!columns.empty() && columns.size() != frame.size()) {
+        return UsageError(absl::StrCat("--derivatives needs ", frame.size(),
+                                       " columns here, one for each coordinate"));
+      }
+      client::Field& field = samples.fields[i];
+      const std::array by_axis = {&field.dx, &field.dy, &field.dz, &field.east, &field.north};
+      for (size_t k = 0; k < columns.size(); ++k) *by_axis[frame[k]] = table.numbers[columns[k]];
+    }
+    return absl::OkStatus();
+  }
+
+  std::string model_;
+  std::string mesh_path_;
+  TableFlags input_;
+  SampleRequest request_;
+  v1::FitOptions options_;
+  bool json_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeFitCommand() { return std::make_unique<FitCommand>(); }
+
+}  // namespace drape::cli

@@ -1,0 +1,274 @@
+#include "client/cli/commands/query_rows.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <set>
+#include <thread>
+
+#include "client/cli/output/console.h"
+#include "client/cli/output/csv.h"
+#include "client/cli/output/progress.h"
+
+namespace drape::cli {
+namespace {
+
+// Rows that wait for their answers.
+struct Batch {
+  std::string text;          // Their cells as CSV, each followed by a comma.
+  std::vector<size_t> ends;  // Of each row in `text`.
+  double share_read = 0;
+};
+
+class BatchQueue {
+ public:
+  // Waits for room. False if nobody will take the batch.
+  bool Push(Batch batch) {
+    std::unique_lock lock(mutex_);
+    room_.wait(lock, [&] { return batches_.size() < kMostBatches || abandoned_; });
+    batches_.push_back(std::move(batch));
+    return !abandoned_;
+  }
+
+  // Requires a batch, which there is for every answer.
+  Batch Pop() {
+    const std::scoped_lock lock(mutex_);
+    Batch batch = std::move(batches_.front());
+    batches_.pop_front();
+    room_.notify_one();
+    return batch;
+  }
+
+  void Abandon() {
+    const std::scoped_lock lock(mutex_);
+    abandoned_ = true;
+    room_.notify_one();
+  }
+
+  bool abandoned() {
+    const std::scoped_lock lock(mutex_);
+    return abandoned_;
+  }
+
+ private:
+  static constexpr size_t kMostBatches = 8;
+
+  std::mutex mutex_;
+  std::condition_variable room_;
+  std::deque<Batch> batches_;
+  bool abandoned_ = false;
+};
+
+class RowSender {
+ public:
+  RowSender(Table& table, const TableFlags& input, std::span<const Coordinate> coordinates,
+            BatchQueue& queue, client::QueryStream& stream)
+      : table_(table),
+        input_(input),
+        queue_(queue),
+        stream_(stream),
+        axes_(table.columns().size()) {
+    for (const auto& [axis, column] : coordinates) axes_[column] = axis;
+  }
+
+  // Fails only for the input's faults: the stream's show where it is read.
+  absl::Status Run() {
+    while (true) {
+      // With nothing to send it waits, but looks up now and then in case the printer has failed.
+      const absl::StatusOr<Arrival> arrival =
+          table_.Next(batch_.ends.empty() ? absl::Milliseconds(100) : absl::ZeroDuration());
+      absl::Status status = arrival.status();
+      if (status.ok() && *arrival == Arrival::kReady) status = AddRow();
+      if (!status.ok() || *arrival == Arrival::kEnd) {
+        // An empty batch fetches the fields' names for the header.
+        if (!batch_.ends.empty() || (status.ok() && !sent_any_)) Send();
+        return status;
+      }
+      const bool due = *arrival == Arrival::kNotYet || batch_.ends.size() == kMostRows ||
+                       batch_.text.size() > kMostBytes;
+      if (due && (batch_.ends.empty() ? queue_.abandoned() : !Send())) return absl::OkStatus();
+    }
+  }
+
+ private:
+  static constexpr size_t kMostRows = 8192;
+  static constexpr size_t kMostBytes = 1 << 20;
+
+  absl::Status AddRow() {
+    for (size_t column = 0; column < axes_.size(); ++column) {
+      const Value value = table_.Get(column);
+      if (const std::optional<Axis> axis = axes_[column]) {
+        if (value.kind == Value::kText || value.kind == Value::kAmbiguous) {
+          return NotANumberError(table_, column, value);
+        }
+        const bool missing = std::ranges::count(input_.missing_numbers, value.number) > 0;
+        numbers_[*axis].push_back(missing ? Value().number : value.number);
+      }
+      if (value.kind == Value::kNumber) {
+        batch_.text += value.text;
+      } else {
+        AppendText(batch_.text, value.text);
+      }
+      batch_.text += ',';
+    }
+    batch_.ends.push_back(batch_.text.size());
+    return absl::OkStatus();
+  }
+
+  bool Send() {
+    client::Points points;
+    for (const std::optional<Axis> axis : axes_) {
+      if (axis) ColumnOf(points, *axis) = std::span(numbers_[*axis]).first(batch_.ends.size());
+    }
+    batch_.share_read = table_.ShareRead();
+    Batch next;
+    next.text.reserve(batch_.text.size() + batch_.text.size() / 8);
+    next.ends.reserve(batch_.ends.size());
+    sent_any_ = true;
+    const bool sent =
+        queue_.Push(std::exchange(batch_, std::move(next))) && stream_.Write(points).ok();
+    for (std::vector<double>& numbers : numbers_) numbers.clear();
+    return sent;
+  }
+
+  Table& table_;
+  const TableFlags& input_;
+  BatchQueue& queue_;
+  client::QueryStream& stream_;
+  std::vector<std::optional<Axis>> axes_;  // For each column.
+  std::array<std::vector<double>, kAxisNames.size()> numbers_;
+  Batch batch_;
+  bool sent_any_ = false;
+};
+
+// One of the columns that each field adds to the output.
+struct Part {
+  const char* suffix;
+  const google::protobuf::RepeatedField<double>& (v1::Field::*numbers)() const;
+};
+
+std::vector<Part> PartsOf(const QueryColumns& columns) {
+  using F = v1::Field;
+  std::vector<Part> parts = {{"", &F::values}};
+  const auto add = [&](bool wanted, std::initializer_list<Part> more) {
+    if (wanted) parts.insert(parts.end(), more);
+  };
+  if (columns.coordinates.front().axis == kLon) {
+    add(columns.gradient, {{"_east", &F::east}, {"_north", &F::north}});
+    add(columns.hessian, {{"_east_east", &F::east_east},
+                          {"_east_north", &F::east_north},
+                          {"_north_north", &F::north_north}});
+    return parts;
+  }
+  const bool in_space = columns.coordinates.size() == 3;
+  add(columns.gradient, {{"_dx", &F::dx}, {"_dy", &F::dy}});
+  add(columns.gradient && in_space, {{"_dz", &F::dz}});
+  add(columns.hessian, {{"_dxx", &F::dxx}, {"_dxy", &F::dxy}, {"_dyy", &F::dyy}});
+  add(columns.hessian && in_space, {{"_dxz", &F::dxz}, {"_dyz", &F::dyz}, {"_dzz", &F::dzz}});
+  return parts;
+}
+
+class RowPrinter {
+ public:
+  RowPrinter(std::vector<std::string> input_names, const QueryColumns& columns)
+      : names_(std::move(input_names)),
+        parts_(PartsOf(columns)),
+        mark_(columns.mark_extrapolated) {}
+
+  absl::StatusOr<QueryTotals> Run(BatchQueue& queue, client::QueryStream& stream) {
+    QueryTotals totals;
+    ProgressBar bar;
+    const bool shows_bar = isatty(STDOUT_FILENO) == 0;  // Or it would land among the rows.
+    for (bool first = true;; first = false) {
+      const absl::StatusOr<std::optional<client::Answer>> next = stream.Read();
+      if (!next.ok()) return next.status();
+      if (!*next) return totals;
+      const client::Answer& answer = **next;
+      const Batch batch = queue.Pop();
+      text_.clear();
+      if (first) AppendHeader(answer);
+      absl::Status status = AppendRows(batch, answer);
+      if (status.ok()) status = Print(text_);
+      if (!status.ok()) return status;
+      totals.points += std::ssize(batch.ends);
+      totals.outside += answer.outside_count;
+      totals.extrapolated += std::ssize(answer.extrapolated);
+      if (shows_bar) bar.UpdateShare("querying", batch.share_read, totals.points);
+    }
+  }
+
+ private:
+  void AppendHeader(const client::Answer& answer) {
+    std::set<std::string> taken(names_.begin(), names_.end());
+    const auto add = [&](std::string name) {
+      while (!taken.insert(name).second) name += "_fit";
+      names_.push_back(name);
+    };
+    for (const v1::Field& field : answer.fields) {
+      for (const Part& part : parts_) add(field.name() + part.suffix);
+    }
+    if (mark_) add("extrapolated");
+    for (const std::string& name : names_) {
+      AppendText(text_, name);
+      text_ += ',';
+    }
+    text_.back() = '\n';
+  }
+
+  absl::Status AppendRows(const Batch& batch, const client::Answer& answer) {
+    std::vector<const double*> columns;
+    for (const v1::Field& field : answer.fields) {
+      for (const Part& part : parts_) {
+        if ((field.*part.numbers)().size() != std::ssize(batch.ends)) {
+          return absl::InternalError("the server's reply lacks " + field.name() + part.suffix);
+        }
+        columns.push_back((field.*part.numbers)().data());
+      }
+    }
+    auto extrapolated = answer.extrapolated.begin();
+    for (size_t row = 0, start = 0; row < batch.ends.size(); start = batch.ends[row++]) {
+      text_.append(batch.text, start, batch.ends[row] - start);
+      for (const double* column : columns) {
+        AppendNumber(text_, column[row]);
+        text_ += ',';
+      }
+      if (mark_) {
+        const bool marked =
+            extrapolated != answer.extrapolated.end() && std::cmp_equal(*extrapolated, row);
+        if (marked) ++extrapolated;
+        text_ += marked ? "1," : "0,";
+      }
+      text_.back() = '\n';
+    }
+    return absl::OkStatus();
+  }
+
+  std::vector<std::string> names_;
+  const std::vector<Part> parts_;
+  const bool mark_;
+  std::string text_;
+};
+
+}  // namespace
+
+absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
+                                      const QueryColumns& columns, client::QueryStream& stream) {
+  RowPrinter printer(NameColumns(table, columns.coordinates), columns);
+  BatchQueue queue;
+  absl::Status read;
+  std::thread sender([&] {
+    read = RowSender(table, input, columns.coordinates, queue, stream).Run();
+    stream.Close();
+  });
+  absl::StatusOr<QueryTotals> totals = printer.Run(queue, stream);
+  stream.Cancel();
+  queue.Abandon();
+  sender.join();
+  if (!read.ok()) return input.Blame(read);
+  return totals;
+}
+
+}  // namespace drape::cli

@@ -1,0 +1,31 @@
+// Runs the rows of a table through a query stream, and prints them as CSV with their answers.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "client/cli/table_flags.h"
+#include "drape/client.h"
+
+namespace drape::cli {
+
+struct QueryColumns {
+  std::vector<Coordinate> coordinates;
+  bool gradient = false;
+  bool hessian = false;
+  bool mark_extrapolated = false;
+};
+
+struct QueryTotals {
+  int64_t points = 0;
+  int64_t outside = 0;
+  int64_t extrapolated = 0;
+};
+
+// One thread reads and sends while this one prints, in constant memory. A row is answered as soon
+// as the input pauses. If a row is refused, those before it are still printed.
+absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
+                                      const QueryColumns& columns, client::QueryStream& stream);
+
+}  // namespace drape::cli

@@ -1,0 +1,61 @@
+#include "client/cli/table/lines.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+namespace drape::cli {
+
+absl::StatusOr<Arrival> LineReader::Next(std::string_view& line, absl::Duration patience) {
+  while (true) {
+    if (after_return_ && start_ < buffer_.size()) {
+      if (buffer_[start_] == '\n') scanned_ = ++start_;
+      after_return_ = false;
+    }
+    Scan();
+    if (scanned_ - start_ > kMaxLineBytes) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("line ", count_ + 1, " is longer than the limit of 1 MiB"));
+    }
+    if (scanned_ < buffer_.size() || (!more_ && start_ < scanned_)) {
+      line = Take();
+      return Arrival::kReady;
+    }
+    if (!more_) return Arrival::kEnd;
+
+    buffer_.erase(0, start_);
+    scanned_ -= std::exchange(start_, 0);
+    const absl::StatusOr<bool> more = source_->Read(buffer_, patience);
+    if (!more.ok()) return more.status();
+    more_ = *more;
+    if (more_ && buffer_.size() == scanned_) return Arrival::kNotYet;
+  }
+}
+
+void LineReader::Scan() {
+  const char* const end = buffer_.data() + buffer_.size();
+  const char* at = buffer_.data() + scanned_;
+  for (; at < end; ++at) {
+    if (static_cast<signed char>(*at) > '\r') continue;
+    if (*at == '\n' || *at == '\r') break;
+    if (static_cast<signed char>(*at) < 0) ascii_ = false;
+  }
+  scanned_ = at - buffer_.data();
+}
+
+std::string_view LineReader::Take() {
+  std::string_view line(buffer_.data() + start_, scanned_ - start_);
+  if (scanned_ < buffer_.size()) after_return_ = buffer_[scanned_++] == '\r';
+  start_ = scanned_;
+  ++count_;
+  if (std::exchange(ascii_, true)) return line;
+
+  // Files that were joined have a mark wherever one of them began.
+  while (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
+  if (IsUtf8(line)) return line;
+  saw_windows_1252_ = true;
+  decoded_ = DecodeWindows1252(line);
+  return decoded_;
+}
+
+}  // namespace drape::cli

@@ -1,0 +1,152 @@
+#include "client/cli/table/samples.h"
+
+#include <algorithm>
+#include <set>
+
+#include "absl/strings/str_cat.h"
+
+namespace drape::cli {
+namespace {
+
+enum class Use { kUnused, kCandidate, kNeeded };
+
+struct Tally {
+  Use use = Use::kUnused;
+  int64_t number_count = 0;
+  int64_t text_count = 0;
+  absl::Status first_text;  // Its refusal, should the column turn out to be numeric.
+};
+
+absl::Status ReadRows(Table& table, int64_t max_bytes, const std::function<void(int64_t)>& progress,
+                      std::vector<Tally>& tallies, SampleTable& samples) {
+  const auto used =
+      std::ranges::count_if(tallies, [](const Tally& t) { return t.use != Use::kUnused; });
+  const int64_t max_rows = max_bytes / (int64_t{sizeof(double)} * std::max<int64_t>(1, used));
+  for (int64_t last_line = -1;;) {
+    const absl::StatusOr<Arrival> arrival = table.Next(absl::InfiniteDuration());
+    if (!arrival.ok() || *arrival == Arrival::kEnd) return arrival.status();
+    if (++samples.row_count > max_rows) {
+      return absl::ResourceExhaustedError(
+          absl::StrCat("its numbers take more than ", max_bytes,
+                       " bytes; raise --max-size, or take fewer columns with --value"));
+    }
+    if (table.line() > 0 && table.line() != last_line + 1) {
+      samples.jumps.emplace_back(samples.row_count, table.line());
+    }
+    last_line = table.line();
+    for (size_t column = 0; column < tallies.size(); ++column) {
+      Tally& tally = tallies[column];
+      if (tally.use == Use::kUnused) continue;
+      const Value value = table.Get(column);
+      samples.numbers[column].push_back(value.number);
+      tally.number_count += value.kind == Value::kNumber || value.kind == Value::kAmbiguous;
+      if (value.kind == Value::kNumber || value.kind == Value::kMissing) continue;
+      tally.text_count += value.kind == Value::kText;
+      if (tally.first_text.ok()) tally.first_text = NotANumberError(table, column, value);
+      if (tally.use == Use::kNeeded) return tally.first_text;
+    }
+    if (progress && samples.row_count % 4096 == 0) progress(samples.row_count);
+  }
+}
+
+absl::StatusOr<std::vector<size_t>> Claim(const Table& table, const std::vector<std::string>& words,
+                                          std::vector<Tally>& tallies) {
+  std::vector<size_t> columns;
+  for (const std::string& word : words) {
+    const absl::StatusOr<size_t> column = FindColumn(table, word);
+    if (!column.ok()) return column.status();
+    tallies[*column].use = Use::kNeeded;
+    columns.push_back(*column);
+  }
+  return columns;
+}
+
+absl::StatusOr<std::vector<size_t>> FindNumeric(const Table& table,
+                                                const std::vector<Tally>& tallies,
+                                                int64_t row_count) {
+  std::vector<size_t> numeric;
+  const Tally* nearly = nullptr;
+  for (size_t column = 0; column < tallies.size(); ++column) {
+    const Tally& tally = tallies[column];
+    if (tally.use != Use::kCandidate) continue;
+    if (row_count > 0 && (tally.number_count == 0 || tally.number_count < tally.text_count)) {
+      if (!nearly && tally.text_count > 0) nearly = &tally;
+      continue;
+    }
+    if (!tally.first_text.ok()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          tally.first_text.message(), "; to leave the column out, name the others with --value"));
+    }
+    numeric.push_back(column);
+  }
+  if (!numeric.empty()) return numeric;
+  return absl::InvalidArgumentError(absl::StrCat(
+      "it has no column of numbers to fit beside the coordinates",
+      nearly != nullptr             ? absl::StrCat("; ", nearly->first_text.message())
+      : table.columns().size() == 3 ? "; if the third column holds the values, name it with "
+                                      "--value and the other two with --x --y or --lon --lat"
+                                    : ""));
+}
+
+}  // namespace
+
+int64_t SampleTable::LineOf(int64_t row) const {
+  const auto after = std::ranges::upper_bound(jumps, row, {}, &std::pair<int64_t, int64_t>::first);
+  if (after == jumps.begin() || row > row_count) return 0;
+  const auto& [first_row, line] = after[-1];
+  return line + row - first_row;
+}
+
+absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& request,
+                                        const std::function<void(int64_t)>& progress) {
+  absl::StatusOr<std::vector<Coordinate>> coordinates = FindCoordinates(table, request.coordinates);
+  if (!coordinates.ok()) return coordinates.status();
+  SampleTable samples{.coordinates = *std::move(coordinates)};
+  const std::vector<std::string> names = NameColumns(table, samples.coordinates);
+
+  // A first column without a name is the row index that pandas and R write.
+  std::vector<Tally> tallies(names.size());
+  for (size_t column = 0; column < names.size() && request.values.empty(); ++column) {
+    if (column > 0 || !names[column].empty()) tallies[column].use = Use::kCandidate;
+  }
+  for (const Coordinate& coordinate : samples.coordinates)
+    tallies[coordinate.column].use = Use::kNeeded;
+  absl::StatusOr<std::vector<size_t>> values = Claim(table, request.values, tallies);
+  if (!values.ok()) return values.status();
+  std::vector<std::vector<size_t>> derivatives;
+  for (const std::vector<std::string>& words : request.derivatives) {
+    absl::StatusOr<std::vector<size_t>> columns = Claim(table, words, tallies);
+    if (!columns.ok()) return columns.status();
+    derivatives.push_back(*std::move(columns));
+  }
+
+  samples.numbers.resize(names.size());
+  const absl::Status status = ReadRows(table, request.max_bytes, progress, tallies, samples);
+  if (!status.ok()) return status;
+  if (values->empty()) values = FindNumeric(table, tallies, samples.row_count);
+  if (!values.ok()) return values.status();
+  if (!derivatives.empty() && derivatives.size() != values->size()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("it gives ", values->size(),
+                     " fields, and --derivatives is needed once for each, in order; "
+                     "choose the fields with --value"));
+  }
+  derivatives.resize(values->size());
+
+  std::set<std::string> taken;
+  for (size_t i = 0; i < values->size(); ++i) {
+    const size_t column = (*values)[i];
+    std::string name = names[column].empty() ? absl::StrCat("column", column + 1) : names[column];
+    while (!taken.insert(name).second) absl::StrAppend(&name, "_", column + 1);
+    samples.fields.push_back({name, column, derivatives[i]});
+    tallies[column].use = Use::kNeeded;
+  }
+  for (size_t column = 0; column < names.size(); ++column) {
+    if (tallies[column].use == Use::kNeeded) continue;
+    samples.passed_over.push_back(column);
+    samples.numbers[column] = std::vector<double>();
+  }
+  return samples;
+}
+
+}  // namespace drape::cli

@@ -1,0 +1,86 @@
+// A table of samples or of query points, read row by row from a file as people save it.
+//
+//  (1) Encoding, packing, line ends, separator, decimal mark and header are found from the content,
+//      never from the file's name. docs/files.md has the rules.
+//  (2) Where two readings are both valid it refuses, with the line and the flag that settles it.
+//  (3) Text takes constant memory, and a row is given as soon as its line has arrived.
+//
+// Errors do not name the file: the caller adds that.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "client/cli/table/cells.h"
+#include "client/cli/table/numbers.h"
+#include "client/cli/table/source.h"
+
+namespace drape::cli {
+
+struct TableOptions {
+  // What flags have settled.
+  std::optional<Separator> separator;
+  std::optional<DecimalMark> decimal;
+  bool no_header = false;
+  int64_t skip_lines = 0;
+  std::optional<std::string> comment_mark;  // Empty if no line is a comment.
+  std::vector<std::string> missing_texts;
+  int64_t max_bytes = int64_t{2} << 30;  // Of unpacked data, and of what is held in memory.
+
+  // What the caller expects.
+  std::vector<std::string> wanted_names;  // Columns that flags name: they give a header away.
+  bool may_lack_coordinates = false;      // Then one column is enough for a table.
+  bool prompt = false;                    // Settles for the first rows if a pipe pauses after them.
+};
+
+struct Column {
+  std::string name;     // May be empty.
+  std::string meaning;  // Its usual name, if the file says that it is a coordinate.
+  // Mostly numbers, or mostly text, going by the first rows. Neither if those leave it empty.
+  bool numeric = false;
+  bool textual = false;
+};
+
+// What came of asking for more.
+enum class Arrival { kReady, kNotYet, kEnd };
+
+class Table {
+ public:
+  virtual ~Table() = default;
+
+  virtual const std::vector<Column>& columns() const = 0;
+  virtual bool has_header() const = 0;
+
+  // Moves to the next row. Gives kNotYet only if `patience` runs out.
+  virtual absl::StatusOr<Arrival> Next(absl::Duration patience) = 0;
+
+  // A cell of the current row. Its text is valid until the next call.
+  virtual Value Get(size_t column) = 0;
+
+  // The line on which the current row starts, or 0 if the file has no lines.
+  virtual int64_t line() const = 0;
+
+  // How the rows so far were read, such as "UTF-8, commas, names on line 1", and any doubts.
+  virtual std::string Describe() const = 0;
+  virtual std::vector<std::string> Warnings() const = 0;
+
+  // From 0 to 1, or negative if unknown.
+  virtual double ShareRead() const = 0;
+};
+
+absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
+                                                 const TableOptions& options);
+
+// The refusal of `value`, in a column that must hold numbers.
+absl::Status NotANumberError(const Table& table, size_t column, const Value& value);
+
+// `column "depth"`, or `column 3` if it has no name.
+std::string ColumnLabel(const Table& table, size_t column);
+
+}  // namespace drape::cli
