@@ -11,8 +11,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/grid/grid_writer.h"
+#include "client/cli/grid/labels.h"
 #include "client/cli/grid/text_file.h"
-#include "client/cli/grid/xml.h"
 #include "drape/version.h"
 
 namespace drape::cli {

@@ -12,6 +12,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/grid/grid_writer.h"
+#include "client/cli/grid/labels.h"
 #include "client/cli/grid/value_range.h"
 #include "drape/version.h"
 
@@ -20,17 +21,14 @@ namespace {
 
 constexpr char kCrsVariable[] = "crs";
 // The classic format holds variables of under 4 GiB.
-constexpr std::size_t kMaxClassicNodes = (std::size_t{1} << 29) - 1;
+constexpr std::size_t kMaxClassicNodes = (std::size_t{1} << 29U) - 1;
 
 // The field's name, with "_" for each character that netCDF forbids where it stands.
-std::string LegalName(std::string name) {
-  constexpr std::size_t kLongest = NC_MAX_NAME - 32;  // Leaves room for suffixes.
-  std::size_t size = std::min(name.size(), kLongest);
-  while (size > 0 && (name[size] & 0xC0) == 0x80) --size;  // Don't cut a UTF-8 character.
-  name.resize(size);
-  for (std::size_t i = 0; i < size; ++i) {
+std::string LegalName(const std::string& field) {
+  std::string name = Shortened(field, NC_MAX_NAME - 32);  // Leaves room for suffixes.
+  for (std::size_t i = 0; i < name.size(); ++i) {
     const char c = name[i];
-    if (c == '/' || absl::ascii_iscntrl(c) || (i + 1 == size && c == ' ') ||
+    if (c == '/' || absl::ascii_iscntrl(c) || (i + 1 == name.size() && c == ' ') ||
         (i == 0 && absl::ascii_isascii(c) && !absl::ascii_isalnum(c))) {
       name[i] = '_';
     }

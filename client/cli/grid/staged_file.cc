@@ -66,7 +66,7 @@ absl::StatusOr<std::unique_ptr<StagedFile>> StagedFile::Create(const std::string
   file->descriptor_ = open(file->path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file->descriptor_ < 0) return SystemError();
   // Some file systems have no permissions to keep, so this may fail.
-  if (exists) fchmod(file->descriptor_, earlier.st_mode & 0777);
+  if (exists) fchmod(file->descriptor_, earlier.st_mode & 0777U);
   return file;
 }
 

@@ -17,7 +17,7 @@ absl::StatusOr<TextFile> TextFile::Open(const std::string& path) {
 }
 
 absl::Status TextFile::Drain() {
-  constexpr std::size_t kBlock = 1 << 16;
+  constexpr std::size_t kBlock = 65536;
   return text_.size() < kBlock ? absl::OkStatus() : Flush();
 }
 

@@ -7,8 +7,8 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/grid/grid_csv.h"
+#include "client/cli/grid/labels.h"
 #include "client/cli/grid/text_file.h"
-#include "client/cli/grid/xml.h"
 #include "client/cli/output/csv.h"
 
 namespace drape::cli {

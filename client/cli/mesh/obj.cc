@@ -25,9 +25,10 @@ constexpr std::int64_t kNoNormal = -1;
 std::optional<std::int64_t> Resolve(std::string_view reference, std::int64_t count_so_far) {
   if (reference.starts_with('+')) reference.remove_prefix(1);
   std::int64_t number = 0;
-  const char* const last = reference.data() + reference.size();
-  const auto [end, error] = std::from_chars(reference.data(), last, number);
-  if (error != std::errc() || end != last || number == 0 || number < -count_so_far) {
+  const auto [end, error] =
+      std::from_chars(reference.data(), reference.data() + reference.size(), number);
+  if (error != std::errc() || end != reference.data() + reference.size() || number == 0 ||
+      number < -count_so_far) {
     return std::nullopt;
   }
   return number > 0 ? number - 1 : count_so_far + number;

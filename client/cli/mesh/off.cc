@@ -91,9 +91,8 @@ absl::StatusOr<PolygonMesh> ParseOff(std::string_view text) {
   PolygonMesh mesh;
   for (std::int64_t i = 0; i - header->face_count < header->vertex_count; ++i) {
     if (!lines.Next()) return lines.Error("the file ends short of " + promise);
-    const absl::Status read = i < header->vertex_count
-                                  ? ReadOffVertex(lines, header->has_normals, mesh)
-                                  : ReadOffFace(lines, mesh);
+    absl::Status read = i < header->vertex_count ? ReadOffVertex(lines, header->has_normals, mesh)
+                                                 : ReadOffFace(lines, mesh);
     if (!read.ok()) return read;
   }
   if (lines.Next()) return lines.Error("the file goes on after " + promise);

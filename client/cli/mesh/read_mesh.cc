@@ -77,7 +77,7 @@ absl::StatusOr<v1::Mesh> ReadMeshFile(const std::string& path) {
                                                              std::fclose);
   if (file == nullptr) return absl::ErrnoToStatus(errno, "can't open " + path);
   std::string bytes;
-  std::array<char, 1 << 16> block;
+  std::array<char, 65536> block;
   while (const std::size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
     bytes.append(block.data(), size);
   }

@@ -91,7 +91,7 @@ void Canvas::Pixels(int left, int top, int width, int height,
       const auto [color, opacity] = paint(x, y);
       std::uint32_t pixel = 0;
       for (const double part : {1.0, color.red, color.green, color.blue}) {
-        pixel = pixel << 8 | std::lround(255 * opacity * part);
+        pixel = 256 * pixel + std::lround(255 * opacity * part);
       }
       pixels.push_back(pixel);
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/grid/labels.h"
 #include "client/cli/grid/map/canvas.h"
 #include "client/cli/grid/map/raster.h"
 #include "client/cli/grid/map/ticks.h"
@@ -107,11 +108,10 @@ class MapDrawing {
                bool upright = false) {
     constexpr std::size_t kLongest = 1000;
     font.size *= std::clamp(room / canvas_.TextWidth(text, font), 0.6, 1.0);
-    const std::string whole = text;
-    for (std::size_t end = std::min(whole.size(), kLongest);
-         end > 0 && canvas_.TextWidth(text, font) > room + kMargin / 2.0;) {
-      while (--end > 0 && (whole[end] & 0xC0) == 0x80) continue;  // Keeps UTF-8 characters whole.
-      text = whole.substr(0, end) + "…";
+    std::string start = Shortened(text, kLongest);
+    while (!start.empty() && canvas_.TextWidth(text, font) > room + kMargin / 2.0) {
+      start = Shortened(start, start.size() - 1);
+      text = start + "…";
     }
     canvas_.Text(text, font, at, anchor, upright);
   }

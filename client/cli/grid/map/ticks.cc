@@ -41,7 +41,7 @@ std::string AngleLabel(double degrees, double step, TickKind kind) {
   const bool is_longitude = kind == TickKind::kLongitude;
   if (is_longitude) degrees = std::remainder(degrees, 360);
   const double size = std::abs(degrees);
-  const std::string text = absl::StrFormat("%.*f°", std::max(0, -Exponent(step)), size);
+  std::string text = absl::StrFormat("%.*f°", std::max(0, -Exponent(step)), size);
   if (size < step / 2 || (is_longitude && size > 180 - step / 2)) return text;
   return text + (is_longitude ? "WE" : "SN")[degrees > 0 ? 1 : 0];
 }
