@@ -5,4 +5,4 @@ add_library(drape_mesh_files STATIC
 set_target_properties(drape_mesh_files PROPERTIES UNITY_BUILD ON)
 target_link_libraries(drape_mesh_files
   PUBLIC drape::proto absl::status absl::statusor
-  PRIVATE absl::flat_hash_map absl::strings)
+  PRIVATE drape_table_files absl::flat_hash_map absl::strings)

@@ -1,8 +1,5 @@
 #include "client/cli/mesh/read_mesh.h"
 
-#include <array>
-#include <cerrno>
-#include <cstdio>
 #include <filesystem>
 #include <memory>
 
@@ -10,18 +7,17 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/table/source.h"
 
 namespace drape::cli {
 namespace {
 
-// Only remarks and names go beyond ASCII in these formats, so UTF-16 needs no more than narrowing.
-std::string NarrowUtf16(std::string_view bytes, std::endian order) {
-  std::string text;
-  for (; bytes.size() >= 2; bytes.remove_prefix(2)) {
-    const auto unit = LoadNumber<std::uint16_t>(bytes, order);
-    text += unit < 0x80 ? static_cast<char>(unit) : '?';
-  }
-  return text;
+absl::StatusOr<std::string> ReadToEnd(Source& source) {
+  std::string bytes;
+  absl::StatusOr<bool> more = true;
+  while (more.ok() && *more) more = source.Read(bytes, absl::InfiniteDuration());
+  if (!more.ok()) return more.status();
+  return bytes;
 }
 
 // Whether a NUL, which a binary STL's count and records are full of, comes before the padding.
@@ -32,11 +28,12 @@ bool IsBinary(std::string_view bytes) {
 
 absl::StatusOr<PolygonMesh> ParseAnyFormat(std::string_view bytes, const std::string& extension) {
   if (HasSizeOfBinaryStl(bytes)) return ParseBinaryStl(bytes);
-  std::string narrowed;
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
-    narrowed =
-        NarrowUtf16(bytes.substr(2), bytes[0] == '\xFF' ? std::endian::little : std::endian::big);
-    bytes = narrowed;
+  absl::StatusOr<std::string> decoded;
+  if (const bool big_endian = bytes.starts_with("\xFE\xFF");
+      big_endian || bytes.starts_with("\xFF\xFE")) {
+    decoded = ReadToEnd(*DecodeUtf16(Prepend(std::string(bytes)), big_endian));
+    if (!decoded.ok()) return decoded.status();
+    bytes = *decoded;
   }
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
 
@@ -73,16 +70,11 @@ absl::StatusOr<v1::Mesh> ParseMesh(std::string_view bytes, const std::string& na
 }
 
 absl::StatusOr<v1::Mesh> ReadMeshFile(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                             std::fclose);
-  if (file == nullptr) return absl::ErrnoToStatus(errno, "can't open " + path);
-  std::string bytes;
-  std::array<char, 65536> block;
-  while (const std::size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
-    bytes.append(block.data(), size);
-  }
-  if (std::ferror(file.get()) != 0) return absl::ErrnoToStatus(errno, "can't read " + path);
-  return ParseMesh(bytes, path);
+  const absl::StatusOr<std::unique_ptr<Source>> file = OpenFile(path);
+  if (!file.ok()) return AboutMesh(path, file.status());
+  const absl::StatusOr<std::string> bytes = ReadToEnd(**file);
+  if (!bytes.ok()) return AboutMesh(path, bytes.status());
+  return ParseMesh(*bytes, path);
 }
 
 }  // namespace drape::cli

@@ -13,7 +13,7 @@
 
 namespace drape::cli {
 
-// Reads a mesh in any of the four formats, text or binary.
+// Reads a mesh in any of the four formats, text or binary. The path "-" is standard input.
 //
 //  (1) Vertices keep the file's order and precision. In STL, which has no list of vertices, they
 //      are the distinct corners in order of first use. All are finite.
