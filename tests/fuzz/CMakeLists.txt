@@ -24,3 +24,4 @@ endfunction()
 add_library(drape_fuzz_replay OBJECT replay.cc)
 
 drape_add_fuzzer(mesh LIBRARIES drape_mesh_files)
+drape_add_fuzzer(table LIBRARIES drape_table_files)

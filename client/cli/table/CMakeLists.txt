@@ -1,8 +1,8 @@
 # Reads tables as people save them. It knows nothing of the server.
 
-find_package(ZLIB REQUIRED)
+find_package(ZLIB REQUIRED GLOBAL)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(NETCDF REQUIRED IMPORTED_TARGET netcdf)
+pkg_check_modules(NETCDF REQUIRED IMPORTED_TARGET GLOBAL netcdf)
 
 add_library(drape_table_files STATIC
   cells.cc coordinates.cc layout.cc lines.cc names.cc netcdf_table.cc netcdf_variable.cc numbers.cc

@@ -20,8 +20,7 @@ std::optional<Separator> DeclaredSeparator(std::string_view line) {
 }
 
 auto Merit(const Survey& survey) {
-  return std::tuple(survey.header_fits && survey.good_rows > 0, survey.good_rows > 0,
-                    survey.layout.header_line.has_value() && !IsSpacing(survey.layout.separator),
+  return std::tuple(survey.header_tells, survey.header_fits, survey.layout.has_rows,
                     survey.good_rows - survey.torn_cells);
 }
 

@@ -70,8 +70,9 @@ class NetcdfTable final : public Table {
     dimension_name_ = NetcdfText(name.data());
 
     for (const NetcdfVariable& variable : *variables) {
-      if (absl::Status status = AddColumns(variable, *dimension, options); !status.ok())
-        return status;
+      absl::Status status = CheckEnd(variable);
+      if (status.ok()) status = AddColumns(variable, *dimension, options);
+      if (!status.ok()) return status;
     }
     if (row_count_ > options.max_bytes / sizeof(double) / std::max<size_t>(1, columns_.size())) {
       return absl::ResourceExhaustedError(
@@ -134,12 +135,30 @@ class NetcdfTable final : public Table {
     int file = 0;
     int result = nc_open_mem("table", NC_NOWRITE, bytes_.size(), bytes_.data(), &file);
     if (result == EPERM) {
-      // It reads a header in blocks, and so past the end of a small file. These bytes are NaN.
-      bytes_.append(8192, '\xFF');
+      // It reads a header in blocks, and so past the end of a small file.
+      padding_ = 8192;
+      bytes_.append(padding_, '\xFF');
       result = nc_open_mem("table", NC_NOWRITE, bytes_.size(), bytes_.data(), &file);
     }
     if (result == NC_NOERR) file_ = file;
     return NetcdfStatus(result);
+  }
+
+  // A variable is cut short if its last value changes with the padding.
+  absl::Status CheckEnd(const NetcdfVariable& variable) {
+    if (padding_ == 0 || !bytes_.starts_with("CDF") ||
+        std::ranges::count(variable.lengths, 0) > 0) {
+      return absl::OkStatus();
+    }
+    std::vector<size_t> last = variable.lengths;
+    for (size_t& index : last) --index;
+    std::array<uint64_t, 2> values{};
+    for (const int fill : {0, 1}) {
+      std::fill(bytes_.end() - padding_, bytes_.end(), fill);
+      const int result = nc_get_var1(*file_, variable.id, last.data(), &values[fill]);
+      if (result != NC_NOERR) return NetcdfStatus(result);
+    }
+    return NetcdfStatus(values[0] == values[1] ? NC_NOERR : EPERM);
   }
 
   absl::Status AddColumns(const NetcdfVariable& variable, int dimension,
@@ -209,6 +228,7 @@ class NetcdfTable final : public Table {
   }
 
   std::string bytes_;
+  size_t padding_ = 0;
   std::optional<int> file_;
   std::string dimension_name_;
   std::vector<std::string> layered_;

@@ -38,6 +38,11 @@ class Surveyor {
 
   std::optional<Survey> Run(std::span<const std::string> lines) {
     for (size_t line = 0; line < lines.size();) line = AddRecord(lines, line);
+    // "lon,lat,2019,2020" is no row.
+    const auto first =
+        std::ranges::find_if(records_, [&](const Record& r) { return IsRowOfNumbers(r); });
+    if (first != records_.end() && AreTelling(SplitNames(first->text, separator_)))
+      first->number_count = 0;
     FindNumericColumns();
     auto anchor = std::ranges::find_if(records_, [&](const Record& record) {
       return IsRowOfNumbers(record) && record.kinds.size() == width_ && CountMisfits(record) == 0;
@@ -165,6 +170,11 @@ class Surveyor {
     return (found[kX] && found[kY]) || (found[kLon] && found[kLat]);
   }
 
+  bool HoldNumber(const Names& names) {
+    return std::ranges::any_of(
+        names, [&](const std::string& name) { return numbers_.Study(name) == Value::kNumber; });
+  }
+
   bool Fit(const Names& names, const Record& row) const {
     size_t filled = names.size();
     while (filled > 0 && names[filled - 1].empty()) --filled;
@@ -208,7 +218,7 @@ class Surveyor {
       const Record& record = records_[i];
       if (!header && (MayBeRow(record) || (record.comment && width_ > 1))) continue;
       names = NamesOf(record, row);
-      const bool fits = Fit(names, row) && !(IsSpacing(separator_) && record.number_count > 0) &&
+      const bool fits = Fit(names, row) && !(IsSpacing(separator_) && HoldNumber(names)) &&
                         (record.comment || 2 * record.filled > row.filled || IsSpacing(separator_));
       if (header ? !fits || record.comment || width_ == 1 || IsSpacing(separator_)
                  : !fits && (IsSpacing(separator_) || record.filled < 2)) {
@@ -225,7 +235,7 @@ class Surveyor {
       Names names = SplitNames(record.text, separator_);
       if (options_.no_header || names.size() < least_numbers_ || !AreTelling(names)) continue;
       while (names.back().empty() && names.size() > 1) names.pop_back();
-      Survey survey{.header_fits = true};
+      Survey survey{.header_tells = true};
       survey.layout = {
           .separator = separator_, .header_line = record.line, .first_line = record.next_line};
       for (std::string& name : names) {
@@ -249,7 +259,9 @@ class Surveyor {
       first = *header + 1;
       layout.header_line = records_[*header].line;
       layout.first_line = records_[*header].next_line;
-      survey.header_fits = Fit(names, records_[anchor]);
+      const bool torn = names.size() == 1 && names[0].find_first_of(",;|") != std::string::npos;
+      survey.header_fits = !torn && Fit(names, records_[anchor]);
+      survey.header_tells = !torn && AreTelling(names);
     } else {
       while (first > 0 && (records_[first - 1].comment || MayBeRow(records_[first - 1]))) --first;
       layout.first_line = records_[first].line;
@@ -272,9 +284,10 @@ class Surveyor {
       survey.torn_cells += row.torn_cells;
       if (IsSpacing(separator_)) {
         splitter_.Split(row.text, separator_, cells_);
-        survey.good_rows += FitSpacedRow(row.text, layout.columns, layout.extents, cells_);
+        survey.good_rows += (row.cell_count >= names.size() || !layout.extents.empty()) &&
+                            FitSpacedRow(row.text, layout.columns, layout.extents, cells_);
       } else {
-        survey.good_rows += row.filled <= names.size();
+        survey.good_rows += row.filled <= names.size() && row.cell_count >= names.size();
       }
     }
     return survey;

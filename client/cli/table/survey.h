@@ -12,9 +12,10 @@ namespace drape::cli {
 
 struct Survey {
   Layout layout;
-  bool header_fits = false;  // There is a header, and it has a name for each of the rows' cells.
-  int good_rows = 0;         // Rows that fit the columns.
-  int torn_cells = 0;        // Text such as "5;2", which a wrong separator leaves.
+  bool header_fits = false;   // There is a header, and it has a name for each of the rows' cells.
+  bool header_tells = false;  // It names coordinates, or a column that a flag asks for.
+  int good_rows = 0;          // Rows that fit the columns.
+  int torn_cells = 0;         // Text such as "5;2", which a wrong separator leaves.
 };
 
 // Nothing if this separator gives neither rows of numbers nor a header that names coordinates.
