@@ -141,4 +141,28 @@ NestedFit::Basis NestedFit::At(const Vec2& point) const {
   return basis;
 }
 
+NestedFit::Sum NestedFit::Truncate(Terms series, int degree) const {
+  Sum sum{};
+  for (int i = TermCount(degree); i-- > first_term_;) {
+    sum.whitened[i] = series[i] * factor_[i][i];
+    for (int k = first_term_; k < i; ++k) series[k] -= factor_[i][k] * sum.whitened[i];
+  }
+  return sum;
+}
+
+Vec2 NestedFit::Gradient(const Sum& sum, const Vec2& point) const {
+  Terms monomials;
+  FillMonomials(Whitened(point), 1, degree_ - 1, monomials.data());
+  double along_x = 0, along_y = 0;
+  for (int total = 1; total <= degree_; ++total) {
+    const double* lower = &monomials[TermCount(total - 2)];
+    const double* c = &sum.whitened[TermCount(total - 1)];
+    for (int j = 0; j < total; ++j) {
+      along_x += (total - j) * c[j] * lower[j];
+      along_y += (j + 1) * c[j + 1] * lower[j];
+    }
+  }
+  return {along_x * xx_ + along_y * yx_, along_y * yy_};
+}
+
 }  // namespace drape::core

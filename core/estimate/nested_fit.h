@@ -40,6 +40,13 @@ class NestedFit {
   };
   Basis At(const Vec2& point) const;
 
+  // A series up to that degree, in a form that is quicker to use at many points.
+  struct Sum {
+    Terms whitened;  // The monomials' coefficients.
+  };
+  Sum Truncate(Terms series, int degree) const;
+  Vec2 Gradient(const Sum& sum, const Vec2& point) const;
+
  private:
   void Whiten();
   void Factorise();

@@ -1,0 +1,42 @@
+// One field on a mesh, and how it follows from samples.
+
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "core/surface/mesh.h"
+#include "drape/options.h"
+
+namespace drape::core::surface {
+
+// Which of MeshField's parts a scheme needs.
+struct FieldParts {
+  bool values = false, gradients = false, edge_terms = false;
+};
+
+// Hermite data. Lengths are local.
+struct MeshField {
+  Array<double> values;   // At each vertex.
+  Array<Vec3> gradients;  // In each sector, perpendicular to its normal.
+  // For each half-edge: the gradient at its middle is the mean of its ends', plus this much of
+  // AcrossEdge. Without them the derivative across an edge is linear along it.
+  Array<std::array<double, 3>> edge_terms;
+
+  void Save(const Saver& saver) const;
+  static absl::StatusOr<MeshField> Restore(const Loader& loader, const SurfaceMesh& mesh,
+                                           const FieldParts& parts);
+  std::int64_t bytes() const { return BytesOf(values, gradients, edge_terms); }
+};
+
+// A vector along the surface and across the edge `step`, whose ends have these normals.
+inline Vec3 AcrossEdge(const Vec3& step, const Vec3& from_normal, const Vec3& to_normal) {
+  return Cross(from_normal + to_normal, step);
+}
+
+// Finds, from the values, each gradient that has NaN in x; and the edge terms, if they are wanted.
+void EstimateDerivatives(const SurfaceMesh& mesh, bool with_edge_terms, std::span<MeshField> fields,
+                         const Monitor& monitor);
+
+}  // namespace drape::core::surface
