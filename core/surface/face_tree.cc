@@ -1,21 +1,19 @@
 #include "core/surface/face_tree.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace drape::core::surface {
 namespace {
 
 // Boxes and distances are widened by more than single precision rounds them.
 constexpr double kPadding = 0x1p-21, kSlack = 1 + 0x1p-19;
-constexpr float kFloatInfinity = std::numeric_limits<float>::infinity();
+constexpr double kLargest = 1e38;
 
-float Narrow(double x) {
-  return std::abs(x) < std::numeric_limits<float>::max()
-             ? static_cast<float>(x)
-             : std::copysign(kFloatInfinity, x > 0 ? 1.0F : -1.0F);
-}
+float Narrow(double x) { return static_cast<float>(std::clamp(x, -kLargest, kLargest)); }
 
 // Replaces `best` if this face is closer.
 void TryFace(const SurfaceMesh& mesh, std::int32_t face, const Vec3& x, MeshPoint& best) {
@@ -79,10 +77,6 @@ Box FaceTree::Build(std::span<Item> items) {
   const std::size_t index = nodes_.size();
   nodes_.emplace_back();
   Node node{};
-  for (int axis = 0; axis < 3; ++axis) {
-    node.low[axis].fill(kFloatInfinity);
-    node.high[axis].fill(-kFloatInfinity);
-  }
   Box whole;
   for (std::size_t i = 0; i * group < items.size(); ++i) {
     const auto part = items.subspan(i * group, std::min(group, items.size() - i * group));
@@ -106,52 +100,123 @@ Box FaceTree::Build(std::span<Item> items) {
   return whole;
 }
 
-MeshPoint FaceTree::Closest(const Vec3& x, double within) const {
-  MeshPoint best{.squared_distance = within * within};
-  if (!std::isfinite(SquaredNorm(x))) return best;
-  const std::array at{Narrow(x.x), Narrow(x.y), Narrow(x.z)};
-  float bound = Narrow(best.squared_distance * kSlack);
+// A depth-first search for one point, in steps that each ask for the memory of the next.
+class FaceTree::Search {
+ public:
+  // Says whether there is anything to do.
+  bool Start(const Vec3& x, double within, MeshPoint& best) {
+    x_ = x;
+    narrow_x_ = {Narrow(x.x), Narrow(x.y), Narrow(x.z)};
+    best_ = &best;
+    best = {.squared_distance = within * within};
+    SetBound();
+    next_ = depth_ = 0;
+    corners_fetched_ = false;
+    return std::isfinite(SquaredNorm(x));
+  }
 
-  struct Pending {
-    std::int32_t child;
-    float square;
-  };
-  constexpr int kMostDepth = 11;  // Since kWidth^kMostDepth exceeds kMostFaces.
-  std::array<Pending, kMostDepth * kWidth> stack;
-  int size = 0;
-  stack[size++] = {0, 0};
-  while (size > 0) {
-    const Pending top = stack[--size];
-    if (top.square > bound) continue;
-    if (top.child < 0) {
-      TryFace(mesh_, ~top.child, x, best);
-      if (best.face >= 0 && best.squared_distance <= kEpsilon * kEpsilon) break;
-      bound = Narrow(best.squared_distance * kSlack);
-      continue;
+  // Says whether there is more to do.
+  bool Step(const FaceTree& tree) {
+    const SurfaceMesh& mesh = tree.mesh_;
+    if (next_ >= 0) {
+      Open(tree.nodes_[next_]);
+    } else if (!std::exchange(corners_fetched_, true)) {
+      for (const std::int32_t v : mesh.faces[~next_]) Prefetch(mesh.points[v]);
+      return true;
+    } else {
+      corners_fetched_ = false;
+      TryFace(mesh, ~next_, x_, *best_);
+      if (best_->face >= 0 && best_->squared_distance <= kEpsilon * kEpsilon) return false;
+      SetBound();
     }
-    const Node& node = nodes_[top.child];
-    std::array<float, kWidth> squares{};
-    for (int axis = 0; axis < 3; ++axis) {
-      for (int i = 0; i < kWidth; ++i) {
-        const float below = node.low[axis][i] - at[axis], above = at[axis] - node.high[axis][i];
-        const float either = below > above ? below : above;
-        const float gap = 0.5F * (either + std::abs(either));
-        squares[i] += gap * gap;
+    for (; depth_ > 0; --depth_) {
+      auto& [keys, node] = path_[depth_ - 1];
+      std::int32_t least = keys[0];
+#pragma GCC unroll 8
+      for (const std::int32_t key : keys) least = std::min(least, key);
+      if (least > bound_) continue;
+      keys[least & kPlaceMask] = kDone;
+      next_ = node->child[least & kPlaceMask];
+      if (next_ >= 0) {
+        Prefetch(tree.nodes_[next_]);
+      } else {
+        Prefetch(mesh.faces[~next_]);
+      }
+      return true;
+    }
+    return false;
+  }
+
+ private:
+  // A child's key is the bits of the squared distance to its box, which order as the distances do,
+  // but with its place in the node for the lowest three. So one minimum finds the nearest.
+  struct Level {
+    std::array<std::int32_t, kWidth> keys;
+    const Node* node;
+  };
+  static constexpr std::int32_t kPlaceMask = kWidth - 1;
+  static constexpr std::int32_t kDone = std::numeric_limits<std::int32_t>::max();
+  static constexpr int kMostDepth = 10;  // Since kWidth^kMostDepth exceeds kMostFaces.
+
+  void SetBound() {
+    const double square = best_->squared_distance * kSlack;
+    const float bound = square < kLargest ? Narrow(square) : std::numeric_limits<float>::infinity();
+    bound_ = std::bit_cast<std::int32_t>(bound) | kPlaceMask;
+  }
+
+  void Open(const Node& node) {
+    const auto [x, y, z] = narrow_x_;
+    const auto square = [](float low, float at, float high) {
+      const float below = low - at, above = at - high, either = below > above ? below : above;
+      const float gap = 0.5F * (either + std::abs(either));
+      return gap * gap;
+    };
+    std::array<std::int32_t, kWidth> keys;
+    for (int i = 0; i < kWidth; ++i) {
+      const float sum = square(node.low[0][i], x, node.high[0][i]) +
+                        square(node.low[1][i], y, node.high[1][i]) +
+                        square(node.low[2][i], z, node.high[2][i]);
+      const std::int32_t key = (std::bit_cast<std::int32_t>(sum) & kDone & ~kPlaceMask) | i;
+      keys[i] = key | (node.child[i] == 0 ? kDone : 0);
+    }
+    path_[depth_++] = {keys, &node};
+  }
+
+  Vec3 x_;
+  std::array<float, 3> narrow_x_;
+  MeshPoint* best_;
+  std::int32_t bound_;  // No child with a greater key can hold a closer point.
+  std::int32_t next_;   // As Node::child.
+  bool corners_fetched_;
+  int depth_;
+  std::array<Level, kMostDepth> path_;
+};
+
+MeshPoint FaceTree::Closest(const Vec3& x, double within) const {
+  MeshPoint found;
+  Closest({&x, 1}, within, {&found, 1});
+  return found;
+}
+
+void FaceTree::Closest(std::span<const Vec3> points, double within,
+                       std::span<MeshPoint> found) const {
+  constexpr std::size_t kInFlight = 16;
+  std::array<Search, kInFlight> searches;
+  for (std::size_t begin = 0; begin < points.size(); begin += kInFlight) {
+    std::array<Search*, kInFlight> active;
+    std::size_t count = 0;
+    for (std::size_t i = begin; i < std::min(begin + kInFlight, points.size()); ++i) {
+      active[count] = &searches[i - begin];
+      if (active[count]->Start(points[i], within, found[i])) ++count;
+    }
+    while (count > 0) {
+      const std::size_t before = std::exchange(count, 0);
+      for (std::size_t i = 0; i < before; ++i) {
+        Search* search = active[count] = active[i];
+        count += static_cast<std::size_t>(search->Step(*this));
       }
     }
-    const int first = size;
-    for (int i = 0; i < kWidth; ++i) {
-      stack[size] = {node.child[i], squares[i]};
-      size += static_cast<int>(squares[i] <= bound) & static_cast<int>(node.child[i] != 0);
-    }
-    // The nearest goes on top.
-    int nearest = first;
-    for (int i = first + 1; i < size; ++i) {
-      nearest = stack[i].square < stack[nearest].square ? i : nearest;
-    }
-    if (size > first) std::swap(stack[nearest], stack[size - 1]);
   }
-  return best;
 }
 
 }  // namespace drape::core::surface

@@ -25,6 +25,8 @@ class FaceTree {
 
   // In local coordinates. Finds nothing if the mesh is farther than `within`, or x is not finite.
   MeshPoint Closest(const Vec3& x, double within) const;
+  // The same for many points, several times as fast: searches take turns while memory answers.
+  void Closest(std::span<const Vec3> points, double within, std::span<MeshPoint> found) const;
 
   std::int64_t bytes() const { return BytesOf(nodes_); }
 
@@ -32,10 +34,11 @@ class FaceTree {
   static constexpr int kWidth = 8;
   struct alignas(32) Node {
     std::array<std::array<float, kWidth>, 3> low, high;
-    // A node's number, or ~face. An unused place has an empty box and the number 0.
+    // A node's number, or ~face. An unused place has the number 0.
     std::array<std::int32_t, kWidth> child;
   };
   struct Item;
+  class Search;
 
   // Adds a node over these faces, and returns its box.
   Box Build(std::span<Item> items);

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/base/parallel.h"
 #include "core/estimate/nested_fit.h"
 #include "core/estimate/two_stage.h"
 
@@ -38,9 +37,8 @@ Anchors AnchorsOfScattered(const Locator& locator, const SampleSites& sites,
   const std::size_t count = sites.points.size();
   Anchors anchors{sites.points, Array<Vec3>(count, Vec3{0, 0, 0}), Array<std::int32_t>(count, 0),
                   Array<std::int32_t>(count)};
-  ForEach(count, monitor, [&](std::size_t site) {
+  locator.LocateEach(sites.points, kInfinity, monitor, [&](std::size_t site, const Foot& foot) {
     anchors.sites[site] = static_cast<std::int32_t>(site);
-    const Foot foot = locator.Locate(sites.points[site], kInfinity, false);
     if (foot.face < 0) return;
     const Vec3 normal = anchors.normals[site] = Unit(mesh.NormalAt(foot.face, foot.u));
     if (IsFinite(normal))

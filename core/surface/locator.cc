@@ -1,8 +1,11 @@
 #include "core/surface/locator.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
+
+#include "core/base/parallel.h"
 
 namespace drape::core::surface {
 namespace {
@@ -21,17 +24,43 @@ Locator::Locator(SurfaceMesh mesh) : mesh_(std::move(mesh)), tree_(mesh_) {
   }
 }
 
-Foot Locator::Locate(const Vec3& x, std::optional<double> max_distance, bool even_if_far) const {
-  const double rounding = mesh_.frame.rounding;
-  const MeshPoint closest = tree_.Closest(
-      x, even_if_far ? kInfinity : max_distance.value_or(longest_mean_edge_) + 2 * rounding);
+void Locator::Locate(std::span<const Vec3> points, std::optional<double> max_distance,
+                     bool even_if_far, std::span<Foot> feet) const {
+  const double farthest = max_distance.value_or(longest_mean_edge_) + 2 * mesh_.frame.rounding;
+  std::array<MeshPoint, kBlockSize> closest;
+  tree_.Closest(points, even_if_far ? kInfinity : farthest, closest);
+  constexpr std::size_t kAhead = 8;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (i + kAhead < points.size() && closest[i + kAhead].face >= 0) {
+      const std::int32_t face = closest[i + kAhead].face;
+      Prefetch(mesh_.sectors[face]);
+      for (const std::int32_t v : mesh_.faces[face]) Prefetch(mesh_.vertex_normals[v]);
+    }
+    feet[i] = FootNear(points[i], closest[i], max_distance);
+    if (feet[i].kind == Foot::kClosestPoint && !even_if_far) feet[i] = {};
+  }
+}
+
+void Locator::LocateEach(std::span<const Vec3> points, std::optional<double> max_distance,
+                         const Monitor& monitor,
+                         absl::FunctionRef<void(std::size_t, const Foot&)> use) const {
+  ForChunks(points.size(), kBlockSize, monitor, [&](std::size_t begin, std::size_t end) {
+    std::array<Foot, kBlockSize> feet;
+    Locate(points.subspan(begin, end - begin), max_distance, false, feet);
+    for (std::size_t i = begin; i < end; ++i) use(i, feet[i - begin]);
+  });
+}
+
+Foot Locator::FootNear(const Vec3& x, const MeshPoint& closest,
+                       std::optional<double> max_distance) const {
   if (closest.face < 0) return {};
+  const double rounding = mesh_.frame.rounding;
   Foot foot{closest.face, closest.u};
   const double distance = std::sqrt(closest.squared_distance);
   if (distance <= rounding) return foot;
   if (distance > (max_distance ? *max_distance : mesh_.MeanEdge(foot.face)) + rounding) {
     foot.kind = Foot::kClosestPoint;
-    return even_if_far ? foot : Foot{};
+    return foot;
   }
   const std::optional<Foot> found = Walk(x, closest);
   const bool near =

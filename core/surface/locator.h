@@ -6,12 +6,16 @@
 
 #pragma once
 
-#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 
+#include "absl/functional/function_ref.h"
+#include "core/geometry/block.h"
 #include "core/surface/face_tree.h"
 #include "core/surface/mesh.h"
+#include "drape/options.h"
 
 namespace drape::core::surface {
 
@@ -37,10 +41,16 @@ class Locator {
   const SurfaceMesh& mesh() const { return mesh_; }
   const FaceTree& tree() const { return tree_; }
 
-  // A point is too far if its distance from the mesh exceeds `max_distance`, or without one the
-  // mean edge of the closest face. It is then located only if `even_if_far`. Beyond the mesh's
-  // reach a near point may have no foot close by, and then the closest point stands in.
-  Foot Locate(const Vec3& x, std::optional<double> max_distance, bool even_if_far) const;
+  // Finds the feet of at most kBlockSize points. A point is too far if its distance from the mesh
+  // exceeds `max_distance`, or without one the mean edge of the closest face. It is then located
+  // only if `even_if_far`. Beyond the mesh's reach a near point may have no foot close by, and then
+  // the closest point stands in.
+  void Locate(std::span<const Vec3> points, std::optional<double> max_distance, bool even_if_far,
+              std::span<Foot> feet) const;
+  // Calls use(i, foot) in parallel for any number of points.
+  void LocateEach(std::span<const Vec3> points, std::optional<double> max_distance,
+                  const Monitor& monitor,
+                  absl::FunctionRef<void(std::size_t, const Foot&)> use) const;
 
   // The gradient in space of a field that is constant along the normals, from its derivatives by
   // u[1] and u[2]. It is tangent to the smooth surface.
@@ -49,6 +59,7 @@ class Locator {
   std::int64_t bytes() const { return mesh_.bytes() + tree_.bytes(); }
 
  private:
+  Foot FootNear(const Vec3& x, const MeshPoint& closest, std::optional<double> max_distance) const;
   bool Solve(const Vec3& x, Foot& foot) const;
   std::optional<Foot> Walk(const Vec3& x, const MeshPoint& start) const;
   Foot AlongBoundary(const Vec3& x, std::int32_t half_edge) const;

@@ -32,6 +32,13 @@ bool SectorsAreConsistent(const SurfaceMesh& mesh) {
   return std::ranges::count(owner, -1) == 0 && std::ranges::count(used, 0) == 0;
 }
 
+bool DividesSectors(const SurfaceMesh& mesh, std::int32_t face, int edge) {
+  const std::int32_t twin = mesh.twins[face][edge];
+  if (twin < 0) return false;
+  const Face &near = mesh.sectors[face], &far = mesh.sectors[twin / 3];
+  return near[Next(edge)] != far[Previous(twin % 3)] || near[Previous(edge)] != far[Next(twin % 3)];
+}
+
 bool IsOriented(const SurfaceMesh& mesh) {
   for (std::int32_t f = 0; f < mesh.face_count(); ++f) {
     for (int i = 0; i < 3; ++i) {
@@ -88,6 +95,7 @@ void SurfaceMesh::SetPoints() {
 
 void SurfaceMesh::LinkSectors(std::size_t sector_count) {
   vertex_of_sector.resize(sector_count);
+  creases.assign(faces.size(), 0);
   // Each corner names two neighbours. Most are named twice, and the repeats are then squeezed out.
   Array<std::int64_t> next(sector_count + 1, 0);
   for (const Face& face : sectors) {
@@ -99,6 +107,7 @@ void SurfaceMesh::LinkSectors(std::size_t sector_count) {
     for (int i = 0; i < 3; ++i) {
       const std::int32_t sector = sectors[f][i];
       vertex_of_sector[sector] = faces[f][i];
+      if (DividesSectors(*this, f, i)) creases[f] |= 1 << i;
       named[next[sector]++] = sectors[f][Next(i)];
       named[next[sector]++] = sectors[f][Previous(i)];
     }
@@ -159,13 +168,6 @@ double SurfaceMesh::Angle(std::int32_t face, int corner) const {
   return std::atan2(Norm(Cross(a, b)), Dot(a, b));
 }
 
-bool SurfaceMesh::IsCrease(std::int32_t face, int edge) const {
-  const std::int32_t twin = twins[face][edge];
-  if (twin < 0) return false;
-  const Face &near = sectors[face], &far = sectors[twin / 3];
-  return near[Next(edge)] != far[Previous(twin % 3)] || near[Previous(edge)] != far[Next(twin % 3)];
-}
-
 void SurfaceMesh::Save(const Saver& saver) const {
   saver.List("vertices", vertices);
   saver.List("faces", faces);
@@ -201,7 +203,7 @@ absl::StatusOr<SurfaceMesh> SurfaceMesh::Restore(const Loader& loader) {
 }
 
 std::int64_t SurfaceMesh::bytes() const {
-  return BytesOf(vertices, faces, sectors, sector_normals, points, twins, vertex_of_sector,
+  return BytesOf(vertices, faces, sectors, sector_normals, points, twins, creases, vertex_of_sector,
                  first_neighbor, neighbors, vertex_normals);
 }
 

@@ -55,6 +55,8 @@ struct SurfaceMesh {
   Frame frame;
   Array<Vec3> points;  // The vertices in local coordinates.
   Array<Face> twins;   // For each half-edge, the other one of its edge, or -1.
+  // For each face, a bit for each edge whose other face has different sectors.
+  Array<std::uint8_t> creases;
   Array<std::int32_t> vertex_of_sector;
   // The sectors that share an edge with each one, in ascending order.
   Array<std::int32_t> first_neighbor, neighbors;
@@ -76,7 +78,7 @@ struct SurfaceMesh {
   Vec3 AreaVector(std::int32_t face) const;
   double MeanEdge(std::int32_t face) const;
   double Angle(std::int32_t face, int corner) const;
-  bool IsCrease(std::int32_t face, int edge) const;
+  bool IsCrease(std::int32_t face, int edge) const { return (creases[face] >> edge & 1) != 0; }
   std::span<const std::int32_t> Neighbors(std::int32_t sector) const {
     return std::span(neighbors).subspan(first_neighbor[sector],
                                         first_neighbor[sector + 1] - first_neighbor[sector]);
@@ -93,6 +95,15 @@ struct SurfaceMesh {
 // than two, returns three of them instead.
 std::optional<std::array<std::int32_t, 3>> PairHalfEdges(std::span<const Face> faces,
                                                          Array<Face>& twins);
+
+// Asks for all of an object's cache lines. Unless it is inlined, a compiler finds that it has no
+// effect and drops it; the same goes for a function that only calls it.
+template <class T>
+[[gnu::always_inline]] inline void Prefetch(const T& object) {
+  const char* bytes = reinterpret_cast<const char*>(&object);
+  for (std::size_t i = 0; i < sizeof(T); i += 64) __builtin_prefetch(bytes + i);
+  __builtin_prefetch(bytes + sizeof(T) - 1);
+}
 
 // The corner with the greatest weight.
 inline int NearestCorner(const Barycentric& u) {

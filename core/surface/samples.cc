@@ -152,10 +152,11 @@ absl::StatusOr<SampleSites> Scattered(const Locator& locator, std::span<const Ve
   SampleSites sites{.places = std::move(list.points), .site_of_row = std::move(list.site_of_row)};
   sites.points = InFrame(mesh.frame, sites.places);
   Array<std::int32_t> next_to(sites.points.size());
-  ForEach(next_to.size(), monitor, [&](std::size_t site) {
-    const Foot foot = locator.Locate(sites.points[site], mesh.frame.Local(max_distance), false);
-    next_to[site] = foot.face < 0 ? -1 : mesh.faces[foot.face][NearestCorner(foot.u)];
-  });
+  locator.LocateEach(sites.points, mesh.frame.Local(max_distance), monitor,
+                     [&](std::size_t site, const Foot& foot) {
+                       next_to[site] =
+                           foot.face < 0 ? -1 : mesh.faces[foot.face][NearestCorner(foot.u)];
+                     });
   Array<std::uint8_t> sampled(mesh.points.size(), 0);
   for (std::size_t row = 0; row < places.size(); ++row) {
     if (sites.site_of_row[row] < 0) continue;

@@ -48,25 +48,18 @@ class SurfaceSheet final : public Sheet {
 
   void Evaluate(const PointsView& points, const QueryOptions& options,
                 std::span<const FieldOutput> outputs, std::uint8_t* flags) const override {
-    // All are located before any is evaluated, so that the fields' data arrive in the meantime.
-    std::array<Query, kBlockSize> queries;
+    Block block;
+    Locate(points, options, block);
     const std::size_t count = points.size();
     for (std::size_t i = 0; i < count; ++i) {
-      const Query& query = queries[i] = Locate({points.x[i], points.y[i], points.z[i]}, options);
-      if (query.foot.face < 0) {
-        flags[i] |= kOutside;
-        continue;
-      }
-      if (query.foot.kind == Foot::kClosestPoint) flags[i] |= kExtrapolated;
-      __builtin_prefetch(&mesh_.sectors[query.foot.face]);
-      __builtin_prefetch(&mesh_.twins[query.foot.face]);
+      if (block.feet[i].face < 0) flags[i] |= kOutside;
+      if (block.feet[i].kind == Foot::kClosestPoint) flags[i] |= kExtrapolated;
     }
     for (const FieldOutput& output : outputs) {
-      constexpr std::size_t kAhead = 4;
+      constexpr std::size_t kAhead = 6;
       for (std::size_t i = 0; i < count; ++i) {
-        if (i + kAhead < count) Prefetch(fields_[output.field], queries[i + kAhead].foot.face);
-        const Jet jet =
-            queries[i].foot.face < 0 ? Jet{} : Answer(queries[i], output.field, options);
+        if (i + kAhead < count) PrefetchFace(fields_[output.field], block.feet[i + kAhead].face);
+        const Jet jet = block.feet[i].face < 0 ? Jet{} : Answer(block, i, output.field, options);
         output.values[i] = jet.value;
         if (options.derivative_order == 0) continue;
         const Vec3 gradient = jet.gradient * mesh_.frame.per_unit;
@@ -106,34 +99,40 @@ class SurfaceSheet final : public Sheet {
   }
 
  private:
-  struct Query {
-    Vec3 x;
-    Foot foot;
-    std::int32_t nearest_site;  // If it is needed.
+  struct Block {
+    std::array<Vec3, kBlockSize> points;
+    std::array<Foot, kBlockSize> feet;
+    std::array<std::int32_t, kBlockSize> nearest_sites;  // If they are needed.
   };
 
-  Query Locate(const Vec3& place, const QueryOptions& options) const {
+  void Locate(const PointsView& points, const QueryOptions& options, Block& block) const {
     const Frame& frame = mesh_.frame;
-    Query query{.x = frame.Local(place)};
-    const auto max_distance = options.max_distance ? options.max_distance : settings_.max_distance;
-    query.foot = locator_.Locate(query.x, frame.Local(max_distance),
-                                 options.extrapolation != Extrapolation::kNone);
-    if (query.foot.face >= 0 && (options.max_gap || value_patch_ == nullptr)) {
-      const NearestPoints::Hit hit = nearest_sites_.Nearest(query.x);
-      query.nearest_site = hit.index;
-      const double max_gap = frame.Local(options.max_gap).value_or(kInfinity);
-      if (std::sqrt(hit.squared_distance) > max_gap + frame.rounding) query.foot = {};
+    const std::size_t count = points.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      block.points[i] = frame.Local({points.x[i], points.y[i], points.z[i]});
     }
-    return query;
+    const auto max_distance = options.max_distance ? options.max_distance : settings_.max_distance;
+    locator_.Locate(std::span(block.points).first(count), frame.Local(max_distance),
+                    options.extrapolation != Extrapolation::kNone, block.feet);
+    if (!options.max_gap && value_patch_ != nullptr) return;
+    const double max_gap = frame.Local(options.max_gap).value_or(kInfinity) + frame.rounding;
+    for (std::size_t i = 0; i < count; ++i) {
+      if (block.feet[i].face < 0) continue;
+      const NearestPoints::Hit hit = nearest_sites_.Nearest(block.points[i]);
+      block.nearest_sites[i] = hit.index;
+      if (std::sqrt(hit.squared_distance) > max_gap) block.feet[i] = {};
+    }
   }
 
-  void Prefetch(const MeshField& field, std::int32_t face) const {
-    if (face < 0 || field.gradients.empty()) return;
-    if (!field.edge_terms.empty()) __builtin_prefetch(&field.edge_terms[face]);
-    for (int i = 0; i < 3; ++i) {
-      __builtin_prefetch(&field.values[mesh_.faces[face][i]]);
-      __builtin_prefetch(&field.gradients[mesh_.sectors[face][i]]);
-      __builtin_prefetch(&mesh_.sector_normals[mesh_.sectors[face][i]]);
+  [[gnu::always_inline]] void PrefetchFace(const MeshField& field, std::int32_t face) const {
+    if (face < 0 || field.values.empty()) return;
+    for (const std::int32_t v : mesh_.faces[face]) Prefetch(field.values[v]);
+    if (field.gradients.empty()) return;
+    Prefetch(mesh_.creases[face]);
+    if (!field.edge_terms.empty()) Prefetch(field.edge_terms[face]);
+    for (const std::int32_t sector : mesh_.sectors[face]) {
+      Prefetch(field.gradients[sector]);
+      Prefetch(mesh_.sector_normals[sector]);
     }
   }
 
@@ -144,9 +143,11 @@ class SurfaceSheet final : public Sheet {
     return value_patch_(mesh_, fields_[field], face, u, settings_.blend_exponent).value;
   }
 
-  Jet Answer(const Query& query, std::size_t field, const QueryOptions& options) const {
-    if (value_patch_ == nullptr) return {samples_[field]->values[query.nearest_site], {0, 0, 0}};
-    const Foot& foot = query.foot;
+  Jet Answer(const Block& block, std::size_t i, std::size_t field,
+             const QueryOptions& options) const {
+    if (value_patch_ == nullptr)
+      return {samples_[field]->values[block.nearest_sites[i]], {0, 0, 0}};
+    const Foot& foot = block.feet[i];
     const bool beyond = foot.kind != Foot::kUnder;
     const bool held = beyond && options.extrapolation == Extrapolation::kNearest;
     // The value has one source, so that it has the same bits with and without the gradient.
@@ -158,7 +159,7 @@ class SurfaceSheet final : public Sheet {
       if (held) {
         jet.gradient = AlongClosest(mesh_, foot, jet.gradient);
       } else if (beyond) {
-        jet.value += Dot(jet.gradient, query.x - mesh_.PointAt(foot.face, foot.u));
+        jet.value += Dot(jet.gradient, block.points[i] - mesh_.PointAt(foot.face, foot.u));
       }
     }
     if (jet.value < settings_.min_value || jet.value > settings_.max_value) {
