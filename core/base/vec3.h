@@ -33,6 +33,11 @@ inline Vec3 Cross(const Vec3& a, const Vec3& b) {
 inline double SquaredNorm(const Vec3& a) { return Dot(a, a); }
 inline double Norm(const Vec3& a) { return std::sqrt(Dot(a, a)); }
 inline Vec3 Unit(const Vec3& a) { return a * (1 / Norm(a)); }
+// As Unit, for a vector of any size. NaN if it is zero or not finite.
+inline Vec3 Direction(const Vec3& a) {
+  const double largest = std::max({std::abs(a.x), std::abs(a.y), std::abs(a.z)});
+  return Unit({a.x / largest, a.y / largest, a.z / largest});
+}
 inline bool IsFinite(const Vec3& a) {
   return std::isfinite(a.x) && std::isfinite(a.y) && std::isfinite(a.z);
 }

@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "core/base/vec3.h"
+#include "drape/samples.h"
 
 namespace drape::core {
 
@@ -25,6 +26,9 @@ struct BlockVectors {
     x[i] = a.x;
     y[i] = a.y;
     z[i] = a.z;
+  }
+  PointsView First(std::size_t count) const {
+    return {{x.data(), count}, {y.data(), count}, {z.data(), count}};
   }
 };
 

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -16,9 +17,16 @@ struct PointsView {
   std::span<const double> x, y, z, lon, lat;
 
   // The length of the longest column.
-  std::size_t size() const;
+  std::size_t size() const {
+    return std::max({x.size(), y.size(), z.size(), lon.size(), lat.size()});
+  }
   // Requires offset + count <= the length of every column that is not empty.
-  PointsView Slice(std::size_t offset, std::size_t count) const;
+  PointsView Slice(std::size_t offset, std::size_t count) const {
+    const auto cut = [&](std::span<const double> column) {
+      return column.empty() ? column : column.subspan(offset, count);
+    };
+    return {cut(x), cut(y), cut(z), cut(lon), cut(lat)};
+  }
 };
 
 // Places that own their columns.

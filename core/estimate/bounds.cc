@@ -1,0 +1,42 @@
+#include "core/estimate/bounds.h"
+
+#include "core/base/parallel.h"
+#include "core/base/status.h"
+
+namespace drape::core {
+
+absl::Status KeepWithinBounds(const Triangulation& mesh, const Scheme& scheme, double min,
+                              double max, Hermite& field, const Monitor& monitor) {
+  field.ClampValues(min, max);
+  if (scheme.smoothness == 0) return absl::OkStatus();
+
+  Array<double> factors(mesh.points.size(), 1.0);
+  for (std::int32_t t = 0; t < std::ssize(mesh.triangles); ++t) {
+    if (t % 4096 == 0) CheckCancelled(monitor);
+    Element e = GeometryOf(mesh, t, true);
+    field.Fill(t, scheme, e);
+    std::array<double, 6> shape;
+    scheme.shape(e, shape.data());
+    for (int i = 0; i < 3; ++i) {
+      const int j = Next(i), k = Previous(i);
+      const Vec3 next = e.v[j] - e.v[i], previous = e.v[k] - e.v[i];
+      double& factor = factors[mesh.triangles[t].corner[i]];
+      // A corner's own ordinates lie half-way to the incentre and to its edges' cuts. All the
+      // others are means of such.
+      for (const Vec3& step : {next * shape[j] + previous * shape[k], next * shape[3 + k],
+                               previous * (1 - shape[3 + j])}) {
+        const double unit = 1 + e.curvature * Dot(e.v[i], step), rise = Dot(e.g[i], step) / 2;
+        if (unit <= 0) {
+          return Invalid("bounds can't be promised, because some samples are more than 90 degrees ",
+                         "from their neighbours; add samples, or use the method \"linear\"");
+        }
+        const double room = ((rise > 0 ? max : min) - e.f[i]) * unit;
+        if (std::abs(rise) * factor > std::abs(room)) factor = std::abs(room / rise);
+      }
+    }
+  }
+  field.ScaleGradients(factors);
+  return absl::OkStatus();
+}
+
+}  // namespace drape::core

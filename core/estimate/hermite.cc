@@ -1,0 +1,206 @@
+#include "core/estimate/hermite.h"
+
+#include "core/base/parallel.h"
+#include "core/estimate/adaptive.h"
+#include "core/estimate/network.h"
+#include "core/estimate/polynomial.h"
+#include "core/estimate/star_plane.h"
+
+namespace drape::core {
+namespace {
+
+LocalFits FitPublished(const PublishedEstimator& published, std::span<const Vec3> sites,
+                       const Monitor& monitor) {
+  LocalFits fits(sites.size(), 2);
+  ForChunks(sites.size(), 256, monitor, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const auto [value, gradient, h] = published.At(sites[i]);
+      const Vec2 g = h.frame.Project(gradient);
+      fits.Set(i, {2, {value, g.x, g.y, h.uu / 2, h.uv, h.vv / 2}});
+    }
+  });
+  return fits;
+}
+
+void SetGradients(const Triangulation& mesh, std::span<const Vec3> gradients, LocalFits& fits) {
+  for (std::size_t i = 0; i < gradients.size(); ++i) {
+    if (std::isnan(gradients[i].x)) continue;
+    const Vec2 gradient = mesh.space.TangentsAt(mesh.points[i]).Project(gradients[i]);
+    fits[i][0] = gradient.x;
+    fits[i][1] = gradient.y;
+  }
+}
+
+Hessian Mean(const Hessian& a, const Hessian& b) {
+  const Tangents& t = a.frame;
+  return {t, (a.uu + b(t.u, t.u)) / 2, (a.uv + b(t.u, t.v)) / 2, (a.vv + b(t.v, t.v)) / 2};
+}
+
+}  // namespace
+
+Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<double> values,
+                 const Request& request, const Monitor& monitor)
+    : tiling_(&tiling), values_(std::move(values)) {
+  const Estimator estimator = request.estimator;
+  if (request.smoothness == 0) return;
+  if (estimator == Estimator::kPublished) {
+    published_.emplace(tiling.space(), tiling.sites(), nearest, values_, !request.as_published);
+    fits_ = FitPublished(*published_, tiling.sites(), monitor);
+  } else if (estimator == Estimator::kPolynomial) {
+    const int degree = 2 * request.smoothness + 1;
+    fits_ = FitPolynomials(tiling.space(), tiling.sites(), nearest, values_, degree, monitor);
+    fits_reach_edges_ = true;
+  } else if (estimator == Estimator::kStarPlane) {
+    fits_ = FitStarPlanes(*tiling.neighborhoods(monitor), values_, monitor);
+  } else if (estimator == Estimator::kNielson || estimator == Estimator::kNielsonTension) {
+    const bool tension = estimator == Estimator::kNielsonTension;
+    fits_ = FitNetwork(*tiling.neighborhoods(monitor), values_, tension, monitor);
+  } else {
+    fits_ = FitAdaptive(*tiling.neighborhoods(monitor), values_, monitor);
+  }
+  SetGradients(tiling.mesh(), request.known_gradients, fits_);
+  ExtendToHull();
+}
+
+Hermite::Hermite(const Tiling& tiling, Array<double> values, std::span<const Vec3> gradients)
+    : tiling_(&tiling), values_(std::move(values)), fits_(gradients.size(), 1) {
+  SetGradients(tiling.mesh(), gradients, fits_);
+}
+
+// An added vertex takes its anchor's polynomial as far as that can be trusted, and from there on
+// the anchor's slope.
+void Hermite::ExtendToHull() {
+  const Triangulation& mesh = tiling_->mesh();
+  for (const HullVertex& vertex : tiling_->hull_vertices()) {
+    const Vec3 &anchor = mesh.points[vertex.anchor],
+               &to = mesh.points[values_.size() + added_.size()];
+    if (vertex.reach == 1) {
+      added_.push_back(Extend(vertex.anchor, to));
+      continue;
+    }
+    const Chart chart(mesh.space, anchor);
+    const Vec3 trusted = mesh.space.Between(anchor, to, vertex.reach);
+    const Vec2 slope{fits_[vertex.anchor][0], fits_[vertex.anchor][1]};
+    const Vec2 start = chart(trusted), end = chart(to);
+    const double rise = slope.x * (end.x - start.x) + slope.y * (end.y - start.y);
+    const Tangents frame = chart.TangentsAt(to);
+    added_.push_back({Extend(vertex.anchor, trusted).value + rise,
+                      frame.Embed(slope) * chart.Stretch(to),
+                      {frame, 0, 0, 0}});
+  }
+}
+
+Jet Hermite::At(std::int32_t vertex) const {
+  if (vertex >= std::ssize(values_)) return added_[vertex - values_.size()];
+  const Tangents frame = tiling_->space().TangentsAt(tiling_->mesh().points[vertex]);
+  const double* c = fits_[vertex];
+  return {values_[vertex], frame.Embed({c[0], c[1]}),
+          fits_.degree() < 2 ? Hessian{frame, 0, 0, 0} : Hessian{frame, 2 * c[2], c[3], 2 * c[4]}};
+}
+
+// A site's polynomial at another point. The chart stretches by s, whence the Hessian's last terms.
+Jet Hermite::Extend(std::size_t site, const Vec3& to) const {
+  const Chart chart(tiling_->space(), tiling_->mesh().points[site]);
+  const Vec2 u = chart(to);
+  const auto q = fits_.At(site).About(u);
+  const double s = chart.Stretch(to), turn = tiling_->space().curvature * s / 2;
+  const double skew = turn * (u.x * q[1] - u.y * q[2]), shear = turn * (u.x * q[2] + u.y * q[1]);
+  const Tangents frame = chart.TangentsAt(to);
+  return {values_[site] + q[0],
+          frame.Embed({s * q[1], s * q[2]}),
+          {frame, 2 * s * s * q[3] + skew, s * s * q[4] + shear, 2 * s * s * q[5] - skew}};
+}
+
+// The site whose polynomial holds about a vertex.
+std::optional<std::size_t> Hermite::FitOf(std::int32_t vertex) const {
+  if (vertex < std::ssize(values_)) return vertex;
+  const HullVertex& added = tiling_->hull_vertices()[vertex - values_.size()];
+  return added.reach == 1 ? std::optional<std::size_t>(added.anchor) : std::nullopt;
+}
+
+bool Hermite::HasEdgeFits(std::int32_t from, std::int32_t to) const {
+  return published_ || (fits_reach_edges_ && FitOf(from) && FitOf(to));
+}
+
+// The derivatives at a point of an edge, by a fit of its own or as the mean of its ends' fits.
+Jet Hermite::OnEdge(std::int32_t from, std::int32_t to, double along) const {
+  // The edge's two triangles must ask about the very same point, to get the same nearest sites.
+  const Vec3 &a = tiling_->mesh().points[from], &b = tiling_->mesh().points[to];
+  const Space& space = tiling_->space();
+  const double sixths = std::round(along * 6);
+  const Vec3 point =
+      from < to ? space.Between(a, b, sixths / 6) : space.Between(b, a, (6 - sixths) / 6);
+  if (published_) return published_->At(point);
+  const Jet first = Extend(*FitOf(from), point), second = Extend(*FitOf(to), point);
+  return {(first.value + second.value) / 2, (first.gradient + second.gradient) * 0.5,
+          Mean(first.hessian, second.hessian)};
+}
+
+void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) const {
+  const Triangulation& mesh = tiling_->mesh();
+  const auto& corner = mesh.triangles[triangle].corner;
+  if (scheme.smoothness == 0) {
+    for (int i = 0; i < 3; ++i) e.f[i] = values_[corner[i]];
+    return;
+  }
+  for (int i = 0; i < 3; ++i) {
+    const Jet jet = At(corner[i]);
+    e.f[i] = jet.value;
+    e.g[i] = jet.gradient;
+    e.h[i] = jet.hessian;
+  }
+  if (!scheme.needs_mid) return;
+
+  for (int i = 0; i < 3; ++i) {
+    const int j = Next(i), k = Previous(i);
+    e.mid[i] = (e.g[j] + e.g[k]) * 0.5;
+    if (e.interior == Interior::kLinear) continue;
+    const bool fitted = HasEdgeFits(corner[j], corner[k]);
+    const Vec3 step = e.v[k] - e.v[j];
+    if (fitted) {
+      e.mid[i] = OnEdge(corner[j], corner[k], 0.5).gradient;
+    } else {
+      // The edge term: the middle of the cubic through the ends' gradients and their slopes. It
+      // lifts the patch from quadratic to cubic precision.
+      e.mid[i] += (e.h[j].Apply(step) - e.h[k].Apply(step)) * 0.125;
+    }
+    for (int third = 0; scheme.smoothness == 2 && third < 2; ++third) {
+      const Vec3 n = mesh.space.Left(e.v[j], e.v[k]);
+      const double along = (third + 1) / 3.0;
+      e.bend[i][third] = fitted ? OnEdge(corner[j], corner[k], along).hessian(n, n)
+                                : (1 - along) * e.h[j](n, n) + along * e.h[k](n, n);
+    }
+    if (e.interior != Interior::kI && e.has_far[i]) {
+      const Jet far = At(mesh.FarCorner(triangle, i));
+      e.far_f[i] = far.value;
+      e.far_g[i] = far.gradient;
+    }
+  }
+}
+
+void Hermite::ClampValues(double min, double max) {
+  for (double& value : values_) value = std::clamp(value, min, max);
+  for (Jet& jet : added_) jet.value = std::clamp(jet.value, min, max);
+}
+
+void Hermite::ScaleGradients(std::span<const double> factors) {
+  for (std::size_t i = 0; i < values_.size(); ++i) {
+    fits_[i][0] *= factors[i];
+    fits_[i][1] *= factors[i];
+  }
+  for (std::size_t i = 0; i < added_.size(); ++i) {
+    added_[i].gradient = added_[i].gradient * factors[values_.size() + i];
+  }
+}
+
+Element GeometryOf(const Triangulation& mesh, std::int32_t triangle, bool with_far) {
+  Element e{.curvature = mesh.space.curvature, .f = {1, 1, 1}, .far_f = {1, 1, 1}};
+  for (int i = 0; i < 3; ++i) {
+    e.v[i] = mesh.Corner(triangle, i);
+    e.has_far[i] = with_far && mesh.triangles[triangle].neighbor[i] != kNoTriangle;
+    if (e.has_far[i]) e.far[i] = mesh.points[mesh.FarCorner(triangle, i)];
+  }
+  return e;
+}
+
+}  // namespace drape::core

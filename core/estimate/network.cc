@@ -1,0 +1,74 @@
+#include "core/estimate/network.h"
+
+#include "core/base/parallel.h"
+#include "core/estimate/star_plane.h"
+
+namespace drape::core {
+namespace {
+
+constexpr int kSweeps = 15;
+
+// What a sweep needs of an edge, as seen from the site that it starts at.
+struct Spoke {
+  Vec2 here, there;  // The edge in the charts of its start and of its end.
+  Vec2 pull;         // The change in the start's gradient for a unit misfit along the edge.
+};
+
+Array<Spoke> SpokesOf(const Neighborhoods& near, bool tension, const Monitor& monitor) {
+  const Adjacency& adjacency = near.adjacency;
+  Array<Spoke> spokes(adjacency.neighbor.size());
+  ForEach(near.points.size(), monitor, [&](std::size_t i) {
+    const Chart chart(near.space, near.points[i]);
+    double xx = 0, xy = 0, yy = 0;
+    for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
+      const Vec3& end = near.points[adjacency.neighbor[e]];
+      const Vec2 here = chart(end), back = Chart(near.space, end)(near.points[i]);
+      const double square = here.x * here.x + here.y * here.y;
+      const double weight = 1 / (tension ? square : square * std::sqrt(square));
+      spokes[e] = {here, {-back.x, -back.y}, {weight * here.x, weight * here.y}};
+      xx += spokes[e].pull.x * here.x;
+      xy += spokes[e].pull.x * here.y;
+      yy += spokes[e].pull.y * here.y;
+    }
+    // Across edges that all run one way, this leaves the gradient as it started.
+    const double ridge = 1e-13 * (xx + yy);
+    const double inverse = 1 / ((xx + ridge) * (yy + ridge) - xy * xy);
+    for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
+      const Vec2 pull = spokes[e].pull;
+      spokes[e].pull = {((yy + ridge) * pull.x - xy * pull.y) * inverse,
+                        ((xx + ridge) * pull.y - xy * pull.x) * inverse};
+    }
+  });
+  return spokes;
+}
+
+}  // namespace
+
+LocalFits FitNetwork(const Neighborhoods& near, std::span<const double> values, bool tension,
+                     const Monitor& monitor) {
+  const Adjacency& adjacency = near.adjacency;
+  const Array<Spoke> spokes = SpokesOf(near, tension, monitor);
+  const double coupling = tension ? 0.25 : 0.5;  // c / 2.
+  LocalFits fits = FitStarPlanes(near, values, monitor), next(values.size(), 1);
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    ForEach(values.size(), monitor, [&](std::size_t i) {
+      const Vec2 own{fits[i][0], fits[i][1]};
+      Vec2 gradient = own;
+      for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
+        const Spoke& spoke = spokes[e];
+        const std::int32_t j = adjacency.neighbor[e];
+        const double chord = values[j] - values[i];
+        const double a = own.x * spoke.here.x + own.y * spoke.here.y - chord;
+        const double b = fits[j][0] * spoke.there.x + fits[j][1] * spoke.there.y - chord;
+        const double misfit = a + coupling * b;
+        gradient = {gradient.x - spoke.pull.x * misfit, gradient.y - spoke.pull.y * misfit};
+      }
+      next[i][0] = gradient.x;
+      next[i][1] = gradient.y;
+    });
+    std::swap(fits, next);
+  }
+  return fits;
+}
+
+}  // namespace drape::core

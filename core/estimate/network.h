@@ -1,0 +1,19 @@
+// Nielson's minimum-curvature network: the gradients that bend the cubics along all edges least.
+// It is what SciPy uses, and does well on smooth data that are sparsely sampled.
+
+#pragma once
+
+#include <span>
+
+#include "core/estimate/local_fits.h"
+#include "core/geometry/neighborhoods.h"
+
+namespace drape::core {
+
+// Minimises the sum over edges of (a^2 + c a b + b^2) / length^p, where a and b are the misfits of
+// the two end slopes to the chord. Nielson has p = 3 and c = 1; with tension, p = 2 and c = 1/2.
+// A fixed number of Jacobi sweeps from the star planes solves it, so the result stays local.
+LocalFits FitNetwork(const Neighborhoods& near, std::span<const double> values, bool tension,
+                     const Monitor& monitor);
+
+}  // namespace drape::core

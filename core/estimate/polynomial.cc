@@ -1,0 +1,73 @@
+#include "core/estimate/polynomial.h"
+
+#include <vector>
+
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+constexpr int kMostDoublings = 4;
+
+class PolynomialFitter {
+ public:
+  PolynomialFitter(const Space& space, std::span<const Vec3> sites, const NearestPoints& nearest,
+                   std::span<const double> values)
+      : space_(space), sites_(sites), nearest_(nearest), values_(values) {}
+
+  Polynomial Fit(std::size_t site, int degree) {
+    const double worst_condition = degree > 3 ? 3000 : 300;
+    std::size_t count = degree > 3 ? 36 : 15;
+    for (int doublings = 0;; ++doublings, count *= 2) {
+      Gather(site, count);
+      if (ConditionNumber(rows_, degree, false) <= worst_condition) break;
+      if (doublings < kMostDoublings && count < sites_.size()) continue;
+      do {
+        --degree;
+      } while (degree > 1 && ConditionNumber(rows_, degree, false) > worst_condition);
+      break;
+    }
+    return FitPolynomial(rows_, degree, false).Stretched(1 / radius_);
+  }
+
+ private:
+  // The `count` nearest sites, less the site itself, scaled to the unit disc.
+  void Gather(std::size_t site, std::size_t count) {
+    nearest_.Nearest(sites_[site], count, members_);
+    const Chart chart(space_, sites_[site]);
+    rows_.clear();
+    radius_ = 0;
+    const double farthest = Norm(sites_[members_.back()] - sites_[site]);
+    for (const std::int32_t member : std::span(members_).subspan(1)) {
+      const Vec2 at = chart(sites_[member]);
+      // A cap on the weight keeps a close pair from drowning the other rows in rounding.
+      const double distance = std::max(1e-3, Norm(sites_[member] - sites_[site]) / farthest);
+      rows_.push_back({at, values_[member] - values_[site], 1 / (distance * distance * distance)});
+      radius_ = std::max(radius_, std::hypot(at.x, at.y));
+    }
+    for (FitRow& row : rows_) row.at = {row.at.x / radius_, row.at.y / radius_};
+  }
+
+  const Space& space_;
+  std::span<const Vec3> sites_;
+  const NearestPoints& nearest_;
+  std::span<const double> values_;
+  std::vector<std::int32_t> members_;
+  std::vector<FitRow> rows_;
+  double radius_ = 0;
+};
+
+}  // namespace
+
+LocalFits FitPolynomials(const Space& space, std::span<const Vec3> sites,
+                         const NearestPoints& nearest, std::span<const double> values, int degree,
+                         const Monitor& monitor) {
+  LocalFits fits(sites.size(), degree);
+  ForChunks(sites.size(), 128, monitor, [&](std::size_t begin, std::size_t end) {
+    PolynomialFitter fitter(space, sites, nearest, values);
+    for (std::size_t i = begin; i < end; ++i) fits.Set(i, fitter.Fit(i, degree));
+  });
+  return fits;
+}
+
+}  // namespace drape::core

@@ -1,0 +1,145 @@
+#include "core/geometry/hull_split.h"
+
+#include <map>
+#include <unordered_map>
+
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+class Splitter {
+ public:
+  Splitter(Triangulation& mesh, Neighborhoods& near)
+      : mesh_(mesh), near_(near), old_triangle_count_(std::ssize(mesh.triangles)) {}
+
+  HullSplit Run(const Monitor& monitor) {
+    std::vector<std::int32_t> pending;
+    for (std::int32_t t = 0; t < old_triangle_count_; ++t) {
+      for (int i = 0; i < 3; ++i) {
+        if (mesh_.triangles[t].neighbor[i] != kNoTriangle) continue;
+        pending.push_back(mesh_.triangles[t].corner[Next(i)]);
+        edge_from_[pending.back()] = {t, i};
+      }
+    }
+    while (!pending.empty()) {
+      CheckCancelled(monitor);
+      if (TrySplit(pending.back())) {
+        pending.push_back(static_cast<std::int32_t>(mesh_.points.size()) - 1);
+      } else {
+        pending.pop_back();
+      }
+    }
+    for (const auto& [index, was] : originals_) {
+      split_.replaced.push_back({index, was});
+      mesh_.PutLongestEdgeLast(index);
+    }
+    for (std::size_t t = old_triangle_count_; t < mesh_.triangles.size(); ++t) {
+      mesh_.PutLongestEdgeLast(t);
+    }
+    return std::move(split_);
+  }
+
+ private:
+  // Halves the boundary edge that starts at a point, if a site lies near enough to its middle.
+  bool TrySplit(std::int32_t from) {
+    const auto [t, i] = edge_from_[from];
+    const Triangle old = mesh_.triangles[t];
+    const std::int32_t to = old.corner[Previous(i)], apex = old.corner[i];
+    const Vec3 a = mesh_.points[from], b = mesh_.points[to];
+    const Vec3 middle = mesh_.space.Between(a, b, 0.5);
+    const std::int32_t site_count = static_cast<std::int32_t>(near_.points.size());
+    const auto start = static_cast<std::int32_t>(
+        apex < site_count ? apex : split_.added[apex - site_count].anchor);
+    const std::int32_t anchor = near_.NearestTo(middle, start);
+    const double length = Norm(b - a), gap = Norm(near_.points[anchor] - middle);
+    const double radius = near_.StencilRadius(anchor);
+    if (!(gap < length / 4 && length > radius / 2 && gap > mesh_.resolution) ||
+        !IsSound(a, middle, mesh_.points[apex]) || !IsSound(middle, b, mesh_.points[apex])) {
+      return false;
+    }
+
+    const auto added = static_cast<std::int32_t>(mesh_.points.size());
+    const auto half = static_cast<std::int32_t>(mesh_.triangles.size());
+    mesh_.points.push_back(middle);
+    near_.points = std::span(mesh_.points).first(site_count);
+    split_.added.push_back({anchor, std::min(1.0, 2 * radius / gap)});
+    mesh_.triangles.emplace_back();
+    Set(t, {{added, apex, from}, {old.neighbor[Previous(i)], kNoTriangle, half}});
+    Set(half, {{added, to, apex}, {old.neighbor[Next(i)], t, kNoTriangle}});
+    Relink(old.neighbor[Next(i)], t, half);
+    RestoreDelaunay({t, half});
+    return true;
+  }
+
+  // Whether a triangle runs anticlockwise by more than rounding.
+  bool IsSound(const Vec3& a, const Vec3& b, const Vec3& c) const {
+    const double longest = std::max({Norm(b - a), Norm(c - b), Norm(a - c)});
+    return mesh_.space.Turn(a, b, c) > longest * mesh_.resolution / 2;
+  }
+
+  // Lawson's flips. Corner 0 of each triangle in the list is the new point.
+  void RestoreDelaunay(std::vector<std::int32_t> suspects) {
+    while (!suspects.empty()) {
+      const std::int32_t t = suspects.back();
+      suspects.pop_back();
+      const Triangle near = mesh_.triangles[t];
+      const std::int32_t u = near.neighbor[0];
+      if (u == kNoTriangle) continue;
+      const Triangle far = mesh_.triangles[u];
+      const int j = far.EdgeTo(t);
+      const auto [p, a, b] = near.corner;
+      const std::int32_t q = far.corner[j];
+      if (!ShouldFlip(mesh_.points[p], mesh_.points[a], mesh_.points[q], mesh_.points[b])) continue;
+      Set(t, {{p, a, q}, {far.neighbor[Next(j)], u, near.neighbor[2]}});
+      Set(u, {{p, q, b}, {far.neighbor[Previous(j)], near.neighbor[1], t}});
+      Relink(far.neighbor[Next(j)], u, t);
+      Relink(near.neighbor[1], t, u);
+      suspects.insert(suspects.end(), {t, u});
+    }
+  }
+
+  // Whether p lies in the circle through a, q and b, by inverting about p. Rounding can only leave
+  // a nearly cocircular quadrilateral with its other diagonal, which does no harm.
+  bool ShouldFlip(const Vec3& p, const Vec3& a, const Vec3& q, const Vec3& b) const {
+    const auto inverted = [&](const Vec3& x) { return (x - p) * (1 / SquaredNorm(x - p)); };
+    const Vec3 turn = Cross(inverted(q) - inverted(a), inverted(b) - inverted(a));
+    return Dot(mesh_.space.Normal(p), turn) > 0 && IsSound(p, a, q) && IsSound(p, q, b);
+  }
+
+  void Set(std::int32_t t, const Triangle& triangle) {
+    if (t < old_triangle_count_) originals_.try_emplace(t, mesh_.triangles[t]);
+    mesh_.triangles[t] = triangle;
+    for (int i = 0; i < 3; ++i) {
+      if (triangle.neighbor[i] == kNoTriangle) edge_from_[triangle.corner[Next(i)]] = {t, i};
+    }
+  }
+
+  void Relink(std::int32_t t, std::int32_t old_neighbor, std::int32_t new_neighbor) {
+    if (t == kNoTriangle) return;
+    Triangle triangle = mesh_.triangles[t];
+    triangle.neighbor[triangle.EdgeTo(old_neighbor)] = new_neighbor;
+    Set(t, triangle);
+  }
+
+  Triangulation& mesh_;
+  Neighborhoods& near_;
+  std::int64_t old_triangle_count_;
+  std::unordered_map<std::int32_t, std::pair<std::int32_t, int>> edge_from_;
+  std::map<std::int32_t, Triangle> originals_;
+  HullSplit split_;
+};
+
+}  // namespace
+
+HullSplit SplitHull(Triangulation& mesh, Neighborhoods& near, const Monitor& monitor) {
+  return Splitter(mesh, near).Run(monitor);
+}
+
+Array<Triangle> Unsplit(const Triangulation& mesh, const HullSplit& split) {
+  Array<Triangle> triangles(mesh.triangles.begin(), mesh.triangles.end() - std::ssize(split.added));
+  for (const ReplacedTriangle& replaced : split.replaced) triangles[replaced.index] = replaced.was;
+  return triangles;
+}
+
+}  // namespace drape::core

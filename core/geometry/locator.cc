@@ -1,0 +1,211 @@
+#include "core/geometry/locator.h"
+
+#include "core/base/parallel.h"
+#include "core/base/scramble.h"
+
+namespace drape::core {
+namespace {
+
+// A coordinate this little below zero is rounding.
+constexpr double kSlack = 1e-13;
+// A walk of more steps than this is rare, and may be going round an edge that rounding blurs.
+constexpr int kQuickSteps = 64;
+
+// Written so that it compiles without branches, which would be mispredicted half the time.
+struct Least {
+  explicit Least(const Coordinates& b) {
+    const double of_two = b[1] < b[0] ? b[1] : b[0];
+    const int first = static_cast<int>(b[1] < b[0]), last = static_cast<int>(b[2] < of_two);
+    edge = (first & ~last) | (last << 1);
+    value = b[2] < of_two ? b[2] : of_two;
+  }
+  int edge;
+  double value;
+};
+
+// Walks as far towards p as it can without leaving the mesh.
+template <class Frame>
+std::int32_t Approach(const Array<Frame>& frames, const Vec3& p, std::int32_t t) {
+  for (std::size_t steps = 0; steps < frames.size(); ++steps) {
+    const Frame& frame = frames[t];
+    Coordinates b = frame.Of(p);
+    for (int i = 0; i < 3; ++i) b[i] = frame.neighbor[i] == kNoTriangle ? 0 : b[i];
+    const Least least(b);
+    if (!(least.value < -1e-6)) break;
+    t = frame.neighbor[least.edge];
+  }
+  return t;
+}
+
+template <class Frame>
+void DifferentiateIn(const Array<Frame>& frames, const PointBlock& block, LocatedBlock& located) {
+  for (std::size_t i = 0; i < located.count; ++i) {
+    const Frame& frame = frames[located.triangle[i]];
+    for (int d = 0; d < 2; ++d) {
+      const Coordinates slopes = frame.Slopes(block.directions[d][i]);
+      for (int corner = 0; corner < 3; ++corner) located.slope[d][corner][i] = slopes[corner];
+    }
+  }
+}
+
+// Negative if p lies beyond the edge. The edge's two triangles get exactly opposite results.
+double Side(const Triangulation& mesh, const Triangle& triangle, int edge, const Vec3& p) {
+  const std::int32_t a = triangle.corner[Next(edge)], b = triangle.corner[Previous(edge)];
+  return a < b ? mesh.space.Turn(mesh.points[a], mesh.points[b], p)
+               : -mesh.space.Turn(mesh.points[b], mesh.points[a], p);
+}
+
+// The boundary is convex only to within the resolution, so an edge's line is that much uncertain at
+// its ends, and more so farther along.
+bool IsClearlyBeyond(const Triangulation& mesh, std::int32_t t, int edge, double side,
+                     const Vec3& p) {
+  const Vec3& a = mesh.Corner(t, Next(edge));
+  const double span = SquaredNorm(mesh.Corner(t, Previous(edge)) - a) + SquaredNorm(p - a);
+  return !(side * side <= 32 * mesh.resolution * mesh.resolution * span) || std::isinf(span);
+}
+
+}  // namespace
+
+Locator::Locator(const Triangulation& mesh)
+    : mesh_(mesh), boundary_(mesh), flatten_(mesh.space, mesh.points) {
+  if (mesh.space.curved()) {
+    Build(sphere_frames_);
+  } else {
+    Build(plane_frames_);
+  }
+}
+
+template <class Frame>
+void Locator::Build(Array<Frame>& frames) {
+  frames.resize(mesh_.triangles.size());
+  ForEach(frames.size(), {}, [&](std::size_t t) { frames[t] = Frame(mesh_, t); });
+  Array<Vec2> flat(mesh_.points.size());
+  ForEach(flat.size(), {}, [&](std::size_t i) { flat[i] = flatten_(mesh_.points[i]); });
+  seeds_ = SeedGrid(flat, [&](const Vec2& to, std::int32_t from) {
+    return Approach(frames, flatten_.Inverse(to), from);
+  });
+}
+
+std::size_t Locator::Locate(const PointBlock& block, LocatedBlock& located) const {
+  return mesh_.space.curved() ? LocateIn(sphere_frames_, block, located)
+                              : LocateIn(plane_frames_, block, located);
+}
+
+void Locator::Differentiate(const PointBlock& block, LocatedBlock& located) const {
+  if (mesh_.space.curved()) {
+    DifferentiateIn(sphere_frames_, block, located);
+  } else {
+    DifferentiateIn(plane_frames_, block, located);
+  }
+}
+
+// Here and in the walk, all of a block's points take one step before any takes the next, and each
+// asks early for the memory that it will need. So their waits for memory overlap.
+void Locator::Seed(const PointBlock& block, LocatedBlock& located, const char* frames,
+                   std::size_t frame_size) const {
+  std::array<SeedGrid::Cursor, kBlockSize> cursors;
+  std::array<std::uint16_t, kBlockSize + 1> deeper;
+  for (std::size_t i = 0; i < block.count; ++i) {
+    cursors[i] = seeds_.Top(flatten_(block.points[i]));
+    __builtin_prefetch(&seeds_.At(cursors[i]));
+    deeper[i] = i;
+  }
+  for (std::size_t count = block.count; count > 0;) {
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::size_t i = deeper[k];
+      const std::int32_t entry = located.triangle[i] = seeds_.At(cursors[i]);
+      const char* frame = frames + std::max(entry, 0) * frame_size;
+      __builtin_prefetch(frame);
+      __builtin_prefetch(frame + frame_size - 1);
+      deeper[kept] = i;
+      kept += entry < 0 ? 1 : 0;
+    }
+    count = kept;
+    for (std::size_t k = 0; k < count; ++k) {
+      SeedGrid::Cursor& cursor = cursors[deeper[k]];
+      cursor = seeds_.Down(cursor);
+      __builtin_prefetch(&seeds_.At(cursor));
+    }
+  }
+}
+
+template <class Frame>
+std::size_t Locator::LocateIn(const Array<Frame>& frames, const PointBlock& block,
+                              LocatedBlock& located) const {
+  located.count = block.count;
+  Seed(block, located, reinterpret_cast<const char*>(frames.data()), sizeof(Frame));
+
+  std::array<std::uint16_t, kBlockSize + 1> walking, stuck;
+  std::size_t walking_count = block.count, stuck_count = 0;
+  for (std::size_t i = 0; i < block.count; ++i) walking[i] = i;
+  for (int step = 0; step < kQuickSteps && walking_count > 0; ++step) {
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < walking_count; ++k) {
+      const std::size_t i = walking[k];
+      const std::int32_t here = located.triangle[i];
+      const Coordinates b = frames[here].Of(block.points[i]);
+      for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = b[corner];
+      const Least least(b);
+      const std::int32_t moves = -static_cast<std::int32_t>(least.value < -kSlack);
+      const std::int32_t next = (frames[here].neighbor[least.edge] & moves) | (here & ~moves);
+      if (next == kNoTriangle) [[unlikely]] {
+        stuck[stuck_count++] = i;
+        continue;
+      }
+      located.triangle[i] = next;
+      __builtin_prefetch(&frames[next]);
+      if constexpr (sizeof(Frame) > 64) __builtin_prefetch(&frames[next].neighbor);
+      walking[kept] = i;
+      kept -= moves;
+    }
+    walking_count = kept;
+  }
+
+  std::copy_n(walking.begin(), walking_count, stuck.begin() + stuck_count);
+  for (std::size_t k = 0; k < stuck_count + walking_count; ++k) {
+    const std::size_t i = stuck[k];
+    const Coordinates b = Settle(block.points[i], located.triangle[i]);
+    for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = b[corner];
+  }
+  return std::count_if(located.b[0].begin(), located.b[0].begin() + block.count,
+                       [](double b) { return std::isnan(b); });
+}
+
+// The careful walk, for a point near an edge or beyond the boundary. Choosing at random among the
+// edges that face the point ends in any triangulation (Devillers, Pion and Teillaud).
+Coordinates Locator::Settle(const Vec3& p, std::int32_t& t) const {
+  constexpr Coordinates kOutside{kNaN, 0, 0};
+  bool beyond_boundary = false, arrived = false;
+  for (std::size_t step = 0; !arrived; ++step) {
+    if (step > 8 * mesh_.triangles.size() + 64) return kOutside;  // Only in a damaged mesh.
+    const Triangle& triangle = mesh_.triangles[t];
+    std::int32_t next = t;
+    beyond_boundary = false;
+    for (int k = 0, i = static_cast<int>(Scramble(step) % 3); k < 3; ++k, i = Next(i)) {
+      const double side = Side(mesh_, triangle, i, p);
+      if (side >= 0) continue;
+      if (triangle.neighbor[i] != kNoTriangle) {
+        next = triangle.neighbor[i];
+      } else if (IsClearlyBeyond(mesh_, t, i, side, p)) {
+        return kOutside;
+      } else {
+        beyond_boundary = true;
+      }
+    }
+    arrived = next == t;
+    t = next;
+  }
+
+  if (beyond_boundary) {
+    const EdgePoint foot = boundary_.NearestTo(p, t);
+    if (!(Norm(foot.Position(mesh_) - p) <= 4 * mesh_.resolution)) return kOutside;
+    t = foot.triangle;
+    return foot.Coordinates(mesh_);
+  }
+  const Coordinates b = mesh_.space.curved() ? sphere_frames_[t].Of(p) : plane_frames_[t].Of(p);
+  const Least least(b);
+  return least.value < -kSlack ? NearestOnEdge(mesh_, t, least.edge, p).Coordinates(mesh_) : b;
+}
+
+}  // namespace drape::core

@@ -1,0 +1,50 @@
+// Point location in batches.
+
+#pragma once
+
+#include <cstdint>
+
+#include "core/geometry/block.h"
+#include "core/geometry/boundary.h"
+#include "core/geometry/frame.h"
+#include "core/geometry/seed_grid.h"
+
+namespace drape::core {
+
+// A point's result depends on that point alone. One within a few resolutions of the boundary is
+// inside. Building takes O(n) time, and a point O(1) steps for all but contrived samples.
+// The mesh must outlive it.
+class Locator {
+ public:
+  explicit Locator(const Triangulation& mesh);
+
+  // Sets the triangles and the coordinates, and returns how many points are outside or NaN.
+  std::size_t Locate(const PointBlock& block, LocatedBlock& located) const;
+  // Sets the slopes of the coordinates along the block's directions, given the triangles.
+  void Differentiate(const PointBlock& block, LocatedBlock& located) const;
+
+  const Boundary& boundary() const { return boundary_; }
+  std::int64_t bytes() const {
+    return BytesOf(plane_frames_, sphere_frames_, boundary_.edges(), boundary_.points()) +
+           seeds_.bytes();
+  }
+
+ private:
+  template <class Frame>
+  void Build(Array<Frame>& frames);
+  template <class Frame>
+  std::size_t LocateIn(const Array<Frame>& frames, const PointBlock& block,
+                       LocatedBlock& located) const;
+  void Seed(const PointBlock& block, LocatedBlock& located, const char* frames,
+            std::size_t frame_size) const;
+  Coordinates Settle(const Vec3& p, std::int32_t& triangle) const;
+
+  const Triangulation& mesh_;
+  Boundary boundary_;
+  Flattening flatten_;
+  Array<PlaneFrame> plane_frames_;  // One of these two is empty.
+  Array<SphereFrame> sphere_frames_;
+  SeedGrid seeds_;
+};
+
+}  // namespace drape::core

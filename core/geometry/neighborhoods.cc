@@ -1,0 +1,158 @@
+#include "core/geometry/neighborhoods.h"
+
+#include <vector>
+
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+// Gathers one stencil after another, reusing its memory.
+class StencilBuilder {
+ public:
+  explicit StencilBuilder(const Neighborhoods& near) : near_(near) { seen_.fill({-1, -1}); }
+
+  void Build(std::int32_t centre, std::span<std::int32_t> stencil) {
+    members_[0] = centre;
+    count_ = 1;
+    Seen(centre) = {centre, centre};
+    const std::size_t wanted = stencil.size() + 1;
+    std::size_t ring = 0;
+    while (count_ < wanted) {
+      const std::size_t next_ring = count_;
+      for (std::size_t m = ring; m < next_ring; ++m) AddNeighbors(members_[m], m == 0);
+      if (count_ == next_ring) break;
+      ring = next_ring;
+    }
+    if (count_ > wanted) KeepNearest(ring, wanted);
+    // A stencil falls short only where the rings are cut at a hub. The centre fills it harmlessly.
+    for (std::size_t m = 1; m < wanted; ++m) stencil[m - 1] = m < count_ ? members_[m] : centre;
+  }
+
+ private:
+  // The pole of a grid, or the centre of a ring, may have any number of neighbours. Taking them all
+  // into each other's stencils would take quadratic time.
+  static constexpr std::size_t kMostFromOne = 48;
+  static constexpr std::size_t kCapacity = 1 + Neighborhoods::kMostInStencil * kMostFromOne;
+
+  // A table with one entry to a slot, which nearly always knows whether a point is a member.
+  struct Sighting {
+    std::int32_t point, centre;
+  };
+  Sighting& Seen(std::int32_t point) { return seen_[point % seen_.size()]; }
+
+  void AddNeighbors(std::int32_t of, bool is_centre) {
+    const std::span<const std::int32_t> neighbors = near_.adjacency.Of(of);
+    const std::size_t most = is_centre ? kCapacity - 1 : kMostFromOne;
+    const std::size_t stride = neighbors.size() <= most ? 1 : neighbors.size() / most + 1;
+    const std::int32_t centre = members_[0];
+    for (std::size_t k = 0; k < neighbors.size(); k += stride) {
+      const std::int32_t point = neighbors[k];
+      Sighting& seen = Seen(point);
+      bool is_new = seen.centre != centre;
+      if ((seen.centre == centre) & (seen.point != point)) [[unlikely]] {
+        is_new = std::count(members_.begin(), members_.begin() + count_, point) == 0;
+      }
+      seen = {point, centre};
+      members_[count_] = point;
+      count_ += is_new ? 1 : 0;
+    }
+  }
+
+  void KeepNearest(std::size_t ring, std::size_t wanted) {
+    const Vec3& centre = near_.points[members_[0]];
+    for (std::size_t m = ring; m < count_; ++m) {
+      squares_[m] = SquaredNorm(near_.points[members_[m]] - centre);
+    }
+    for (; count_ > wanted; --count_) {
+      std::size_t farthest = ring;
+      double largest = squares_[ring];
+      for (std::size_t m = ring + 1; m < count_; ++m) {
+        farthest = squares_[m] > largest ? m : farthest;
+        largest = std::max(largest, squares_[m]);
+      }
+      members_[farthest] = members_[count_ - 1];
+      squares_[farthest] = squares_[count_ - 1];
+    }
+  }
+
+  const Neighborhoods& near_;
+  std::array<Sighting, 2048> seen_;
+  std::array<std::int32_t, kCapacity + 1> members_;
+  std::array<double, kCapacity + 1> squares_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace
+
+Adjacency::Adjacency(const Space& space, std::span<const Vec3> points,
+                     std::span<const Triangle> triangles, const Monitor& monitor)
+    : first(points.size() + 2, 0) {
+  Array<float> areas(triangles.size());
+  ForEach(triangles.size(), monitor, [&](std::size_t t) {
+    const auto& corner = triangles[t].corner;
+    areas[t] = static_cast<float>(
+        std::abs(space.Turn(points[corner[0]], points[corner[1]], points[corner[2]])));
+  });
+  // Each triangle gives its edges one way round; the boundary's must be given the other way too.
+  const auto for_each_edge = [&](const auto& visit) {
+    for (std::size_t t = 0; t < triangles.size(); ++t) {
+      for (int i = 0; i < 3; ++i) {
+        const std::int32_t from = triangles[t].corner[Next(i)],
+                           to = triangles[t].corner[Previous(i)];
+        const std::int32_t far = triangles[t].neighbor[i];
+        visit(from, to, t, far);
+        if (far == kNoTriangle) visit(to, from, t, far);
+      }
+    }
+  };
+  for_each_edge([&](std::int32_t from, auto... /*rest*/) { ++first[from + 2]; });
+  for (std::size_t i = 2; i < first.size(); ++i) first[i] += first[i - 1];
+  neighbor.resize(first.back());
+  area.resize(first.back());
+  for_each_edge([&](std::int32_t from, std::int32_t to, std::size_t t, std::int32_t far) {
+    const std::int32_t edge = first[from + 1]++;
+    neighbor[edge] = to;
+    area[edge] = areas[t] + (far == kNoTriangle ? 0 : areas[far]);
+  });
+  first.pop_back();
+}
+
+Neighborhoods::Neighborhoods(const Space& in, std::span<const Vec3> sites,
+                             std::span<const Triangle> triangles, const Monitor& monitor)
+    : space(in),
+      points(sites),
+      adjacency(in, sites, triangles, monitor),
+      stencil_size(std::min(kMostInStencil, sites.size() - 1)),
+      stencils(sites.size() * stencil_size) {
+  ForChunks(points.size(), 4096, monitor, [&](std::size_t begin, std::size_t end) {
+    StencilBuilder builder(*this);
+    for (std::size_t i = begin; i < end; ++i) {
+      builder.Build(static_cast<std::int32_t>(i), {&stencils[i * stencil_size], stencil_size});
+    }
+  });
+}
+
+double Neighborhoods::StencilRadius(std::size_t point) const {
+  double sum = 0;
+  for (const std::int32_t member : Stencil(point))
+    sum += SquaredNorm(points[member] - points[point]);
+  return std::sqrt(sum / static_cast<double>(stencil_size));
+}
+
+std::int32_t Neighborhoods::NearestTo(const Vec3& p, std::int32_t start) const {
+  double least = SquaredNorm(points[start] - p);
+  for (std::int32_t from = -1; from != start;) {
+    from = start;
+    for (const std::int32_t neighbor : adjacency.Of(from)) {
+      const double square = SquaredNorm(points[neighbor] - p);
+      if (square < least) {
+        least = square;
+        start = neighbor;
+      }
+    }
+  }
+  return start;
+}
+
+}  // namespace drape::core

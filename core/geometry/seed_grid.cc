@@ -1,0 +1,96 @@
+#include "core/geometry/seed_grid.h"
+
+#include <bit>
+
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+// With more cells a walk is shorter, but the grid takes longer to build and fits the cache less.
+constexpr double kCellsPerPoint = 3;
+// Evenly spread points seldom crowd a cell this much.
+constexpr std::int32_t kCrowded = 4;
+// Each level takes at most a few cells a point, and each may zoom in a thousandfold.
+constexpr int kDeepest = 3;
+constexpr double kUnit = 0x1p32;
+
+}  // namespace
+
+SeedGrid::SeedGrid(std::span<const Vec2> points, Walk walk) {
+  Box box;
+  for (const Vec2& p : points) box.Add({p.x, p.y, 0});
+  const Vec2 size{std::max(box.Size().x, 1e-100), std::max(box.Size().y, 1e-100)};
+  const double wanted = std::min(kCellsPerPoint * static_cast<double>(points.size()), 0x1p29);
+  const double width = std::floor(std::clamp(std::sqrt(wanted * size.x / size.y), 1.0, wanted));
+  const double height = std::floor(wanted / width);
+  origin_ = {box.low.x, box.low.y};
+  density_ = {width * kUnit / size.x, height * kUnit / size.y};
+  limit_ = {std::nextafter(width * kUnit, 0), std::nextafter(height * kUnit, 0)};
+  width_ = static_cast<std::int64_t>(width);
+
+  cells_.assign(static_cast<std::size_t>(width * height), 0);
+  Array<Cursor> cursors(points.size());
+  ForEach(points.size(), {}, [&](std::size_t i) { cursors[i] = Top(points[i]); });
+  Divide(0, cells_.size(), std::move(cursors), 0, 0);
+  cells_.shrink_to_fit();
+
+  // Each strip of rows is walked to and fro, so that every walk starts next to its end.
+  const Vec2 cell{size.x / width, size.y / height};
+  const std::size_t strip = std::max<std::size_t>(16, 8192 / width_);
+  ForChunks(static_cast<std::size_t>(height), strip, {}, [&](std::size_t begin, std::size_t end) {
+    std::int32_t from = 0;
+    for (std::int64_t x = 0; x < width_; ++x) {
+      for (std::size_t k = begin; k < end; ++k) {
+        const std::size_t y = x % 2 == 0 ? k : begin + end - 1 - k;
+        const Vec2 low{origin_.x + static_cast<double>(x) * cell.x,
+                       origin_.y + static_cast<double>(y) * cell.y};
+        from = Sow(y * width_ + x, low, cell, from, walk);
+      }
+    }
+  });
+}
+
+// Divides the crowded ones of the cells [first, first + count), which hold the points `inside`.
+void SeedGrid::Divide(std::size_t first, std::size_t count, Array<Cursor> inside, int depth,
+                      int bits_used) {
+  if (depth == kDeepest || inside.empty()) return;
+  for (const Cursor& cursor : inside) ++cells_[cursor.cell];
+  const std::size_t next_first = (cells_.size() + 15) / 16 * 16;
+  std::size_t next_end = next_first;
+  int most_bits = 0;
+  for (std::size_t cell = first; cell < first + count; ++cell) {
+    if (cells_[cell] < kCrowded) continue;
+    // The power of four that is nearest to the cells wanted.
+    const auto wanted = static_cast<std::uint64_t>(kCellsPerPoint * cells_[cell]);
+    const int bits = std::clamp(static_cast<int>(std::bit_width(wanted)) / 2, 2, 12);
+    const std::size_t children = std::size_t{1} << (2 * bits);
+    if (bits_used + bits > 32 || next_end + children >= std::size_t{1} << 31) continue;
+    cells_[cell] = ~static_cast<std::int32_t>(next_end | bits);
+    next_end += children;
+    most_bits = std::max(most_bits, bits);
+  }
+  if (next_end == next_first) return;
+  cells_.resize(next_end, 0);
+  std::erase_if(inside, [&](const Cursor& cursor) { return At(cursor) >= 0; });
+  for (Cursor& cursor : inside) cursor = Down(cursor);
+  Divide(next_first, next_end - next_first, std::move(inside), depth + 1, bits_used + most_bits);
+}
+
+std::int32_t SeedGrid::Sow(std::size_t cell, const Vec2& low, const Vec2& size, std::int32_t from,
+                           Walk walk) {
+  if (cells_[cell] >= 0) return cells_[cell] = walk({low.x + size.x / 2, low.y + size.y / 2}, from);
+  const auto [first, bits] = Decode(cells_[cell]);
+  const int side = 1 << bits;
+  const Vec2 child{size.x / side, size.y / side};
+  for (int y = 0; y < side; ++y) {
+    for (int k = 0; k < side; ++k) {
+      const int x = y % 2 == 0 ? k : side - 1 - k;
+      from =
+          Sow(first + y * side + x, {low.x + x * child.x, low.y + y * child.y}, child, from, walk);
+    }
+  }
+  return from;
+}
+
+}  // namespace drape::core

@@ -1,0 +1,72 @@
+// A triangle near any point, in one or a few look-ups.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "absl/functional/function_ref.h"
+#include "core/base/array.h"
+#include "core/base/vec3.h"
+
+namespace drape::core {
+
+// A grid over some points in the plane, with the triangle at the middle of each cell. A cell that
+// holds many points is a finer grid of its own, so the cells follow the points' density.
+class SeedGrid {
+ public:
+  // Finds a triangle at or near a point, starting from a given one.
+  using Walk = absl::FunctionRef<std::int32_t(const Vec2& to, std::int32_t from)>;
+
+  SeedGrid() = default;
+  SeedGrid(std::span<const Vec2> points, Walk walk);
+
+  // A cell, and a point's position within it as fractions of 2^32.
+  struct Cursor {
+    std::uint32_t cell, x, y;
+  };
+
+  // A point beyond the grid gets the nearest cell, and NaN gets the first.
+  Cursor Top(const Vec2& p) const {
+    const auto fixed = [](double cells, double limit) {
+      cells = cells > 0 ? cells : 0;
+      return static_cast<std::int64_t>(cells < limit ? cells : limit);
+    };
+    const std::int64_t x = fixed((p.x - origin_.x) * density_.x, limit_.x);
+    const std::int64_t y = fixed((p.y - origin_.y) * density_.y, limit_.y);
+    return {static_cast<std::uint32_t>((y >> 32) * width_ + (x >> 32)),
+            static_cast<std::uint32_t>(x), static_cast<std::uint32_t>(y)};
+  }
+
+  // A triangle, or a negative number if the cell is divided.
+  const std::int32_t& At(const Cursor& cursor) const { return cells_[cursor.cell]; }
+
+  // Requires a divided cell.
+  Cursor Down(const Cursor& cursor) const {
+    const auto [first, bits] = Decode(At(cursor));
+    return {first + ((cursor.y >> (32 - bits)) << bits) + (cursor.x >> (32 - bits)),
+            cursor.x << bits, cursor.y << bits};
+  }
+
+  std::int64_t bytes() const { return BytesOf(cells_); }
+
+ private:
+  // A divided cell's 2^bits by 2^bits children start at a multiple of 16.
+  struct Children {
+    std::uint32_t first;
+    int bits;
+  };
+  static Children Decode(std::int32_t entry) {
+    return {static_cast<std::uint32_t>(~entry) & ~15U, ~entry & 15};
+  }
+
+  void Divide(std::size_t first, std::size_t count, Array<Cursor> inside, int depth, int bits_used);
+  std::int32_t Sow(std::size_t cell, const Vec2& low, const Vec2& size, std::int32_t from,
+                   Walk walk);
+
+  Vec2 origin_{}, density_{}, limit_{};
+  std::int64_t width_ = 1;
+  Array<std::int32_t> cells_;
+};
+
+}  // namespace drape::core

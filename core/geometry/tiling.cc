@@ -1,0 +1,112 @@
+#include "core/geometry/tiling.h"
+
+#include "core/base/status.h"
+
+namespace drape::core {
+namespace {
+
+struct StoredSpace {
+  Space space;
+  double resolution;
+};
+
+bool CanBeUndone(const Triangulation& mesh, const HullSplit& split) {
+  const std::int64_t sites = std::ssize(mesh.points) - std::ssize(split.added);
+  const std::int64_t triangles = std::ssize(mesh.triangles) - std::ssize(split.added);
+  const auto anchored = [&](const HullVertex& v) { return v.anchor >= 0 && v.anchor < sites; };
+  const auto in_range = [&](const ReplacedTriangle& r) {
+    return r.index >= 0 && r.index < triangles;
+  };
+  if (sites < 3 || triangles < 1 || !std::ranges::all_of(split.added, anchored) ||
+      !std::ranges::all_of(split.replaced, in_range)) {
+    return false;
+  }
+  return std::ranges::all_of(Unsplit(mesh, split), [&](const Triangle& triangle) {
+    return std::ranges::min(triangle.corner) >= 0 && std::ranges::max(triangle.corner) < sites &&
+           std::ranges::min(triangle.neighbor) >= kNoTriangle &&
+           std::ranges::max(triangle.neighbor) < triangles;
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<const Tiling>> Tiling::Build(std::span<const Vec3> places,
+                                                            const Options& options,
+                                                            const Monitor& monitor) {
+  DRAPE_ASSIGN_OR_RETURN(sites, Triangulate(places, options.curved, options.rescale, monitor));
+  auto tiling = std::make_unique<Tiling>();
+  Triangulation& mesh = tiling->mesh_ = std::move(sites.mesh);
+  tiling->site_of_row_ = std::move(sites.site_of_row);
+  if (options.split_hull) {
+    auto near = std::make_shared<Neighborhoods>(mesh.space, mesh.points, mesh.triangles, monitor);
+    tiling->split_ = SplitHull(mesh, *near, monitor);
+    tiling->neighborhoods_ = std::move(near);
+  }
+  return tiling;
+}
+
+void Tiling::Save(const Saver& saver) const {
+  saver.One("space", StoredSpace{mesh_.space, mesh_.resolution});
+  saver.List("points", mesh_.points);
+  saver.List("triangles", mesh_.triangles);
+  saver.List("site_of_row", site_of_row_);
+  saver.List("hull_vertices", split_.added);
+  saver.List("unsplit_triangles", split_.replaced);
+}
+
+absl::StatusOr<std::unique_ptr<const Tiling>> Tiling::Restore(const Loader& loader) {
+  auto tiling = std::make_unique<Tiling>();
+  Triangulation& mesh = tiling->mesh_;
+  StoredSpace stored{};
+  DRAPE_RETURN_IF_ERROR(loader.One("space", stored));
+  mesh.space = stored.space;
+  mesh.resolution = stored.resolution;
+  DRAPE_RETURN_IF_ERROR(loader.List("points", mesh.points));
+  DRAPE_RETURN_IF_ERROR(loader.List("triangles", mesh.triangles));
+  DRAPE_RETURN_IF_ERROR(loader.List("site_of_row", tiling->site_of_row_));
+  DRAPE_RETURN_IF_ERROR(loader.List("hull_vertices", tiling->split_.added));
+  DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", tiling->split_.replaced));
+  if (!IsConsistent(mesh) || !CanBeUndone(mesh, tiling->split_) ||
+      !CoversSites(tiling->site_of_row_, tiling->sites().size())) {
+    return Damaged("its triangulation contradicts itself");
+  }
+  return tiling;
+}
+
+const Locator& Tiling::locator() const {
+  std::call_once(locator_built_, [this] { locator_.emplace(mesh_); });
+  return *locator_;
+}
+
+std::shared_ptr<const Neighborhoods> Tiling::neighborhoods(const Monitor& monitor) const {
+  const std::scoped_lock lock(mutex_);
+  if (neighborhoods_ == nullptr) {
+    neighborhoods_ =
+        std::make_shared<Neighborhoods>(mesh_.space, sites(), Unsplit(mesh_, split_), monitor);
+  }
+  return neighborhoods_;
+}
+
+void Tiling::ForgetNeighborhoods() const {
+  const std::scoped_lock lock(mutex_);
+  neighborhoods_.reset();
+}
+
+std::int64_t Tiling::bytes() const {
+  const std::int64_t fixed =
+      locator().bytes() +
+      BytesOf(mesh_.points, mesh_.triangles, site_of_row_, split_.added, split_.replaced);
+  const std::scoped_lock lock(mutex_);
+  return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes());
+}
+
+bool CoversSites(std::span<const std::int32_t> site_of_row, std::size_t site_count) {
+  std::vector<bool> covered(site_count);
+  for (const std::int32_t site : site_of_row) {
+    if (site < -1 || site >= static_cast<std::int64_t>(site_count)) return false;
+    if (site >= 0) covered[site] = true;
+  }
+  return std::find(covered.begin(), covered.end(), false) == covered.end();
+}
+
+}  // namespace drape::core

@@ -1,0 +1,29 @@
+#include "core/model/domains.h"
+
+#include "core/tiled/body.h"
+#include "core/tiled/tiled_support.h"
+
+namespace drape::core {
+
+absl::StatusOr<std::shared_ptr<const Support>> BuildSupport(std::span<const Vec3> places,
+                                                            std::shared_ptr<const Mesh> mesh,
+                                                            const Settings& settings,
+                                                            const Monitor& monitor) {
+  if (settings.domain == Domain::kSurface) {
+    mesh.reset();
+    return absl::UnimplementedError("meshes");  // SURFACE: BuildSurfaceSupport goes here.
+  }
+  if (settings.domain == Domain::kSphereLike) return BuildBodySupport(places, settings, monitor);
+  return TiledSupport::Build(places, settings, monitor);
+}
+
+absl::StatusOr<std::shared_ptr<const Support>> RestoreSupport(const Loader& loader,
+                                                              const Settings& settings) {
+  if (settings.domain == Domain::kSurface) {
+    return absl::UnimplementedError("meshes");  // SURFACE: RestoreSurfaceSupport goes here.
+  }
+  if (settings.domain == Domain::kSphereLike) return RestoreBodySupport(loader, settings);
+  return TiledSupport::Restore(loader, settings);
+}
+
+}  // namespace drape::core

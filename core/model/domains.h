@@ -1,0 +1,21 @@
+// Which Support serves which domain.
+
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "core/model/support.h"
+
+namespace drape::core {
+
+// Places with NaN in x are left out. `mesh` is null unless the domain is a surface.
+absl::StatusOr<std::shared_ptr<const Support>> BuildSupport(std::span<const Vec3> places,
+                                                            std::shared_ptr<const Mesh> mesh,
+                                                            const Settings& settings,
+                                                            const Monitor& monitor);
+
+absl::StatusOr<std::shared_ptr<const Support>> RestoreSupport(const Loader& loader,
+                                                              const Settings& settings);
+
+}  // namespace drape::core

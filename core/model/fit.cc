@@ -1,0 +1,316 @@
+// Model's fitting: rows -> places -> groups of fields -> a Support and a Sheet for each -> report.
+
+#include <bit>
+#include <chrono>
+#include <unordered_map>
+
+#include "core/base/scramble.h"
+#include "core/base/status.h"
+#include "core/model/domains.h"
+#include "core/model/merge.h"
+#include "core/model/parts.h"
+#include "core/model/rows.h"
+#include "core/model/warnings.h"
+#include "core/tiled/body.h"
+#include "core/tiled/extent.h"
+
+namespace drape {
+namespace core {
+namespace {
+
+using RowMask = std::vector<bool>;
+
+std::uint64_t Fingerprint(const Mesh& mesh) {
+  std::uint64_t hash = 0;
+  for (const Points* points : {&mesh.vertices, &mesh.normals}) {
+    for (const auto* column : {&points->x, &points->y, &points->z}) {
+      for (const double x : *column) hash = Scramble(hash ^ std::bit_cast<std::uint64_t>(x));
+    }
+  }
+  for (const std::int32_t corner : mesh.triangles)
+    hash = Scramble(hash ^ static_cast<std::uint32_t>(corner));
+  return hash;
+}
+
+Array<Vec3> PlacesOfRows(const Model::Parts& parts) {
+  const Support& support = *parts.groups.front().support;
+  const auto site_of_row = support.site_of_row();
+  Array<Vec3> places(site_of_row.size());
+  ForEach(places.size(), {}, [&](std::size_t row) {
+    places[row] = site_of_row[row] < 0 ? Vec3{kNaN, 0, 0} : support.Place(site_of_row[row]);
+  });
+  for (const SpareRow& spare : parts.spare_rows) places[spare.row] = spare.place;
+  return places;
+}
+
+Array<SpareRow> SpareRows(std::span<const Vec3> places, const Support& support) {
+  const auto site_of_row = support.site_of_row();
+  Array<std::uint8_t> is_spare(places.size());
+  ForEach(places.size(), {}, [&](std::size_t row) {
+    const std::int32_t site = site_of_row[row];
+    is_spare[row] =
+        (site < 0 ? !std::isnan(places[row].x) : support.Place(site) != places[row]) ? 1 : 0;
+  });
+  Array<SpareRow> spare;
+  spare.reserve(std::ranges::count(is_spare, 1));
+  for (std::int64_t row = 0; row < std::ssize(places); ++row) {
+    if (is_spare[row] != 0) spare.push_back({row, places[row]});
+  }
+  return spare;
+}
+
+absl::Status CheckSameRows(std::span<const Vec3> given, std::span<const Vec3> earlier) {
+  constexpr const char* kRemedy = "; send the same rows in the same order, or fit without like";
+  if (given.size() != earlier.size()) {
+    return Invalid("there are ", given.size(), " rows, but the model named in like had ",
+                   earlier.size(), kRemedy);
+  }
+  for (std::size_t row = 0; row < given.size(); ++row) {
+    if (given[row] != earlier[row] && !(std::isnan(given[row].x) && std::isnan(earlier[row].x))) {
+      return Invalid("row ", row + 1, " is not at the place that it has in the model named in like",
+                     kRemedy);
+    }
+  }
+  return absl::OkStatus();
+}
+
+bool HasRows(const Support& support, const RowMask& mask) {
+  return std::ranges::equal(support.site_of_row(), mask, {},
+                            [](std::int32_t site) { return site >= 0; });
+}
+
+// One fit, from the samples to the parts of a model.
+class Fitter {
+ public:
+  // `like` may be null.
+  Fitter(Samples samples, const Model::Parts* like, const Monitor& monitor)
+      : samples_(std::move(samples)), like_(like), monitor_(monitor) {}
+
+  absl::StatusOr<std::shared_ptr<const Model>> Run(const FitOptions& options) {
+    const auto start = std::chrono::steady_clock::now();
+    BeginStage(monitor_, "cleaning");
+    report().options = like_ == nullptr ? options : Inherit(options, like_->report.options);
+    DRAPE_RETURN_IF_ERROR(ReadRows());
+    const std::vector<RowMask> masks = GroupFields();
+    for (std::size_t g = 0; g < masks.size(); ++g) {
+      DRAPE_RETURN_IF_ERROR(Prepare(parts_->groups[g], masks[g]));
+    }
+    // The rows have served, and the patches need the room.
+    parts_->spare_rows = SpareRows(places_, *parts_->groups.front().support);
+    places_ = Array<Vec3>();
+    samples_ = Samples();
+    for (Group& group : parts_->groups) DRAPE_RETURN_IF_ERROR(FitSheet(group));
+    CountRows();
+    TidyWarnings(report().warnings);
+    parts_->Finish();
+    CheckCancelled(monitor_);
+    report().fit_seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return std::make_shared<Model>(std::move(parts_));
+  }
+
+ private:
+  FitReport& report() { return parts_->report; }
+
+  absl::Status ReadRows() {
+    FitOptions& options = report().options;
+    DRAPE_ASSIGN_OR_RETURN(domain, like_ == nullptr ? DomainOf(samples_, options) : LikeDomain());
+    const bool has_derivatives = std::ranges::any_of(samples_.fields, HasDerivatives);
+    DRAPE_ASSIGN_OR_RETURN(settings, Resolve(options, domain, has_derivatives));
+    report().domain = domain;
+    report().method = settings.scheme->name;
+    DRAPE_RETURN_IF_ERROR(ReadPlaces());
+    DRAPE_RETURN_IF_ERROR(CheckFieldShapes(samples_.fields, places_.size(), domain));
+    for (Field& field : samples_.fields) {
+      DRAPE_RETURN_IF_ERROR(CheckFieldValues(field, places_, options, settings, report().warnings));
+      report().fields.push_back({.name = field.name});
+    }
+    if (domain == Domain::kSphereLike && !settings.center) {
+      const Vec3 center = ChooseCenter(places_, monitor_);
+      settings.center = center;
+      options.center = {center.x, center.y, center.z};
+    }
+    parts_->settings = settings;
+    report().row_count = std::ssize(places_);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Domain> LikeDomain() {
+    const Domain domain = like_->settings.domain;
+    if (report().options.domain.value_or(domain) != domain) {
+      return Invalid("domain differs from that of the model named in like, which is ",
+                     std::string(DomainName(domain)));
+    }
+    if (samples_.mesh && Fingerprint(*samples_.mesh) != like_->mesh_fingerprint) {
+      return Invalid(
+          "the mesh is not that of the model named in like; leave it out, or fit without like");
+    }
+    return domain;
+  }
+
+  absl::Status ReadPlaces() {
+    const auto read = [&](const Points& points, const FitOptions& options) -> absl::Status {
+      DRAPE_ASSIGN_OR_RETURN(places, PlacesOf(points, report().domain, options, report().warnings));
+      places_ = std::move(places);
+      return absl::OkStatus();
+    };
+    if (samples_.points.size() > 0) DRAPE_RETURN_IF_ERROR(read(samples_.points, report().options));
+    if (like_ != nullptr) {
+      Array<Vec3> earlier = PlacesOfRows(*like_);
+      if (samples_.points.size() > 0) DRAPE_RETURN_IF_ERROR(CheckSameRows(places_, earlier));
+      places_ = std::move(earlier);
+      parts_->mesh_fingerprint = like_->mesh_fingerprint;
+    } else if (samples_.mesh) {
+      DRAPE_ASSIGN_OR_RETURN(columns, ColumnsOf(samples_.mesh->vertices.view(), "mesh.vertices"));
+      if (columns != Columns::kXYZ)
+        return Invalid("mesh.vertices has ", NameOf(columns), "; it needs x, y, z");
+      if (samples_.points.size() == 0) DRAPE_RETURN_IF_ERROR(read(samples_.mesh->vertices, {}));
+      parts_->mesh_fingerprint = Fingerprint(*samples_.mesh);
+      mesh_ = std::make_shared<const Mesh>(*std::move(samples_.mesh));
+    }
+    return absl::OkStatus();
+  }
+
+  std::vector<RowMask> GroupFields() {
+    std::unordered_map<RowMask, std::size_t> group_of;
+    std::vector<RowMask> masks;
+    for (std::int64_t i = 0; i < std::ssize(samples_.fields); ++i) {
+      const std::vector<double>& values = samples_.fields[i].values;
+      RowMask mask(values.size(), true);
+      for (std::size_t row = 0; row < values.size(); ++row) {
+        if (std::isnan(values[row])) mask[row] = false;
+      }
+      const auto [entry, is_new] = group_of.try_emplace(mask, masks.size());
+      if (is_new) {
+        masks.push_back(std::move(mask));
+        parts_->groups.emplace_back();
+      }
+      parts_->groups[entry->second].fields.push_back(i);
+    }
+    return masks;
+  }
+
+  absl::StatusOr<std::shared_ptr<const Support>> SupportFor(const RowMask& mask) {
+    const Settings& settings = parts_->settings;
+    for (std::size_t g = 0; like_ != nullptr && g < like_->groups.size(); ++g) {
+      const auto& support = like_->groups[g].support;
+      if (support->Suits(settings) && HasRows(*support, mask)) return support;
+    }
+    BeginStage(monitor_, "triangulating");
+    Array<Vec3> masked;
+    if (std::find(mask.begin(), mask.end(), false) != mask.end()) {
+      masked = places_;
+      for (std::size_t row = 0; row < mask.size(); ++row) {
+        if (!mask[row]) masked[row].x = kNaN;
+      }
+    }
+    const std::span<const Vec3> places = masked.empty() ? places_ : masked;
+    const Support* sibling = (like_ == nullptr ? *parts_ : *like_).groups.front().support.get();
+    return sibling == nullptr ? BuildSupport(places, mesh_, settings, monitor_)
+                              : sibling->Sibling(places, settings, monitor_);
+  }
+
+  // Gives a group its Support and its cleaned samples.
+  absl::Status Prepare(Group& group, const RowMask& mask) {
+    const std::string name = Quoted(report().fields[group.fields.front()].name);
+    if (std::find(mask.begin(), mask.end(), true) == mask.end()) {
+      return Invalid("field ", name,
+                     " has no samples: every row lacks a value or a place; leave the field out");
+    }
+    auto support = SupportFor(mask);
+    if (!support.ok()) {
+      if (parts_->groups.size() == 1) return support.status();
+      return {support.status().code(),
+              absl::StrCat("field ", name, ": ", support.status().message())};
+    }
+    group.support = *std::move(support);
+    for (const std::int64_t i : group.fields) {
+      Field& field = samples_.fields[i];
+      const Array<Vec3> gradients = GradientsOf(field, samples_.points, places_, parts_->settings);
+      group.samples.push_back(std::make_shared<SiteField>(
+          MergeRows(field.values, gradients, *group.support, report().fields[i])));
+      WarnAboutField(field.values, *group.support, report().fields[i], report().warnings);
+      field = Field();
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status FitSheet(Group& group) {
+    std::vector<FieldToFit> fields;
+    fields.reserve(group.fields.size());
+    for (std::size_t i = 0; i < group.fields.size(); ++i) {
+      fields.push_back({group.samples[i], &report().fields[group.fields[i]]});
+    }
+    DRAPE_ASSIGN_OR_RETURN(sheet, group.support->Fit(fields, parts_->settings, monitor_));
+    group.sheet = std::move(sheet);
+    if (!group.support->interpolates()) MeasureResiduals(group);
+
+    FitReport own;
+    group.support->Describe(own);
+    report().triangle_count += own.triangle_count;
+    report().triangulation_count += 1;
+    report().extent = Union(report().extent, own.extent);
+    if (own.mesh) report().mesh = own.mesh;
+    std::ranges::move(own.warnings, std::back_inserter(report().warnings));
+    return absl::OkStatus();
+  }
+
+  void MeasureResiduals(const Group& group) {
+    Array<Vec3> sites(group.support->site_count());
+    for (std::size_t site = 0; site < sites.size(); ++site)
+      sites[site] = group.support->Place(site);
+    const Predictions fitted = Predict(*group.sheet, group.fields.size(), sites, report().domain,
+                                       {.extrapolation = Extrapolation::kNearest}, monitor_);
+    for (std::size_t i = 0; i < group.fields.size(); ++i) {
+      std::vector<double> errors(sites.size());
+      std::ranges::transform(fitted.values[i], group.samples[i]->values, errors.begin(),
+                             std::minus());
+      const ErrorSummary summary = Summarise(errors);
+      report().fields[group.fields[i]].residual_rms = summary.rmse;
+      report().fields[group.fields[i]].residual_max = summary.max_error;
+    }
+  }
+
+  // A row is used if it is the first of its site in some group, and merged if it only ever follows.
+  void CountRows() {
+    enum Fate : std::uint8_t { kSkipped, kMerged, kUsed };
+    std::vector<Fate> fates(report().row_count, kSkipped);
+    for (const Group& group : parts_->groups) {
+      std::vector<bool> seen(group.support->site_count());
+      const auto site_of_row = group.support->site_of_row();
+      for (std::size_t row = 0; row < fates.size(); ++row) {
+        if (site_of_row[row] < 0) continue;
+        fates[row] = std::max(fates[row], seen[site_of_row[row]] ? kMerged : kUsed);
+        seen[site_of_row[row]] = true;
+      }
+    }
+    report().used_count = std::ranges::count(fates, kUsed);
+    report().merged_count = std::ranges::count(fates, kMerged);
+    report().skipped_count = std::ranges::count(fates, kSkipped);
+  }
+
+  Samples samples_;
+  const Model::Parts* like_;
+  const Monitor& monitor_;
+  std::shared_ptr<const Mesh> mesh_;
+  Array<Vec3> places_;
+  std::unique_ptr<Model::Parts> parts_ = std::make_unique<Model::Parts>();
+};
+
+}  // namespace
+}  // namespace core
+
+absl::StatusOr<std::shared_ptr<const Model>> Model::Fit(Samples samples, const FitOptions& options,
+                                                        const Monitor& monitor) {
+  return core::Guarded(
+      [&] { return core::Fitter(std::move(samples), nullptr, monitor).Run(options); });
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> Model::FitLike(Samples samples,
+                                                            const FitOptions& options,
+                                                            const Monitor& monitor) const {
+  return core::Guarded(
+      [&] { return core::Fitter(std::move(samples), parts_.get(), monitor).Run(options); });
+}
+
+}  // namespace drape

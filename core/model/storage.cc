@@ -1,0 +1,111 @@
+// Model's sections. docs/store.md lists them, and a released layout must stay readable for ever.
+
+#include "core/base/status.h"
+#include "core/model/domains.h"
+#include "core/model/parts.h"
+#include "core/model/report_bytes.h"
+
+namespace drape {
+namespace core {
+namespace {
+
+std::string GroupFolder(std::size_t group) { return absl::StrCat("group", group); }
+std::string FieldFolder(std::size_t field) { return absl::StrCat("field", field); }
+
+absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& parts) {
+  Group group;
+  DRAPE_RETURN_IF_ERROR(loader.List("fields", group.fields));
+  DRAPE_ASSIGN_OR_RETURN(support, RestoreSupport(loader, parts.settings));
+  group.support = support;
+  if (group.fields.empty() || std::ssize(support->site_of_row()) != parts.report.row_count) {
+    return Damaged("its sites do not match its rows");
+  }
+  for (std::size_t i = 0; i < group.fields.size(); ++i) {
+    auto samples = std::make_shared<SiteField>();
+    DRAPE_RETURN_IF_ERROR(loader.Within(FieldFolder(i)).List("values", samples->values));
+    DRAPE_RETURN_IF_ERROR(loader.Within(FieldFolder(i)).List("gradients", samples->gradients));
+    if (samples->values.size() != support->site_count() ||
+        (!samples->gradients.empty() && samples->gradients.size() != support->site_count()) ||
+        !std::ranges::all_of(samples->values, [](double value) { return std::isfinite(value); })) {
+      return Damaged("its samples do not match its sites");
+    }
+    group.samples.push_back(std::move(samples));
+  }
+  DRAPE_ASSIGN_OR_RETURN(sheet, support->RestoreSheet(loader, group.samples, parts.settings));
+  group.sheet = std::move(sheet);
+  return group;
+}
+
+bool HasEachFieldOnce(const Model::Parts& parts) {
+  std::vector<std::int64_t> fields;
+  for (const Group& group : parts.groups)
+    std::ranges::copy(group.fields, std::back_inserter(fields));
+  std::ranges::sort(fields);
+  return !fields.empty() && fields.size() == parts.report.fields.size() && fields.front() == 0 &&
+         fields.back() + std::size_t{1} == fields.size() &&
+         std::ranges::adjacent_find(fields) == fields.end();
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> RestoreModel(SectionReader& reader) {
+  const Loader loader(reader);
+  auto parts = std::make_unique<Model::Parts>();
+  DRAPE_ASSIGN_OR_RETURN(report, Model::RestoreReport(reader));
+  // The method is the one that was used, whatever this release's default is.
+  FitOptions options = report.options;
+  options.method = report.method;
+  const auto settings = Resolve(options, report.domain, false);
+  if (!settings.ok()) return Damaged(std::string(settings.status().message()));
+  parts->settings = *settings;
+  parts->report = report;
+
+  for (std::int64_t g = 0; g < report.triangulation_count; ++g) {
+    DRAPE_ASSIGN_OR_RETURN(group, RestoreGroup(loader.Within(GroupFolder(g)), *parts));
+    parts->groups.push_back(std::move(group));
+  }
+  DRAPE_RETURN_IF_ERROR(loader.One("mesh_fingerprint", parts->mesh_fingerprint));
+  DRAPE_RETURN_IF_ERROR(loader.List("spare_rows", parts->spare_rows));
+  const auto is_sound = [&](const SpareRow& spare) {
+    return spare.row >= 0 && spare.row < report.row_count && IsFinite(spare.place);
+  };
+  if (!HasEachFieldOnce(*parts) || !std::ranges::all_of(parts->spare_rows, is_sound)) {
+    return Damaged("its fields or its rows do not match its report");
+  }
+  parts->Finish();
+  return std::make_shared<Model>(std::move(parts));
+}
+
+}  // namespace
+}  // namespace core
+
+absl::Status Model::Save(SectionWriter& writer) const {
+  absl::Status status;
+  const core::Saver saver(writer, status);
+  saver.List("report", core::PackReport(parts_->report));
+  saver.One("mesh_fingerprint", parts_->mesh_fingerprint);
+  saver.List("spare_rows", parts_->spare_rows);
+  for (std::size_t g = 0; g < parts_->groups.size(); ++g) {
+    const core::Group& group = parts_->groups[g];
+    const core::Saver within = saver.Within(core::GroupFolder(g));
+    within.List("fields", group.fields);
+    group.support->Save(within);
+    for (std::size_t i = 0; i < group.samples.size(); ++i) {
+      within.Within(core::FieldFolder(i)).List("values", group.samples[i]->values);
+      within.Within(core::FieldFolder(i)).List("gradients", group.samples[i]->gradients);
+    }
+    group.sheet->Save(within);
+  }
+  return status;
+}
+
+absl::StatusOr<FitReport> Model::RestoreReport(SectionReader& reader) {
+  std::string bytes;
+  DRAPE_RETURN_IF_ERROR(core::Loader(reader).List("report", bytes));
+  if (auto report = core::UnpackReport(bytes)) return *std::move(report);
+  return core::Damaged("its report can't be read");
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> Model::Restore(SectionReader& reader) {
+  return core::Guarded([&] { return core::RestoreModel(reader); });
+}
+
+}  // namespace drape

@@ -1,0 +1,128 @@
+#include "core/model/warnings.h"
+
+#include <set>
+
+#include "core/base/status.h"
+#include "core/model/rows.h"
+
+namespace drape::core {
+namespace {
+
+template <class Test>
+std::vector<std::int64_t> RowsWhere(std::size_t count, const Test& test) {
+  std::vector<std::int64_t> rows;
+  for (std::size_t row = 0; row < count; ++row) {
+    if (test(row)) rows.push_back(static_cast<std::int64_t>(row));
+  }
+  return rows;
+}
+
+// The range of the middle nine tenths of the values.
+double UsualSpread(std::span<const double> values) {
+  std::vector<double> some;
+  for (std::size_t i = 0; i < values.size(); i += values.size() / 20000 + 1) {
+    if (!std::isnan(values[i])) some.push_back(values[i]);
+  }
+  if (some.empty()) return 0;
+  std::ranges::sort(some);
+  return some[some.size() - 1 - some.size() / 20] - some[some.size() / 20];
+}
+
+// The rows of the places whose values differ by over a fifth of the usual spread, the worst first.
+std::vector<std::int64_t> DisagreeingRows(std::span<const double> values, const Support& support,
+                                          Interval& worst) {
+  const auto site_of_row = support.site_of_row();
+  std::vector<Interval> ranges(support.site_count(), {kInfinity, -kInfinity});
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    if (site_of_row[row] < 0) continue;
+    Interval& range = ranges[site_of_row[row]];
+    range = {std::min(range.min, values[row]), std::max(range.max, values[row])};
+  }
+  const auto spread = [&](std::size_t row) {
+    return site_of_row[row] < 0 ? 0 : ranges[site_of_row[row]].max - ranges[site_of_row[row]].min;
+  };
+  const double wide = UsualSpread(values) / 5;
+  auto rows = RowsWhere(values.size(), [&](std::size_t row) { return spread(row) > wide; });
+  std::ranges::stable_sort(
+      rows, {}, [&](std::int64_t row) { return std::pair(-spread(row), site_of_row[row]); });
+  if (!rows.empty()) worst = ranges[site_of_row[rows[0]]];
+  return rows;
+}
+
+// A run of nines such as -9999 or 99.9, or the end of a 16-bit or 32-bit integer's range.
+bool IsUsualCode(double value) {
+  const double size = std::abs(value);
+  for (const double digits : {99.0, 999.0, 9999.0, 99999.0, 999999.0, 9999999.0, 99999999.0}) {
+    for (const double unit : {1.0, 10.0, 100.0, 1000.0}) {
+      const double code = digits / unit;
+      if (code >= 99 && (size == code || size == static_cast<float>(code))) return true;
+    }
+  }
+  return std::ranges::count(std::array{32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0},
+                            size) > 0;
+}
+
+// A code lies at one end of the range, well apart from the other values.
+bool LooksLikeCode(double end, std::span<const double> values, const Interval& range) {
+  constexpr double kHuge = 1e15;
+  const auto is_code = [](double v) { return std::abs(v) >= kHuge || IsUsualCode(v); };
+  if (!is_code(end)) return false;
+  const double other_end = end == range.min ? range.max : range.min;
+  const double also_code = is_code(other_end) ? other_end : end;
+  Interval rest{kInfinity, -kInfinity};
+  for (const double value : values) {
+    if (std::isnan(value) || value == end || value == also_code) continue;
+    rest = {std::min(rest.min, value), std::max(rest.max, value)};
+  }
+  if (rest.min > rest.max) return false;
+  const double gap = std::max(rest.min - end, end - rest.max);
+  return gap > (rest.max - rest.min) * (std::abs(end) >= kHuge ? 1e3 : 0.25);
+}
+
+std::string Count(std::int64_t count, const char* noun) {
+  return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+void WarnAboutField(std::span<const double> values, const Support& support,
+                    const FieldReport& report, std::vector<std::string>& warnings) {
+  const auto warn = [&](const auto&... parts) {
+    warnings.push_back(absl::StrCat("field ", Quoted(report.name), ": ", parts...));
+  };
+  for (const double end : {report.range.min, report.range.max}) {
+    if (!LooksLikeCode(end, values, report.range)) continue;
+    warn(Exact(end), " in ",
+         NameRows(RowsWhere(values.size(), [&](std::size_t row) { return values[row] == end; })),
+         " looks like a missing-data code; if it is, drop it with missing_values (--missing ",
+         Exact(end), ")");
+  }
+  if (report.skipped_count > 0) {
+    const auto rows =
+        RowsWhere(values.size(), [&](std::size_t row) { return support.site_of_row()[row] < 0; });
+    warn("skipped ", Count(report.skipped_count, "row"), " without a value or a place (",
+         NameRows(rows), ")");
+  }
+  if (report.merged_count > 0) {
+    warn("merged ", Count(report.merged_count, "duplicate row"),
+         " into others at the same place, by their mean");
+    Interval worst;
+    if (const auto rows = DisagreeingRows(values, support, worst); !rows.empty()) {
+      warn("values at one place disagree widely, as much as ", worst.min, " against ", worst.max,
+           ", in ", NameRows(rows), "; check those rows");
+    }
+  }
+}
+
+void TidyWarnings(std::vector<std::string>& warnings) {
+  constexpr std::int64_t kMost = 40;
+  std::set<std::string> seen;
+  std::erase_if(warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });
+  const std::int64_t extra = std::ssize(warnings) - kMost;
+  if (extra <= 0) return;
+  warnings.resize(kMost);
+  warnings.push_back(
+      absl::StrCat("and ", Count(extra, "more warning"), "; fit fewer fields to see them"));
+}
+
+}  // namespace drape::core

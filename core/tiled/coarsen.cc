@@ -1,0 +1,42 @@
+#include "core/tiled/coarsen.h"
+
+#include <vector>
+
+#include "core/geometry/boundary.h"
+
+namespace drape::core {
+
+Array<Vec3> Coarsen(const Triangulation& mesh, std::size_t count) {
+  const Boundary boundary(mesh);
+  const auto& edges = boundary.edges();
+  const auto& points = boundary.points();
+  // A straight piece of the hull keeps as many points as a row of the inside does.
+  const double thinning = static_cast<double>(mesh.points.size()) / static_cast<double>(count);
+  const auto stride = static_cast<std::size_t>(std::ceil(std::sqrt(thinning)));
+  Array<Vec3> chosen;
+  std::vector<bool> on_boundary(mesh.points.size());
+  std::size_t passed = 0;
+  for (std::size_t k = 0, e = 0; k < edges.size(); ++k, e = edges[e].next) {
+    on_boundary[mesh.triangles[edges[e].triangle].corner[Next(edges[e].edge)]] = true;
+    const Vec3 &before = points[edges[e].previous], &here = points[e],
+               &after = points[edges[e].next];
+    const bool is_corner =
+        mesh.space.Turn(before, here, after) > mesh.resolution * Norm(after - before);
+    // On the sphere an edge can only follow a great circle for so long.
+    if (k == 0 || is_corner || ++passed >= stride ||
+        mesh.space.curvature * SquaredNorm(after - chosen.back()) > 0.5) {
+      chosen.push_back(here);
+      passed = 0;
+    }
+  }
+
+  // The points follow a space-filling curve, so even steps through them are spread evenly.
+  const std::size_t inner = count - std::min(chosen.size(), count - count / 4);
+  for (std::size_t k = 0; k < inner; ++k) {
+    const std::size_t point = (2 * k + 1) * mesh.points.size() / (2 * inner);
+    if (!on_boundary[point]) chosen.push_back(mesh.points[point]);
+  }
+  return chosen;
+}
+
+}  // namespace drape::core

@@ -1,0 +1,79 @@
+// The plane and the sphere as domains: samples on their own Delaunay triangulation, or, for a
+// two-stage fit, beside a coarser one.
+
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+
+#include "core/estimate/hermite.h"
+#include "core/geometry/sites.h"
+#include "core/model/support.h"
+#include "core/tiled/tiled_sheet.h"
+#include "core/tiled/trials.h"
+
+namespace drape::core {
+
+class TiledSupport final : public Support {
+ public:
+  static absl::StatusOr<std::shared_ptr<const TiledSupport>> Build(std::span<const Vec3> places,
+                                                                   const Settings& settings,
+                                                                   const Monitor& monitor);
+  static absl::StatusOr<std::shared_ptr<const TiledSupport>> Restore(const Loader& loader,
+                                                                     const Settings& settings);
+
+  // `scattered` is empty unless the fit has two stages.
+  TiledSupport(std::unique_ptr<const Tiling> tiling, SiteList scattered, const Settings& settings);
+
+  std::span<const std::int32_t> site_of_row() const override {
+    return interpolates() ? tiling_->site_of_row() : scattered_.site_of_row;
+  }
+  std::size_t site_count() const override { return sites().size(); }
+  Vec3 Place(std::size_t site) const override { return tiling_->space().ToPlace(sites()[site]); }
+  bool Suits(const Settings& settings) const override;
+  bool interpolates() const override { return scattered_.points.empty(); }
+
+  absl::StatusOr<std::unique_ptr<const Sheet>> Fit(std::span<const FieldToFit> fields,
+                                                   const Settings& settings,
+                                                   const Monitor& monitor) const override;
+  absl::StatusOr<std::unique_ptr<const Sheet>> RestoreSheet(
+      const Loader& loader, std::span<const std::shared_ptr<const SiteField>> fields,
+      const Settings& settings) const override;
+
+  void Describe(FitReport& report) const override;
+  Points Sites() const override;
+  absl::StatusOr<std::shared_ptr<const Support>> Sibling(std::span<const Vec3> places,
+                                                         const Settings& settings,
+                                                         const Monitor& monitor) const override {
+    return Build(places, settings, monitor);
+  }
+  void Save(const Saver& saver) const override;
+  std::int64_t bytes() const override;
+
+  const Tiling& tiling() const { return *tiling_; }
+
+ private:
+  std::span<const Vec3> sites() const {
+    return interpolates() ? tiling_->sites() : scattered_.points;
+  }
+  TiledGround ground() const;
+  Hermite Estimate(const FieldToFit& field, const Level& level, const Settings& settings,
+                   const Monitor& monitor) const;
+  Hermite Smooth(std::span<const double> values, const Monitor& monitor) const;
+  std::shared_ptr<const Trials> trials(const Monitor& monitor) const;
+  void ForgetScaffolding() const;
+
+  std::unique_ptr<const Tiling> tiling_;
+  SiteList scattered_;  // In the tiling's space.
+  Settings built_for_;
+  NearestPoints nearest_site_, nearest_in_user_units_;
+
+  // The neighbourhoods and the trials are dropped after the first fit. A second fit shows that the
+  // sites are being reused, and from then on they are kept.
+  mutable std::atomic<bool> fitted_before_ = false;
+  mutable std::mutex mutex_;
+  mutable std::shared_ptr<const Trials> trials_;
+};
+
+}  // namespace drape::core
