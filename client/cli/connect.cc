@@ -1,5 +1,6 @@
 #include "client/cli/connect.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -88,6 +89,9 @@ absl::StatusOr<client::Client> ConnectFlags::Connect() const {
     if (!text.ok()) return text.status();
     *target = *std::move(text);
   }
+  // A server's own file may list several.
+  options.token.resize(std::min(options.token.size(), options.token.find_first_of("\r\n")));
+  absl::StripAsciiWhitespace(&options.token);
   if (UsesTls()) options.tls = tls;
   return client::Client::Connect(options);
 }

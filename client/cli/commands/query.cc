@@ -52,6 +52,7 @@ class QueryCommand final : public Command {
     const absl::StatusOr<v1::Domain> domain = DomainOf(client, model_);
     if (!domain.ok()) return domain.status();
     input_.coordinates.frames = FramesOf(*domain);
+    if (*domain == v1::DOMAIN_SPHERE_LIKE) input_.coordinates.frames.push_back({kLon, kLat});
     input_.options.prompt = true;
     const absl::StatusOr<std::unique_ptr<Table>> table =
         points_.empty() ? input_.Open() : TableOfPoints(*domain);
