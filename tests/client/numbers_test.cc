@@ -56,6 +56,8 @@ TEST(NumberReader, OtherCellsSettleThreeDigitsAfterAMark) {
   EXPECT_EQ(Reading("1,234", {}, Separator::kSemicolon), "1.234");
   EXPECT_EQ(Reading("1,234", {"2.5"}, Separator::kSemicolon), "1.234");
   EXPECT_EQ(Reading("1.234"), "1.234");
+  EXPECT_EQ(Reading("1.234", {}, Separator::kSemicolon), "ambiguous");
+  EXPECT_EQ(Reading("1.234", {"0.123"}, Separator::kSemicolon), "1.234");
   EXPECT_EQ(Reading("1.234", {"2,5"}), "ambiguous");
   EXPECT_EQ(Reading("1.234", {"2,5", "47.3769"}), "1.234");
   EXPECT_EQ(Reading("1.234", {"2.345,5"}), "1234");
@@ -70,7 +72,7 @@ TEST(NumberReader, AFlagSettlesTheMark) {
 }
 
 TEST(NumberReader, RefusesACellThatOverturnsAnEarlierReading) {
-  NumberReader reader(Separator::kSemicolon, {}, {});
+  NumberReader reader(Separator::kTab, {}, {});
   EXPECT_EQ(reader.Read("1.234").number, 1.234);
   EXPECT_EQ(reader.Read("2,5").kind, Value::kAmbiguous);
 }

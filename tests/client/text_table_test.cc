@@ -89,6 +89,7 @@ TEST(TextTable, OneTableHoweverItIsLaidOut) {
            "# Made in 1986\n# x,y,v\n1.5,-2,3\n4,5.25,\n7,8,9.5\n",
            "#x y v\n# (m)\n1.5,-2,3\n4,5.25,\n7,8,9.5\n",
            "% Columns: x y v\n1.5 -2 3\n> next\n4 5.25 nan\n7 8 9.5 # late\n",
+           "y,x,v\n-2 1.5 3\n5.25 4 NA\n8 7 9.5\n",
            "sep=;\nx;y;v\n1,5;-2;3\n4;5,25;\n7;8;9,5\n",
            "V,Y (m),EASTING\n3,-2,1.5\n,5.25,4\n9.5,8,7\n",
            "x,y,v\n1.5,-2,3\nx,y,v\n4,5.25,\n7,8,9.5\n",
@@ -111,6 +112,8 @@ TEST(TextTable, NeedsNoHeader) {
            "1,5\t-2\t3\n4\t5,25\tNA\n7\t8\t9,5\n",
            "1.5, -2, 3,\n4, 5.25, ,\n7, 8, 9.5,\n",
            "Rain gauges 1986\n  1.5  -2.00  3\n  4.0   5.25  NA\n  7.0   8.00  9.5\n",
+           "lat: 45, lon: 7\n1.5 -2 3\n4 5.25 NA\n7 8 9.5\n",
+
            "Rain gauges\n3\n1.5,-2,3\n4,5.25,\n7,8,9.5\n",
            "# One, two, three\n1.5\t-2\t3\tA, B C\n4\t5.25\t\tD 1\n7\t8\t9.5\tE\n",
        }) {
@@ -118,7 +121,15 @@ TEST(TextTable, NeedsNoHeader) {
   }
   EXPECT_EQ(Fitted("4,5,\n1,2,3\n"), "x: 4 1; y: 5 2; column3: nan 3");
   EXPECT_EQ(Fitted("NA,NA,NA\n1,2,3\n"), "x: nan 1; y: nan 2; column3: nan 3");
+  EXPECT_EQ(Fitted("NA,1,2\n"), "x: nan; y: 1; column3: 2");
+  EXPECT_EQ(Fitted("|1|2|3|\n"), "x: 1; y: 2; column4: 3");
   EXPECT_EQ(Fitted("a,1,2,3\n"), "x: 1; y: 2; column4: 3");
+}
+
+TEST(TextTable, DegreesHaveNoThousands) {
+  EXPECT_EQ(Fitted("lon;lat;v\n8.541;47.376;1.125\n"), "lon: 8.541; lat: 47.376; v: 1.125");
+  EXPECT_EQ(Fitted("lon\tlat\tv\n8,541\t47,376\t1,125\n"), "lon: 8.541; lat: 47.376; v: 1.125");
+  EXPECT_THAT(Fitted("x;y;v\n8.541;47.376;1.125\n"), HasSubstr("--decimal"));
 }
 
 TEST(TextTable, NamesMayBeNumbers) {
@@ -143,6 +154,7 @@ TEST(TextTable, RefusesTwoReadingsWithTheLineAndTheFlag) {
   const std::string title = "Rain, May 1986\n1,2,3\n";
   EXPECT_THAT(Fitted(title), HasSubstr("--no-header"));
   EXPECT_EQ(Fitted(title, {.no_header = true}), "x: 1; y: 2; column3: 3");
+  EXPECT_THAT(Fitted("9,9,9\nx,y,v\n1,2,3\n"), HasSubstr("--skip-lines 1"));
   EXPECT_EQ(Fitted("9,9,9\nx,y,v\n1,2,3\n", {.skip_lines = 1}), "x: 1; y: 2; v: 3");
 }
 
@@ -150,6 +162,8 @@ TEST(TextTable, NeverLosesOrShiftsARowInSilence) {
   for (const auto& [text, line] : {
            std::pair{"x,y,v\n1,5,2,5,3,5\n4,5,6,5,7,5\n", "line 2"},
            {"x,y,v\n1,2,3\n4,5,6,7\n", "line 3"},
+           {"x,y,v\n'1','2','3'\n", "line 2"},
+           {"x,y,v\nNA,oops,NA\n1,2,3\n", "line 2"},
            {"x,y,v\n#DIV/0!,2,3\n4,5,6\n", "line 2"},
            {"x,y,v\nabout 1,2,3\n4,5,6\n", "line 2"},
            {"about 1,2,3\n4,5,6\n7,8,9\n", "line 1"},
@@ -165,10 +179,10 @@ TEST(TextTable, NeverLosesOrShiftsARowInSilence) {
 }
 
 TEST(TextTable, ChecksRowsFarBeyondThoseThatSetTheLayout) {
-  const std::string start = "x;y;v;w\n" + Repeated("1;2;3.125;\n", 3000);
-  EXPECT_THAT(Fitted(start + "1;2;3,5;\n"), AllOf(HasSubstr("line 3002"), HasSubstr("--decimal")));
-  EXPECT_THAT(Fitted(start + "1;2;x;\n"), AllOf(HasSubstr("line 3002"), HasSubstr("--missing")));
-  EXPECT_THAT(Fitted(start + "1;2;3;4\n"), testing::EndsWith("nan nan 4"));
+  const std::string start = "x|y|v|w\n" + Repeated("1|2|3.125|\n", 3000);
+  EXPECT_THAT(Fitted(start + "1|2|3,5|\n"), AllOf(HasSubstr("line 3002"), HasSubstr("--decimal")));
+  EXPECT_THAT(Fitted(start + "1|2|x|\n"), AllOf(HasSubstr("line 3002"), HasSubstr("--missing")));
+  EXPECT_THAT(Fitted(start + "1|2|3|4\n"), testing::EndsWith("nan nan 4"));
 }
 
 TEST(TextTable, KeepsToItsLimits) {

@@ -58,10 +58,6 @@ absl::StatusOr<std::vector<Coordinate>> MatchFrame(const Table& table, const Fra
                                                    const CoordinateRequest& request) {
   std::vector<std::vector<size_t>> found(frame.size());
   std::vector<size_t> spare = ColumnsWhere(table, [](const Column& c) { return !c.textual; });
-  if (ColumnsWhere(table, [](const Column& c) { return c.numeric; }).size() >= frame.size()) {
-    // An empty first column, as a table framed by bars has, is no coordinate.
-    while (!table.columns()[spare.front()].numeric) spare.erase(spare.begin());
-  }
   if (request.optional && spare.size() <= frame.size()) spare.clear();
   for (size_t i = 0; i < frame.size(); ++i) {
     if (request.named[frame[i]].empty()) continue;

@@ -98,6 +98,12 @@ bool IsWellFormed(const Spelling& spelling, bool last_is_decimal) {
 
 Value::Kind NumberReader::Study(std::string_view text) { return Interpret(text, true).kind; }
 
+void NumberReader::StudySmall(std::string_view text) {
+  const size_t mark = text.find_first_of(".,");
+  if (Study(text) == Value::kNumber && mark != std::string_view::npos)
+    UsageOf(text[mark]).decimal = true;
+}
+
 Value NumberReader::Read(std::string_view text) { return Interpret(text, false); }
 
 bool NumberReader::IsMissing(std::string_view text) const {
@@ -115,7 +121,9 @@ NumberReader::Role NumberReader::RoleOf(char mark) const {
     return parts_thousands ? Role::kThousands : Role::kDecimal;
   }
   if (mark == '.') {
-    if (!comma_.decimal || (point_.decimal && !point_.thousands)) return Role::kDecimal;
+    // Where semicolons part the cells, points commonly part thousands.
+    const bool doubted = comma_.decimal || separator_ == Separator::kSemicolon;
+    if (!doubted || (point_.decimal && !point_.thousands)) return Role::kDecimal;
     return point_.thousands && !point_.decimal ? Role::kThousands : Role::kUnsure;
   }
   if (comma_.decimal) return comma_.thousands ? Role::kUnsure : Role::kDecimal;

@@ -38,6 +38,9 @@ class NumberReader {
   // Only notes what `text` shows about the marks, and gives its kind, never kAmbiguous.
   Value::Kind Study(std::string_view text);
 
+  // The same for a number that must be below 1000, such as a latitude.
+  void StudySmall(std::string_view text);
+
   // The result's text is valid until the next call, and as long as `text` is.
   Value Read(std::string_view text);
 

@@ -61,15 +61,15 @@ absl::StatusOr<std::vector<size_t>> Claim(const Table& table, const std::vector<
   return columns;
 }
 
-absl::StatusOr<std::vector<size_t>> FindNumeric(const Table& table,
-                                                const std::vector<Tally>& tallies,
-                                                int64_t row_count) {
+absl::StatusOr<std::vector<size_t>> FindNumeric(const SampleTable& samples,
+                                                const std::vector<Tally>& tallies) {
   std::vector<size_t> numeric;
   const Tally* nearly = nullptr;
   for (size_t column = 0; column < tallies.size(); ++column) {
     const Tally& tally = tallies[column];
     if (tally.use != Use::kCandidate) continue;
-    if (row_count > 0 && (tally.number_count == 0 || tally.number_count < tally.text_count)) {
+    if (samples.row_count > 0 &&
+        (tally.number_count == 0 || tally.number_count < tally.text_count)) {
       if (!nearly && tally.text_count > 0) nearly = &tally;
       continue;
     }
@@ -80,12 +80,13 @@ absl::StatusOr<std::vector<size_t>> FindNumeric(const Table& table,
     numeric.push_back(column);
   }
   if (!numeric.empty()) return numeric;
-  return absl::InvalidArgumentError(absl::StrCat(
-      "it has no column of numbers to fit beside the coordinates",
-      nearly != nullptr             ? absl::StrCat("; ", nearly->first_text.message())
-      : table.columns().size() == 3 ? "; if the third column holds the values, name it with "
-                                      "--value and the other two with --x --y or --lon --lat"
-                                    : ""));
+  std::string problem = "it has no column of numbers to fit beside the coordinates";
+  if (nearly != nullptr) absl::StrAppend(&problem, "; ", nearly->first_text.message());
+  if (samples.coordinates.size() == 3) {
+    problem +=
+        "; if z holds the values, leave out --domain, or name the others with --lon and --lat";
+  }
+  return absl::InvalidArgumentError(problem);
 }
 
 }  // namespace
@@ -123,7 +124,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
   samples.numbers.resize(names.size());
   const absl::Status status = ReadRows(table, request.max_bytes, progress, tallies, samples);
   if (!status.ok()) return status;
-  if (values->empty()) values = FindNumeric(table, tallies, samples.row_count);
+  if (values->empty()) values = FindNumeric(samples, tallies);
   if (!values.ok()) return values.status();
   if (!derivatives.empty() && derivatives.size() != values->size()) {
     return absl::InvalidArgumentError(

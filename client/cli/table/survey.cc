@@ -181,7 +181,7 @@ class Surveyor {
     return names.size() >= row.filled && filled <= row.cell_count;
   }
 
-  // The record's cells as names. A comment, or a header over spaces, may be split in its own way.
+  // The record's cells as names. A header may be split in another way than the rows.
   Names NamesOf(const Record& record, const Record& row) {
     std::string_view text = record.text;
     if (const size_t colon = text.find(": "); record.comment && colon != std::string_view::npos) {
@@ -191,10 +191,11 @@ class Surveyor {
     if (row.starts_quoted && names.size() + 1 == row.filled && names.size() > 1) {
       names.insert(names.begin(), "");  // R gives its row names no header.
     }
-    if (Fit(names, row) || !(record.comment || IsSpacing(separator_))) return names;
+    if (Fit(names, row)) return names;
     for (const Separator other : kSeparators) {
-      if (!record.comment && !IsSpacing(other)) continue;
-      if (Names others = SplitNames(text, other); Fit(others, row)) return others;
+      Names others = SplitNames(text, other);
+      const bool alike = IsSpacing(separator_) && IsSpacing(other);
+      if (Fit(others, row) && (alike || AreTelling(others))) return others;
     }
     return names;
   }
@@ -208,7 +209,7 @@ class Surveyor {
       names = NamesOf(records_[i], row);
       if (!AreTelling(names)) continue;
       if (Fit(names, row)) return i;
-      if (!misshapen && !records_[i].comment) misshapen = i;
+      if (!misshapen && !records_[i].comment && !HoldNumber(names)) misshapen = i;
     }
     // Failing telling names, the first line of the run of full-width text just above the rows:
     // units come after names. A line that the separator splits is a header even if it doesn't fit,
@@ -235,7 +236,7 @@ class Surveyor {
       Names names = SplitNames(record.text, separator_);
       if (options_.no_header || names.size() < least_numbers_ || !AreTelling(names)) continue;
       while (names.back().empty() && names.size() > 1) names.pop_back();
-      Survey survey{.header_tells = true};
+      Survey survey;
       survey.layout = {
           .separator = separator_, .header_line = record.line, .first_line = record.next_line};
       for (std::string& name : names) {
@@ -261,7 +262,9 @@ class Surveyor {
       layout.first_line = records_[*header].next_line;
       const bool torn = names.size() == 1 && names[0].find_first_of(",;|") != std::string::npos;
       survey.header_fits = !torn && Fit(names, records_[anchor]);
-      survey.header_tells = !torn && AreTelling(names);
+      const Record& record = records_[*header];
+      survey.header_tells = !torn && AreTelling(names) &&
+                            (record.comment || record.cell_count > 1 || names.size() == 1);
     } else {
       while (first > 0 && (records_[first - 1].comment || MayBeRow(records_[first - 1]))) --first;
       layout.first_line = records_[first].line;
@@ -276,6 +279,16 @@ class Surveyor {
     for (size_t i = 0; i < names.size(); ++i) {
       const int lead = i < lead_.size() ? lead_[i] : 0;
       layout.columns.push_back({.name = names[i], .numeric = lead > 0, .textual = lead < 0});
+    }
+    // Rows that are indented by a tab, or framed by bars, start with a cell that holds nothing.
+    if ((separator_ == Separator::kTab || separator_ == Separator::kBar) &&
+        std::ranges::all_of(rows,
+                            [&](const Record& row) {
+                              return row.comment ||
+                                     row.text.starts_with(static_cast<char>(separator_));
+                            }) &&
+        !header) {
+      layout.columns.front().textual = true;
     }
     if (IsSpacing(separator_)) Align(rows, header ? &records_[*header] : nullptr, layout);
 

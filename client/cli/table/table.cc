@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/table/names.h"
 #include "client/cli/table/netcdf_table.h"
 #include "client/cli/table/text_table.h"
 
@@ -103,6 +104,10 @@ absl::Status NotANumberError(const Table& table, size_t column, const Value& val
         cell +
         " can be read in two ways, as a mark may part thousands or decimals; say which is the "
         "decimal mark with --decimal point, comma or either");
+  }
+  if (!table.has_header() && AxisNamed(value.text)) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        cell, " is not a number; if the table starts here, pass --skip-lines ", table.line() - 1));
   }
   const bool has_marks = !value.text.empty() &&
                          value.text.find_first_not_of("+-0123456789.,") == std::string_view::npos &&

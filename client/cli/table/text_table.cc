@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/table/layout.h"
 #include "client/cli/table/lines.h"
+#include "client/cli/table/names.h"
 
 namespace drape::cli {
 namespace {
@@ -13,6 +14,7 @@ namespace {
 // The layout is found from this much of the text.
 constexpr size_t kHeadLines = 1000;
 constexpr size_t kHeadBytes = 2 * kMaxLineBytes;
+constexpr int kMostHeadings = 3;
 constexpr absl::Duration kPause = absl::Milliseconds(100);
 
 class TextTable final : public Table {
@@ -28,6 +30,11 @@ class TextTable final : public Table {
     lines_read_ = options_.skip_lines + static_cast<int64_t>(replayed_);
     numbers_.emplace(layout_.separator, options_.decimal, options_.missing_texts);
     strays_ = numbers_;
+    std::vector<bool> in_degrees;
+    for (const Column& column : layout_.columns) {
+      const std::optional<Axis> axis = AxisNamed(column.name);
+      in_degrees.push_back(axis == kLon || axis == kLat);
+    }
     for (size_t i = replayed_; i < head_.size(); ++i) {
       if (!CommentMark(head_[i], options_).empty() ||
           splitter_.Split(head_[i], layout_.separator, cells_) != CellSplitter::kDone ||
@@ -35,7 +42,11 @@ class TextTable final : public Table {
         continue;
       }
       for (size_t column = 0; column < cells_.size(); ++column) {
-        ReaderOf(column).Study(cells_[column].text);
+        if (in_degrees[column]) {
+          ReaderOf(column).StudySmall(cells_[column].text);
+        } else {
+          ReaderOf(column).Study(cells_[column].text);
+        }
       }
     }
     return absl::OkStatus();
@@ -184,14 +195,18 @@ class TextTable final : public Table {
   bool IsHeading(std::string_view row) {
     if (!has_header()) return false;
     if (row == head_[*layout_.header_line]) return true;
-    if (first_row_line_ > 0 || HasNumber()) return false;
-    if (IsSpacing(layout_.separator) && cells_.size() != layout_.columns.size()) return true;
+    // In a table of one column, a lost row would move every value to the wrong place.
+    if (first_row_line_ > 0 || ++heading_count_ > kMostHeadings || layout_.columns.size() == 1 ||
+        HasNumber()) {
+      return false;
+    }
+    // The first cell that should be a number decides: a unit is text without digits.
+    const bool shifted = IsSpacing(layout_.separator) && cells_.size() != layout_.columns.size();
     for (size_t i = 0; i < std::min(cells_.size(), layout_.columns.size()); ++i) {
-      // In a table of one column, a lost row would move every value to the wrong place.
-      if (layout_.columns[i].numeric && layout_.columns.size() > 1 &&
-          numbers_->Study(cells_[i].text) == Value::kText) {
-        return true;
-      }
+      const std::string_view text = cells_[i].text;
+      if (text.empty() || !(shifted || layout_.columns[i].numeric)) continue;
+      return numbers_->Study(text) == Value::kText &&
+             text.find_first_of("0123456789") == std::string_view::npos;
     }
     return false;
   }
@@ -252,6 +267,7 @@ class TextTable final : public Table {
   std::vector<Cell> cells_;
   std::string joined_;  // A row of several lines.
   bool open_quote_ = false;
+  int heading_count_ = 0;
   int64_t lines_read_ = 0;
   int64_t line_ = 0;
   int64_t first_row_line_ = 0;
