@@ -33,7 +33,7 @@ void Register(const Flags& flags, CLI::App& app) {
       return true;
     };
     CLI::Option* option = app.add_option(flag.name, set, flag.help)->type_name(flag.value);
-    if (flag.value.empty() && flag.name.starts_with("-")) {
+    if (flag.value.empty() && flag.name.starts_with('-')) {
       option->expected(0)->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
     }
     if (flag.repeats) option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);

@@ -15,7 +15,7 @@ namespace drape::cli {
 namespace {
 
 absl::StatusOr<std::string> ReadSecret(const char* flag, const std::string& path) {
-  constexpr size_t kMostBytes = 1 << 20;
+  constexpr size_t kMostBytes = 1U << 20U;
   const auto failure = [&](const char* why) {
     return absl::InvalidArgumentError(absl::StrCat(flag, " ", path, ": ", why));
   };

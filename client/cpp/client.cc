@@ -22,7 +22,7 @@ absl::StatusOr<Response> Ask(Connection& connection, UnaryMethod<Request, Respon
     grpc::ClientContext context;
     connection.Prepare(context, deadline);
     Response response;
-    const absl::Status outcome =
+    absl::Status outcome =
         connection.Outcome((connection.stub().*method)(&context, request, &response));
     if (outcome.ok()) return response;
     if (!retry.Again(outcome)) return outcome;

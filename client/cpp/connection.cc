@@ -86,7 +86,7 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ConnectOption
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);  // Retry, below, knows about versions.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  arguments.SetMaxReceiveMessageSize(64 << 20);  // Unary replies are not split.
+  arguments.SetMaxReceiveMessageSize(64 * 1024 * 1024);  // Unary replies are not split.
   if (IsLoopback(options.address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
 
   std::shared_ptr<grpc::ChannelCredentials> credentials;

@@ -247,7 +247,7 @@ absl::StatusOr<Answer> AskAll(QueryStream& stream, const Points& points, size_t 
   bool closed = false;
   while (true) {
     while (!closed && written - answered < QueryStream::kWindow) {
-      const absl::Status status = stream.Write(Slice(points, written, kPointsInMessage));
+      absl::Status status = stream.Write(Slice(points, written, kPointsInMessage));
       if (!status.ok()) return status;
       written += kPointsInMessage;
       closed = written >= count;

@@ -35,7 +35,7 @@ inline SampleRequest PlaneOrSphere() {
 
 // What a fit would send, as "x: 1 2; y: 3 4; value: 5 nan", or else "error: ...".
 inline std::string Fitted(const std::string& bytes, const TableOptions& options = {},
-                          const SampleRequest& request = PlaneOrSphere(), size_t step = 1 << 16) {
+                          const SampleRequest& request = PlaneOrSphere(), size_t step = 1U << 16U) {
   const auto table = OpenTable(std::make_unique<Trickle>(bytes, step), options);
   if (!table.ok()) return absl::StrCat("error: ", table.status().message());
   const absl::StatusOr<SampleTable> samples = ReadSamples(**table, request);

@@ -31,8 +31,8 @@ std::string Gzipped(std::string text) {
 std::string Utf16(std::u16string_view text, bool big_endian) {
   std::string bytes;
   for (const char16_t unit : text) {
-    bytes += static_cast<char>(big_endian ? unit >> 8 : unit);
-    bytes += static_cast<char>(big_endian ? unit : unit >> 8);
+    bytes += static_cast<char>(big_endian ? unit / 256 : unit);
+    bytes += static_cast<char>(big_endian ? unit : unit / 256);
   }
   return bytes;
 }
@@ -98,8 +98,9 @@ TEST(TextTable, OneTableHoweverItIsLaidOut) {
            "n,x,y,v\n\"a,\"\"b\"\"\",1.5,-2,3\n\"c\nd\",4,5.25,\n5\" e;1;2,7,8,9.5\n",
            "n;x;y;v\na, 1, 2;1,5;-2;3\nb, 3, 4;4;5,25;\nc, 5, 6;7;8;9,5\n",
            "n x y v\nSt Gallen 1.5 -2 3\nBern 4 5.25 NA\nLa Chaux de Fonds 7 8 9.5\n",
-           "Site name  X (m)  Y (m)    v\nSite 1       1.5     -2    3\n"
-           "Site 2         4   5.25\nSite 3         7      8  9.5\n",
+           "My id    X     Y    v\nA 1    1.5    -2    3\nA 2      4  5.25\nA 3      7     8  "
+           "9.5\n",
+           "X (m) Y [m a s] v\n1.5 -2 3\n4 5.25 NA\n7 8 9.5\n",
        }) {
     EXPECT_EQ(absl::StrReplaceAll(Fitted(text), {{"V:", "v:"}}), kNumbers) << text;
   }
@@ -189,16 +190,16 @@ TEST(TextTable, KeepsToItsLimits) {
   const std::string start = "x,y,v,n\n1,2,3,";
   EXPECT_EQ(Fitted(start + std::string(kMaxCellBytes, 'a')), "x: 1; y: 2; v: 3");
   EXPECT_THAT(Fitted(start + std::string(kMaxCellBytes + 1, 'a')), HasSubstr("64 KiB"));
-  EXPECT_THAT(Fitted(start + std::string(1 << 20, ',')), HasSubstr("line 2 is longer"));
+  EXPECT_THAT(Fitted(start + std::string(1U << 20U, ',')), HasSubstr("line 2 is longer"));
   EXPECT_THAT(Fitted(Repeated("1,", kMaxColumns + 1)), HasSubstr("the limit is 16384"));
-  EXPECT_THAT(Fitted(Gzipped(kPlain + std::string(1 << 20, '\n')), {.max_bytes = 1 << 19}),
+  EXPECT_THAT(Fitted(Gzipped(kPlain + std::string(1U << 20U, '\n')), {.max_bytes = 1U << 19U}),
               HasSubstr("--max-size"));
 }
 
 TEST(TextTable, NamesWhatIsWrongWithAFile) {
   std::string packed = Gzipped(kPlain);
   EXPECT_THAT(Fitted(packed.substr(0, packed.size() - 1)), HasSubstr("cut short"));
-  packed[packed.size() - 6] ^= 1;
+  ++packed[packed.size() - 6];
   EXPECT_THAT(Fitted(packed), HasSubstr("damaged"));
   EXPECT_THAT(Fitted(Utf16(u"\uFEFFx,y,v\n1,2,3", false) + "4"), HasSubstr("cut short"));
   EXPECT_THAT(Fitted(""), HasSubstr("empty"));

@@ -10,7 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace drape::cli;
   const std::string bytes(reinterpret_cast<const char*>(data), size);
   const bool values_alone = size % 2 == 1;
-  const TableOptions options{.max_bytes = 1 << 20, .may_lack_coordinates = values_alone};
+  const TableOptions options{.max_bytes = 1U << 20U, .may_lack_coordinates = values_alone};
 
   // As `drape eval` reads it.
   const auto rows = OpenTable(Prepend(bytes), options);

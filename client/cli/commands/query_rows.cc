@@ -95,7 +95,7 @@ class RowSender {
 
  private:
   static constexpr size_t kMostRows = 8192;
-  static constexpr size_t kMostBytes = 1 << 20;
+  static constexpr size_t kMostBytes = 1U << 20U;
 
   absl::Status AddRow() {
     for (size_t column = 0; column < axes_.size(); ++column) {

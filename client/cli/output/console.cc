@@ -47,7 +47,8 @@ std::string Printable(std::string_view text) {
   for (size_t i = 0; i < text.size(); ++i) {
     auto byte = static_cast<unsigned char>(text[i]);
     // U+0080 to U+009F are controls too.
-    const bool high_control = byte == 0xC2 && i + 1 < text.size() && (text[i + 1] & 0xE0) == 0x80;
+    const bool high_control = byte == 0xC2 && i + 1 < text.size() &&
+                              (static_cast<unsigned char>(text[i + 1]) & 0xE0U) == 0x80U;
     if (high_control) byte = text[++i];
     if (high_control || byte < 0x20 || byte == 0x7F) {
       absl::StrAppend(&printable, "\\x", absl::Hex(byte, absl::kZeroPad2));

@@ -20,6 +20,11 @@ absl::Status Print(std::string_view text);
 void Note(std::string_view line);
 void Warn(std::string_view line);
 
+// Whether a byte of UTF-8 goes on with a character rather than starts one.
+inline bool IsContinuation(char byte) {
+  return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U;
+}
+
 // `text` with control characters spelled out, so that it can't steer a terminal or fake a line.
 std::string Printable(std::string_view text);
 

@@ -21,7 +21,7 @@ using Rows = std::vector<std::vector<std::string>>;
 // Columns two spaces apart.
 std::string Align(Rows rows) {
   const auto width = [](const std::string& text) -> size_t {
-    return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
+    return std::ranges::count_if(text, [](char c) { return !IsContinuation(c); });
   };
   std::vector<size_t> widths;
   for (std::vector<std::string>& row : rows) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "client/cli/output/console.h"
+
 namespace drape::cli {
 namespace {
 
@@ -107,7 +109,7 @@ std::string_view Trim(std::string_view text) {
 
 std::string Quote(std::string_view text) {
   size_t kept = std::min<size_t>(text.size(), 60);
-  while (kept > 0 && kept < text.size() && (text[kept] & 0xC0) == 0x80) --kept;
+  while (kept > 0 && kept < text.size() && IsContinuation(text[kept])) --kept;
   return '"' + std::string(text.substr(0, kept)) + (kept < text.size() ? "...\"" : "\"");
 }
 

@@ -9,7 +9,7 @@
 
 namespace drape::cli {
 
-inline constexpr size_t kMaxCellBytes = 1 << 16;
+inline constexpr size_t kMaxCellBytes = 1U << 16U;
 inline constexpr size_t kMaxLinesInRow = 100;
 inline constexpr size_t kMaxColumns = 16384;
 

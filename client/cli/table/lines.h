@@ -11,7 +11,7 @@
 
 namespace drape::cli {
 
-inline constexpr size_t kMaxLineBytes = 1 << 20;
+inline constexpr size_t kMaxLineBytes = 1U << 20U;
 
 // A line ends with LF, CR or CR LF. One that is not UTF-8 is taken to be Windows-1252.
 class LineReader {

@@ -99,7 +99,7 @@ class NetcdfTable final : public Table {
     row_in_block_ = next_row_ % kBlockRows;
     for (Slice& slice : slices_) {
       if (row_in_block_ > 0) break;
-      const absl::Status status = Load(slice, std::min(kBlockRows, row_count_ - next_row_));
+      absl::Status status = Load(slice, std::min(kBlockRows, row_count_ - next_row_));
       if (!status.ok()) return status;
     }
     ++next_row_;

@@ -122,7 +122,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
   }
 
   samples.numbers.resize(names.size());
-  const absl::Status status = ReadRows(table, request.max_bytes, progress, tallies, samples);
+  absl::Status status = ReadRows(table, request.max_bytes, progress, tallies, samples);
   if (!status.ok()) return status;
   if (values->empty()) values = FindNumeric(samples, tallies);
   if (!values.ok()) return values.status();

@@ -12,11 +12,12 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/output/console.h"
 
 namespace drape::cli {
 namespace {
 
-constexpr size_t kChunkBytes = 1 << 17;
+constexpr size_t kChunkBytes = 1U << 17U;
 
 class FileSource final : public Source {
  public:
@@ -85,7 +86,7 @@ class GzipSource final : public Source {
         if (!more_ && in_member_) return absl::DataLossError("the gzip data is cut short");
         if (!more_) return false;
         input_.clear();
-        const absl::StatusOr<bool> more = packed_->Read(input_, patience);
+        absl::StatusOr<bool> more = packed_->Read(input_, patience);
         if (!more.ok()) return more;
         more_ = *more;
         if (input_.empty() && more_) return true;
@@ -134,10 +135,10 @@ class GzipSource final : public Source {
 };
 
 void AppendUtf8(std::string& out, char32_t code) {
-  const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  const unsigned tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   constexpr std::array<char32_t, 4> kLead = {0, 0xC0, 0xE0, 0xF0};
   out += static_cast<char>(kLead[tail] | code >> (6 * tail));
-  for (int i = tail - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
+  for (unsigned i = tail; i-- > 0;) out += static_cast<char>(0x80U | (code >> (6 * i) & 0x3FU));
 }
 
 class Utf16Source final : public Source {
@@ -149,7 +150,7 @@ class Utf16Source final : public Source {
     const size_t before = out.size();
     while (true) {
       const size_t held = input_.size();
-      const absl::StatusOr<bool> more = encoded_->Read(input_, patience);
+      absl::StatusOr<bool> more = encoded_->Read(input_, patience);
       if (!more.ok()) return more;
       const bool arrived = input_.size() > held;
       Decode(out);
@@ -163,7 +164,7 @@ class Utf16Source final : public Source {
  private:
   char32_t UnitAt(size_t at) const {
     const auto byte = [&](bool second) { return static_cast<unsigned char>(input_[at + second]); };
-    return byte(!big_endian_) << 8 | byte(big_endian_);
+    return 256 * byte(!big_endian_) + byte(big_endian_);
   }
 
   // Leaves an incomplete character in `input_`.
@@ -171,10 +172,10 @@ class Utf16Source final : public Source {
     size_t at = 0;
     for (; at + 2 <= input_.size(); at += 2) {
       char32_t code = UnitAt(at);
-      if (code >> 10 == 0xD800 >> 10) {
+      if (code >= 0xD800 && code < 0xDC00) {
         if (at + 4 > input_.size()) break;
-        if (const char32_t low = UnitAt(at + 2); low >> 10 == 0xDC00 >> 10) {
-          code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
+        if (const char32_t low = UnitAt(at + 2); low >= 0xDC00 && low < 0xE000) {
+          code = 0x10000 + 0x400 * (code - 0xD800) + (low - 0xDC00);
           at += 2;
         }
       }
@@ -214,10 +215,10 @@ bool IsUtf8(std::string_view text) {
     if (lead < 0x80) continue;
     const size_t tail = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : 1;
     if (lead < 0xC2 || lead > 0xF4 || text.size() - at < tail) return false;
-    char32_t code = lead & (0x3F >> tail);
+    char32_t code = lead & (0x3FU >> tail);
     for (size_t i = 0; i < tail; ++i, ++at) {
-      if ((text[at] & 0xC0) != 0x80) return false;
-      code = code << 6 | (text[at] & 0x3F);
+      if (!IsContinuation(text[at])) return false;
+      code = code << 6U | (static_cast<unsigned char>(text[at]) & 0x3FU);
     }
     constexpr std::array<char32_t, 4> kLeast = {0, 0x80, 0x800, 0x10000};
     if (code < kLeast[tail] || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return false;

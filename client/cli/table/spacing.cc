@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "client/cli/output/console.h"
+
 namespace drape::cli {
 namespace {
 
@@ -32,7 +34,7 @@ std::vector<Extent> ExtentsOf(std::string_view row, std::span<const Cell> cells)
   size_t byte = 0;
   size_t characters = 0;
   const auto advance = [&](size_t to) {
-    for (; byte < to; ++byte) characters += (row[byte] & 0xC0) != 0x80;
+    for (; byte < to; ++byte) characters += !IsContinuation(row[byte]);
     return characters;
   };
   std::vector<Extent> extents;

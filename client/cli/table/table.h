@@ -31,7 +31,8 @@ struct TableOptions {
   int64_t skip_lines = 0;
   std::optional<std::string> comment_mark;  // Empty if no line is a comment.
   std::vector<std::string> missing_texts;
-  int64_t max_bytes = int64_t{2} << 30;  // Of unpacked data, and of what is held in memory.
+  int64_t max_bytes =
+      int64_t{2} * 1024 * 1024 * 1024;  // Of unpacked data, and of what is held in memory.
 
   // What the caller expects.
   std::vector<std::string> wanted_names;  // Columns that flags name: they give a header away.

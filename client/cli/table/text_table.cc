@@ -60,7 +60,7 @@ class TextTable final : public Table {
   absl::StatusOr<Arrival> Next(absl::Duration patience) override {
     while (true) {
       std::string_view row;
-      const absl::StatusOr<Arrival> arrival = NextLine(row, patience);
+      absl::StatusOr<Arrival> arrival = NextLine(row, patience);
       if (!arrival.ok() || *arrival == Arrival::kNotYet) return arrival;
       if (*arrival == Arrival::kEnd) return open_quote_ ? UnclosedQuoteError() : arrival;
 
