@@ -1,5 +1,8 @@
 #include "core/model/domains.h"
 
+#include <utility>
+
+#include "core/surface/surface.h"
 #include "core/tiled/body.h"
 #include "core/tiled/tiled_support.h"
 
@@ -10,8 +13,7 @@ absl::StatusOr<std::shared_ptr<const Support>> BuildSupport(std::span<const Vec3
                                                             const Settings& settings,
                                                             const Monitor& monitor) {
   if (settings.domain == Domain::kSurface) {
-    mesh.reset();
-    return absl::UnimplementedError("meshes");  // SURFACE: BuildSurfaceSupport goes here.
+    return BuildSurfaceSupport(std::move(mesh), places, settings, monitor);
   }
   if (settings.domain == Domain::kSphereLike) return BuildBodySupport(places, settings, monitor);
   return TiledSupport::Build(places, settings, monitor);
@@ -19,9 +21,7 @@ absl::StatusOr<std::shared_ptr<const Support>> BuildSupport(std::span<const Vec3
 
 absl::StatusOr<std::shared_ptr<const Support>> RestoreSupport(const Loader& loader,
                                                               const Settings& settings) {
-  if (settings.domain == Domain::kSurface) {
-    return absl::UnimplementedError("meshes");  // SURFACE: RestoreSurfaceSupport goes here.
-  }
+  if (settings.domain == Domain::kSurface) return RestoreSurfaceSupport(loader, settings);
   if (settings.domain == Domain::kSphereLike) return RestoreBodySupport(loader, settings);
   return TiledSupport::Restore(loader, settings);
 }

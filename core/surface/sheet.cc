@@ -30,7 +30,7 @@ Vec3 AlongClosest(const SurfaceMesh& mesh, const Foot& foot, const Vec3& gradien
   return along * Dot(gradient, along);
 }
 
-std::string FolderOf(std::size_t field) { return absl::StrCat("field", field); }
+std::string FolderOf(std::size_t field) { return absl::StrCat("hermite", field); }
 
 class SurfaceSheet final : public Sheet {
  public:
@@ -149,7 +149,9 @@ class SurfaceSheet final : public Sheet {
       return {samples_[field]->values[block.nearest_sites[i]], {0, 0, 0}};
     const Foot& foot = block.feet[i];
     const bool beyond = foot.kind != Foot::kUnder;
-    const bool held = beyond && options.extrapolation == Extrapolation::kNearest;
+    // A slope that jumps from face to face can't continue the values.
+    const bool held = beyond && (options.extrapolation == Extrapolation::kNearest ||
+                                 settings_.scheme->smoothness == 0);
     // The value has one source, so that it has the same bits with and without the gradient.
     Jet jet{.value = ValueAt(field, foot.face, foot.u)};
     if (options.derivative_order > 0 || (beyond && !held)) {
@@ -162,10 +164,7 @@ class SurfaceSheet final : public Sheet {
         jet.value += Dot(jet.gradient, block.points[i] - mesh_.PointAt(foot.face, foot.u));
       }
     }
-    if (jet.value < settings_.min_value || jet.value > settings_.max_value) {
-      jet.value = std::clamp(jet.value, settings_.min_value, settings_.max_value);
-      if (beyond) jet.gradient = {0, 0, 0};
-    }
+    jet.value = std::clamp(jet.value, settings_.min_value, settings_.max_value);
     return jet;
   }
 
