@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
 #include "client/cpp/columns.h"
 #include "client/cpp/connection.h"
 
@@ -118,6 +119,7 @@ class RetryingStream final : public QueryStream {
   struct Attempt {
     grpc::ClientContext context;
     Wire wire;
+    absl::Time start = absl::Now();
     size_t sent = 0;  // Of `unanswered_`.
     bool named_model = false;
     bool writing = false;
@@ -140,13 +142,17 @@ class RetryingStream final : public QueryStream {
     attempt_->writes_over = true;
     idle_.wait(lock, [&] { return !attempt_->writing; });
     const std::unique_ptr<Attempt> ended = std::move(attempt_);
-    const bool complete = closed_ && unanswered_.empty();
+    const bool idle = unanswered_.empty();
+    const bool complete = closed_ && idle;
     const bool failed = !status_.ok();
     lock.unlock();
 
     absl::Status outcome = connection_->Outcome(ended->wire->Finish());
     if (failed || (complete && (outcome.ok() || version_))) return;
     if (outcome.ok()) outcome = absl::InternalError("the server ended the stream too early");
+    // With nothing to answer, having stayed open is all that a call can show for itself.
+    if (idle && !IsUnreachable(outcome) && absl::Now() - ended->start > absl::Seconds(1))
+      retry_.Advanced();
     if (retry_.Again(outcome)) return StartAttempt();
     lock.lock();
     Fail(outcome);

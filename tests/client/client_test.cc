@@ -127,6 +127,18 @@ TEST_F(ClientTest, AStreamNeverMixesVersions) {
   EXPECT_TRUE(absl::IsAborted(stream->Read().status()));
 }
 
+TEST_F(ClientTest, AnIdleStreamOutlastsCutsThatAreFarApart) {
+  server_.idle_cuts = 2;
+  const auto stream = Connect({.retry_time = absl::Milliseconds(500)}).OpenEvaluate("m");
+  std::atomic<bool> ended = false;
+  const std::jthread closer([&] {
+    while (server_.calls < 3 && !ended) std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    stream->Close();
+  });
+  EXPECT_EQ(stream->Read().status(), absl::OkStatus());
+  ended = true;
+}
+
 TEST_F(ClientTest, CancelWakesAReader) {
   const auto stream = client_.OpenEvaluate("m");
   ExpectWhole(Ask(*stream, {0}), 1, 1);

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <memory>
 #include <string>
+#include <thread>
 
 #include "drape/client.h"
 #include "drape/v1/interpolator.grpc.pb.h"
@@ -37,7 +38,8 @@ class ScriptedServer final : public v1::Interpolator::Service {
   std::atomic<int> failing_reply = -1;
   std::atomic<grpc::StatusCode> failure = grpc::StatusCode::UNAVAILABLE;
   std::atomic<bool> refit_on_failure = false;
-  v1::FitRequest fitted;  // The last fit's messages, joined.
+  std::atomic<int> idle_cuts = 0;  // So many streams are cut after a while, as a proxy does.
+  v1::FitRequest fitted;           // The last fit's messages, joined.
   std::string authorization;
 
  private:
@@ -51,6 +53,10 @@ class ScriptedServer final : public v1::Interpolator::Service {
   template <typename Request, typename Response>
   grpc::Status Query(grpc::ServerReaderWriter<Response, Request>& stream) {
     ++calls;
+    if (idle_cuts-- > 0) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1100));
+      return Failure();
+    }
     Request request;
     for (bool first = true; stream.Read(&request); first = false) {
       if (first && request.model() != "m") return {grpc::StatusCode::NOT_FOUND, "no such model"};
