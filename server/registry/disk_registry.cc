@@ -1,0 +1,266 @@
+#include <algorithm>
+#include <chrono>
+#include <limits>
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/registry/registry.h"
+
+namespace drape::server {
+namespace {
+
+// How often the whole folder is searched for what other servers, living or dead, left behind.
+constexpr std::chrono::seconds kSurveyPeriod(60);
+
+// A survey looks for damage in files that have not been checked yet, until it has read this much.
+constexpr std::int64_t kSurveyBytes = 256 << 20;
+
+// A cache in front of the store, which alone knows the truth: every call reads the file's header,
+// and uses the model in memory only if that came from an equal header.
+//
+// Freeing a large model is slow, so each function declares what it drops before it takes the lock.
+class DiskRegistry final : public Registry {
+ public:
+  DiskRegistry(Store store, MemoryBudget& budget) : store_(std::move(store)), budget_(budget) {
+    budget_.set_reclaimer([this] { return EvictOne(); });
+  }
+
+  ~DiskRegistry() override { budget_.set_reclaimer(nullptr); }
+
+  bool durable() const override { return true; }
+
+  absl::StatusOr<ModelHandle> Acquire(const std::string& name) override {
+    ASSIGN_OR_RETURN(ModelFile file, Find(name));
+    file.RenewLease();
+    const std::shared_ptr<Entry> entry = EntryFor(name, file.header());
+    if (ModelHandle handle = Use(*entry)) return handle;
+
+    const std::lock_guard loading(entry->loading);
+    if (ModelHandle handle = Use(*entry)) return handle;
+    absl::StatusOr<ModelHandle> handle = Load(file, entry->usage);
+    NoteVerdict(name, *entry, handle.status());
+    if (handle.ok()) Keep(*entry, *handle);
+    return handle;
+  }
+
+  absl::Status Admit(const std::string& name, const Terms& terms) override {
+    return store_.Admit(name, terms);
+  }
+
+  absl::StatusOr<std::int64_t> Publish(const std::string& name, const Terms& terms,
+                                       std::shared_ptr<const Model> model,
+                                       Reservation memory) override {
+    const auto save = [&](SectionWriter& writer) { return model->Save(writer); };
+    ASSIGN_OR_RETURN(const FileHeader header, store_.Put(name, terms, save));
+    const std::shared_ptr<Entry> entry = EntryFor(name, header);
+    NoteVerdict(name, *entry, absl::OkStatus());
+    Keep(*entry, std::make_shared<LoadedModel>(LoadedModel{std::move(memory), std::move(model),
+                                                           header.version, entry->usage}));
+    return header.version;
+  }
+
+  absl::Status Remove(const std::string& name) override {
+    RETURN_IF_ERROR(store_.Remove(name));
+    Forget(name);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::vector<std::string>> Names() override { return store_.Names(); }
+
+  absl::StatusOr<ModelInfo> Describe(const std::string& name) override {
+    std::int64_t read_allowance = std::numeric_limits<std::int64_t>::max();
+    return Info(name, /*renew=*/true, read_allowance);
+  }
+
+  absl::StatusOr<ModelInfo> Glance(const std::string& name, std::int64_t& read_allowance) override {
+    return Info(name, /*renew=*/false, read_allowance);
+  }
+
+  void Tidy() override {
+    const auto now = std::chrono::steady_clock::now();
+    const bool survey = now >= next_survey_;
+    // Looking for a model is enough to remove it if it expired, and to forget it if it is gone.
+    for (const auto& [name, in_use] : Known(/*only_leased=*/!survey)) {
+      if (const auto file = Find(name); file.ok() && in_use) file->RenewLease();
+    }
+    if (!survey) return;
+    next_survey_ = now + kSurveyPeriod;
+    if (const absl::Status status = Survey(); !status.ok()) {
+      Log(LogLevel::kWarning, "cannot tidy the data folder", {{"error", status.message()}});
+    }
+  }
+
+ private:
+  // What this server knows of one file. The registry's mutex guards all that is not constant.
+  struct Entry {
+    const FileHeader header;  // All zeros if it can't be read.
+    const std::shared_ptr<Usage> usage = std::make_shared<Usage>();
+    std::mutex loading;  // Held for the length of a load, so that callers share one.
+    ModelHandle handle;
+    std::int64_t last_use = 0;
+    std::optional<absl::Status> verdict;  // From the last time that all of the file was read.
+  };
+
+  absl::StatusOr<ModelFile> Find(const std::string& name) {
+    absl::StatusOr<ModelFile> file = store_.Find(name);
+    if (absl::IsNotFound(file.status())) Forget(name);
+    if (IsBadFile(file.status())) NoteVerdict(name, *EntryFor(name, {}), file.status());
+    return file;
+  }
+
+  absl::StatusOr<ModelHandle> Load(ModelFile& file, std::shared_ptr<Usage> usage) {
+    ASSIGN_OR_RETURN(const FitReport report, ReadReport(file));
+    Reservation memory(budget_);
+    RETURN_IF_ERROR(memory.GrowTo(std::max(file.size(), report.memory_bytes), "loading the model"));
+    absl::StatusOr<std::shared_ptr<const Model>> model = Model::Restore(file);
+    RETURN_IF_ERROR(file.Explain(model.status()));
+    RETURN_IF_ERROR(file.Verify());
+    memory.Settle(std::max<std::int64_t>(0, (*model)->report().memory_bytes));
+    return std::make_shared<const LoadedModel>(
+        LoadedModel{std::move(memory), *std::move(model), file.header().version, std::move(usage)});
+  }
+
+  static absl::StatusOr<FitReport> ReadReport(ModelFile& file) {
+    RETURN_IF_ERROR(file.ReadTable());
+    absl::StatusOr<FitReport> report = Model::RestoreReport(file);
+    RETURN_IF_ERROR(file.Explain(report.status()));
+    return report;
+  }
+
+  absl::StatusOr<ModelInfo> Info(const std::string& name, bool renew,
+                                 std::int64_t& read_allowance) {
+    absl::StatusOr<ModelFile> file = Find(name);
+    if (absl::IsNotFound(file.status())) return file.status();
+    if (!file.ok()) return ModelInfo{.error = file.status()};
+    if (renew) file->RenewLease();
+
+    const std::shared_ptr<Entry> entry = EntryFor(name, file->header());
+    ModelInfo info{.version = file->header().version,
+                   .lease_seconds = file->header().lease_seconds,
+                   .query_count = entry->usage->query_count,
+                   .point_count = entry->usage->point_count};
+    std::optional<absl::Status> verdict;
+    {
+      const std::lock_guard lock(mutex_);
+      info.loaded = entry->handle != nullptr;
+      verdict = entry->verdict;
+    }
+    if (verdict != absl::OkStatus() && file->size() <= read_allowance) {
+      read_allowance -= file->size();
+      // A file that was bad may have been mended, and only a load can show that.
+      absl::Status status = file->Verify();
+      if (status.ok() && verdict) status = Load(*file, entry->usage).status();
+      NoteVerdict(name, *entry, status);
+      if (status.ok() || IsBadFile(status)) verdict = status;
+    }
+    absl::StatusOr<FitReport> report = ReadReport(*file);
+    if (!report.ok()) NoteVerdict(name, *entry, report.status());
+    info.error = report.ok() ? verdict.value_or(absl::OkStatus()) : report.status();
+    if (info.error.ok()) info.report = *std::move(report);
+    return info;
+  }
+
+  absl::Status Survey() {
+    ASSIGN_OR_RETURN(const std::vector<std::string> names, store_.Names());
+    std::int64_t read_allowance = kSurveyBytes;
+    for (const std::string& name : names) {
+      absl::StatusOr<ModelFile> file = Find(name);
+      if (!file.ok()) continue;
+      const std::shared_ptr<Entry> entry = EntryFor(name, file->header());
+      if (HasVerdict(*entry) || read_allowance <= 0) continue;
+      read_allowance -= file->size();
+      NoteVerdict(name, *entry, file->Verify());
+    }
+    return store_.RemoveAbandonedDrafts();
+  }
+
+  // The name's entry, which is replaced if it was for another file.
+  std::shared_ptr<Entry> EntryFor(const std::string& name, const FileHeader& header) {
+    std::shared_ptr<Entry> replaced;
+    const std::lock_guard lock(mutex_);
+    std::shared_ptr<Entry>& entry = entries_[name];
+    if (entry == nullptr || entry->header != header) {
+      replaced = std::exchange(entry, std::shared_ptr<Entry>(new Entry{header}));
+    }
+    return entry;
+  }
+
+  void Forget(const std::string& name) {
+    Entries::node_type forgotten;
+    const std::lock_guard lock(mutex_);
+    forgotten = entries_.extract(name);
+  }
+
+  ModelHandle Use(Entry& entry) {
+    const std::lock_guard lock(mutex_);
+    entry.last_use = ++use_clock_;
+    return entry.handle;
+  }
+
+  void Keep(Entry& entry, ModelHandle handle) {
+    const std::lock_guard lock(mutex_);
+    entry.last_use = ++use_clock_;
+    entry.handle.swap(handle);
+  }
+
+  bool HasVerdict(const Entry& entry) {
+    const std::lock_guard lock(mutex_);
+    return entry.verdict.has_value();
+  }
+
+  // Logs a bad file once. A failure that is not the file's fault, such as a lack of memory, says
+  // nothing about it.
+  void NoteVerdict(const std::string& name, Entry& entry, const absl::Status& status) {
+    if (!status.ok() && !IsBadFile(status)) return;
+    {
+      const std::lock_guard lock(mutex_);
+      if (std::exchange(entry.verdict, status) == status || status.ok()) return;
+    }
+    Log(LogLevel::kError, "cannot open a model", {{"model", name}, {"error", status.message()}});
+  }
+
+  // The names that have entries, and whether a call is using each one's model.
+  std::vector<std::pair<std::string, bool>> Known(bool only_leased) {
+    const std::lock_guard lock(mutex_);
+    std::vector<std::pair<std::string, bool>> known;
+    for (const auto& [name, entry] : entries_) {
+      if (only_leased && entry->header.lease_seconds == 0) continue;
+      known.emplace_back(name, entry->handle.use_count() > 1);
+    }
+    return known;
+  }
+
+  // Drops the least recently used model that no call is using.
+  bool EvictOne() {
+    ModelHandle evicted;
+    const std::lock_guard lock(mutex_);
+    Entry* oldest = nullptr;
+    for (const auto& [name, entry] : entries_) {
+      if (entry->handle.use_count() != 1) continue;
+      if (oldest == nullptr || entry->last_use < oldest->last_use) oldest = entry.get();
+    }
+    if (oldest != nullptr) evicted = std::move(oldest->handle);
+    return oldest != nullptr;
+  }
+
+  using Entries = std::map<std::string, std::shared_ptr<Entry>>;
+
+  const Store store_;
+  MemoryBudget& budget_;
+  std::chrono::steady_clock::time_point next_survey_;  // Only Tidy's thread uses it.
+
+  std::mutex mutex_;
+  Entries entries_;
+  std::int64_t use_clock_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Registry> MakeDiskRegistry(Store store, MemoryBudget& budget) {
+  return std::make_unique<DiskRegistry>(std::move(store), budget);
+}
+
+}  // namespace drape::server

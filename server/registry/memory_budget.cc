@@ -1,0 +1,79 @@
+#include "server/registry/memory_budget.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace drape::server {
+namespace {
+
+constexpr std::int64_t kProgramBytes = 32 << 20;
+constexpr std::int64_t kMostUntrimmedBytes = 256 << 20;
+
+}  // namespace
+
+std::int64_t MemoryBudget::capacity(MemoryUse use) const {
+  const std::int64_t kept_back = std::min(max_bytes_ / 2, kProgramBytes + max_bytes_ / 8);
+  return max_bytes_ - kept_back + (use == MemoryUse::kMessages ? max_bytes_ / 16 : 0);
+}
+
+absl::Status MemoryBudget::CheckPossible(std::int64_t bytes, const char* purpose,
+                                         MemoryUse use) const {
+  if (bytes <= capacity(use)) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat(purpose, " needs ", FormatBytes(bytes), " of memory or more, but --max-memory ",
+                   FormatBytes(max_bytes_), " leaves ", FormatBytes(capacity(use)),
+                   " for work; raise the limit"));
+}
+
+bool MemoryBudget::TryReserve(std::int64_t bytes, MemoryUse use) {
+  std::int64_t reserved = reserved_;
+  while (reserved + bytes <= capacity(use)) {
+    if (reserved_.compare_exchange_weak(reserved, reserved + bytes)) return true;
+  }
+  return false;
+}
+
+// Freed memory counts against a cgroup until the allocator hands it back. Asking for that takes
+// too long to do after every call.
+void MemoryBudget::NoteFreed(std::int64_t bytes) {
+  freed_ += bytes;
+  if (freed_ < std::min(max_bytes_ / 32, kMostUntrimmedBytes)) return;
+  freed_ = 0;
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
+absl::Status Reservation::GrowTo(std::int64_t bytes, const char* purpose) {
+  if (bytes <= bytes_) return absl::OkStatus();
+  RETURN_IF_ERROR(budget_.CheckPossible(bytes, purpose, use_));
+  // Once nothing is left to reclaim, another thread may just have freed enough: try once more.
+  for (bool hopeful = true; !budget_.TryReserve(bytes - bytes_, use_);) {
+    if (!hopeful) {
+      return absl::ResourceExhaustedError(absl::StrCat(
+          purpose, " needs ", FormatBytes(bytes), " of memory, but models and other calls leave ",
+          FormatBytes(
+              std::max<std::int64_t>(0, budget_.capacity(use_) - budget_.reserved() + bytes_)),
+          " of --max-memory ", FormatBytes(budget_.max_bytes()),
+          "; try again later, delete models, or raise the limit"));
+    }
+    hopeful = budget_.reclaim_ && budget_.reclaim_();
+  }
+  bytes_ = bytes;
+  return absl::OkStatus();
+}
+
+void Reservation::Settle(std::int64_t bytes) {
+  if (bytes < bytes_) budget_.NoteFreed(bytes_ - bytes);
+  budget_.reserved_ += bytes - bytes_;
+  bytes_ = bytes;
+}
+
+}  // namespace drape::server

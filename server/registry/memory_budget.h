@@ -1,0 +1,71 @@
+// The account of the server's memory. Work reserves what it needs before it allocates.
+
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <utility>
+
+#include "absl/status/status.h"
+
+namespace drape::server {
+
+// Messages may use a little more than models and fits may, so queries go on when those have all.
+enum class MemoryUse : std::uint8_t { kModels, kMessages };
+
+// Threads: safe from any. It must outlive its reservations.
+class MemoryBudget {
+ public:
+  // A part of `max_bytes` is kept back for the program itself and for gRPC's buffers.
+  explicit MemoryBudget(std::int64_t max_bytes) : max_bytes_(max_bytes) {}
+
+  std::int64_t max_bytes() const { return max_bytes_; }
+  std::int64_t capacity(MemoryUse use = MemoryUse::kModels) const;
+  std::int64_t reserved() const { return reserved_; }
+
+  // Fails as kResourceExhausted if `bytes` could not be had even on an idle server.
+  // `purpose` is such as "the fit".
+  absl::Status CheckPossible(std::int64_t bytes, const char* purpose,
+                             MemoryUse use = MemoryUse::kModels) const;
+
+  // `reclaim` is called, with no lock held, while a reservation lacks room. It frees something,
+  // or returns false. Set it while no other thread reserves.
+  void set_reclaimer(std::function<bool()> reclaim) { reclaim_ = std::move(reclaim); }
+
+ private:
+  friend class Reservation;
+
+  bool TryReserve(std::int64_t bytes, MemoryUse use);
+  void NoteFreed(std::int64_t bytes);
+
+  const std::int64_t max_bytes_;
+  std::atomic<std::int64_t> reserved_ = 0;
+  std::atomic<std::int64_t> freed_ = 0;
+  std::function<bool()> reclaim_;
+};
+
+// Some of a budget, given back on destruction. One thread uses it at a time.
+class Reservation {
+ public:
+  explicit Reservation(MemoryBudget& budget, MemoryUse use = MemoryUse::kModels)
+      : budget_(budget), use_(use) {}
+  Reservation(Reservation&& other) noexcept
+      : budget_(other.budget_), use_(other.use_), bytes_(std::exchange(other.bytes_, 0)) {}
+  Reservation& operator=(Reservation&&) = delete;
+  ~Reservation() { Settle(0); }
+
+  // Holds at least `bytes` from now on. It never waits: without room it fails as
+  // kResourceExhausted, naming --max-memory, and holds what it held.
+  absl::Status GrowTo(std::int64_t bytes, const char* purpose);
+
+  // Holds exactly `bytes`, room or not: for memory that is already in use.
+  void Settle(std::int64_t bytes);
+
+ private:
+  MemoryBudget& budget_;
+  MemoryUse use_;
+  std::int64_t bytes_ = 0;
+};
+
+}  // namespace drape::server

@@ -1,0 +1,179 @@
+#include "server/rpc/answerer.h"
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+#include <unordered_map>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/rpc/limits.h"
+#include "server/rpc/requests.h"
+
+namespace drape::server {
+namespace {
+
+using Column = google::protobuf::RepeatedField<double>* (v1::Field::*)();
+using F = v1::Field;
+
+// The derivatives that go with one kind of coordinates, in the order of FieldOutput.
+struct Frame {
+  int gradient_count, hessian_count;
+  std::array<Column, 3> gradient;
+  std::array<Column, 6> hessian;
+};
+
+constexpr Frame kPlanar = {
+    2, 3, {&F::mutable_dx, &F::mutable_dy}, {&F::mutable_dxx, &F::mutable_dxy, &F::mutable_dyy}};
+constexpr Frame kGeographic = {
+    2,
+    3,
+    {&F::mutable_east, &F::mutable_north},
+    {&F::mutable_east_east, &F::mutable_east_north, &F::mutable_north_north}};
+constexpr Frame kSpatial = {3,
+                            6,
+                            {&F::mutable_dx, &F::mutable_dy, &F::mutable_dz},
+                            {&F::mutable_dxx, &F::mutable_dxy, &F::mutable_dyy, &F::mutable_dxz,
+                             &F::mutable_dyz, &F::mutable_dzz}};
+
+// The columns of `points`' frame that a query of this order fills.
+Frame FrameOf(const PointsView& points, int derivative_order) {
+  Frame frame = !points.lon.empty() ? kGeographic : points.z.empty() ? kPlanar : kSpatial;
+  if (derivative_order < 1) frame.gradient_count = 0;
+  if (derivative_order < 2) frame.hessian_count = 0;
+  return frame;
+}
+
+// On the wire: a reply's own numbers; a tag with a length; a position in `extrapolated`.
+constexpr std::int64_t kReplyHeaderBytes = 40;
+constexpr std::int64_t kFramingBytes = 6;
+constexpr std::int64_t kPositionBytes = 3;
+
+// Lengthens an empty column without writing to it.
+double* Extend(google::protobuf::RepeatedField<double>& column, int count) {
+  column.Reserve(count);
+  return column.AddNAlreadyReserved(count);
+}
+
+absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, bool gradient) {
+  RETURN_IF_ERROR(CheckKnown(options));
+  if (options.hessian() && !gradient) {
+    return absl::InvalidArgumentError(
+        "options.hessian is set, but only Gradient gives derivatives");
+  }
+  QueryOptions out{.derivative_order = int{gradient} + int{options.hessian()}};
+  switch (options.extrapolation()) {
+    case v1::EXTRAPOLATION_UNSPECIFIED:
+      break;
+    case v1::EXTRAPOLATION_NEAREST:
+      out.extrapolation = Extrapolation::kNearest;
+      break;
+    case v1::EXTRAPOLATION_LINEAR:
+      out.extrapolation = Extrapolation::kLinear;
+      break;
+    default:
+      return absl::InvalidArgumentError(
+          absl::StrCat("options.extrapolation is ", options.extrapolation(),
+                       "; it must be a value of drape.v1.Extrapolation"));
+  }
+  if (options.has_max_gap()) out.max_gap = options.max_gap();
+  if (options.has_max_distance()) out.max_distance = options.max_distance();
+  return out;
+}
+
+}  // namespace
+
+absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOptions& options,
+                                          bool gradient, MemoryBudget& budget) {
+  Answerer answerer(std::move(handle), budget);
+  ASSIGN_OR_RETURN(answerer.options_, ToQueryOptions(options, gradient));
+  RETURN_IF_ERROR(answerer.SelectFields(options));
+  RETURN_IF_ERROR(answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_));
+
+  const Frame widest = FrameOf({}, answerer.options_.derivative_order);
+  const int entry_count = 3 + 2 * (widest.gradient_count + widest.hessian_count);
+  answerer.fixed_bytes_ = kReplyHeaderBytes;
+  for (const FieldOutput& output : answerer.outputs_) {
+    answerer.fixed_bytes_ += answerer.handle_->model->report().fields[output.field].name.size() +
+                             entry_count * kFramingBytes;
+  }
+  return answerer;
+}
+
+absl::Status Answerer::SelectFields(const v1::QueryOptions& options) {
+  const std::vector<FieldReport>& fields = handle_->model->report().fields;
+  if (options.fields().empty()) {
+    for (std::size_t i = 0; i < fields.size(); ++i) outputs_.push_back({.field = i});
+    return absl::OkStatus();
+  }
+  std::unordered_map<std::string_view, std::size_t> positions;
+  for (std::size_t i = 0; i < fields.size(); ++i) positions.emplace(fields[i].name, i);
+  std::vector<bool> taken(fields.size());
+  for (const std::string& name : options.fields()) {
+    const auto found = positions.find(name);
+    if (found == positions.end()) {
+      const auto quote = [](std::string* out, const FieldReport& f) { *out += Quote(f.name); };
+      return absl::InvalidArgumentError(absl::StrCat("options.fields has ", Quote(name),
+                                                     ", but the model's fields are ",
+                                                     absl::StrJoin(fields, ", ", quote)));
+    }
+    if (taken[found->second]) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("options.fields has ", Quote(name), " twice; name each field once"));
+    }
+    taken[found->second] = true;
+    outputs_.push_back({.field = found->second});
+  }
+  return absl::OkStatus();
+}
+
+std::int64_t Answerer::BytesPerPoint(const PointsView& points) const {
+  const Frame frame = FrameOf(points, options_.derivative_order);
+  return outputs_.size() * (1 + frame.gradient_count + frame.hessian_count) * sizeof(double) +
+         (options_.extrapolation == Extrapolation::kNone ? 0 : kPositionBytes);
+}
+
+std::size_t Answerer::MaxPoints(const PointsView& points) const {
+  return std::max<std::int64_t>(1, (kMaxReplyBytes - fixed_bytes_) / BytesPerPoint(points));
+}
+
+absl::StatusOr<std::int64_t> Answerer::Fill(
+    const PointsView& points, google::protobuf::RepeatedPtrField<v1::Field>& fields,
+    google::protobuf::RepeatedField<std::int32_t>& extrapolated) {
+  const int count = static_cast<int>(points.size());
+  // The reply, and its bytes on their way out.
+  RETURN_IF_ERROR(memory_.GrowTo(
+      2 * (fixed_bytes_ + count * BytesPerPoint(points)) + outputs_.size() * sizeof(v1::Field),
+      "the reply"));
+
+  const Frame frame = FrameOf(points, options_.derivative_order);
+  fields.Clear();  // It keeps the fields, and they keep their columns' room.
+  extrapolated.Clear();
+  for (FieldOutput& output : outputs_) {
+    v1::Field& field = *fields.Add();
+    field.set_name(handle_->model->report().fields[output.field].name);
+    if (count == 0) continue;
+    output = {.field = output.field, .values = Extend(*field.mutable_values(), count)};
+    for (int i = 0; i < frame.gradient_count; ++i) {
+      output.gradient[i] = Extend(*(field.*frame.gradient[i])(), count);
+    }
+    for (int i = 0; i < frame.hessian_count; ++i) {
+      output.hessian[i] = Extend(*(field.*frame.hessian[i])(), count);
+    }
+  }
+  if (count == 0) return 0;
+
+  flags_.resize(count);
+  RETURN_IF_ERROR(handle_->model->Evaluate(points, options_, outputs_, flags_));
+  if (options_.extrapolation != Extrapolation::kNone) {
+    for (int i = 0; i < count; ++i) {
+      if ((flags_[i] & kExtrapolated) != 0) extrapolated.Add(i);
+    }
+  }
+  return std::count_if(flags_.begin(), flags_.end(),
+                       [](std::uint8_t flags) { return (flags & kOutside) != 0; });
+}
+
+}  // namespace drape::server

@@ -1,0 +1,22 @@
+// Between the API's messages and the engine's structs. The engine judges the values.
+
+#pragma once
+
+#include "absl/status/statusor.h"
+#include "drape/model.h"
+#include "drape/v1/fit.pb.h"
+#include "server/store/terms.h"
+
+namespace drape::server {
+
+absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options);
+
+// The options that concern the registry and not the engine.
+absl::StatusOr<Terms> ToTerms(const v1::FitOptions& options);
+
+// The size of the fit that gave this report.
+FitSize SizeOf(const FitReport& report);
+
+v1::FitReport ToMessage(const FitReport& report, double lease_seconds);
+
+}  // namespace drape::server

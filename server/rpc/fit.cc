@@ -1,0 +1,99 @@
+// The RPCs that change models: Fit and Delete.
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/rpc/convert.h"
+#include "server/rpc/handlers.h"
+#include "server/rpc/requests.h"
+#include "server/rpc/sample_joiner.h"
+
+namespace drape::server {
+namespace {
+
+// The memory for a fit, which takes from `like`, if there is one, whatever it does not say itself.
+std::int64_t FitBytes(FitSize size, const FitOptions& options, const ModelHandle& like) {
+  if (like == nullptr) return EstimateFitBytes(size, options);
+  const FitReport& base = like->model->report();
+  size.domain = base.domain;
+  size.mesh_face_count = std::max(size.mesh_face_count, SizeOf(base).mesh_face_count);
+  return std::max(EstimateFitBytes(size, options), EstimateFitBytes(size, base.options));
+}
+
+absl::StatusOr<ModelHandle> AcquireLike(Backend& backend, const std::string& like) {
+  if (like.empty()) return nullptr;
+  const absl::Status named = CheckModelName(like);
+  absl::StatusOr<ModelHandle> handle = named.ok() ? backend.registry->Acquire(like) : named;
+  if (handle.ok()) return handle;
+  return absl::Status(handle.status().code(),
+                      absl::StrCat("options.like: ", handle.status().message()));
+}
+
+}  // namespace
+
+absl::Status HandleFit(Backend& backend, Call& call) {
+  v1::FitRequest request;
+  RETURN_IF_ERROR(call.ReadFirstRequest(request));
+  RETURN_IF_ERROR(call.SetModel(request.model()));
+  const std::string name = request.model();
+  const v1::FitOptions given = request.options();
+  ASSIGN_OR_RETURN(const FitOptions options, ToFitOptions(given));
+  ASSIGN_OR_RETURN(Terms terms, ToTerms(given));
+  terms.cancelled = [&call] { return call.Cancelled(); };
+  ASSIGN_OR_RETURN(auto ticket, backend.fits.Enter(name, "receiving"));
+  RETURN_IF_ERROR(backend.registry->Admit(name, terms));
+  ASSIGN_OR_RETURN(const ModelHandle like, AcquireLike(backend, given.like()));
+
+  // While rows arrive only their own memory is held, so a client that stalls costs little. But a
+  // fit that could never finish ends as soon as that is clear.
+  Reservation memory(backend.budget);
+  SampleJoiner joiner(backend.limits, memory);
+  for (bool more = true; more;) {
+    RETURN_IF_ERROR(joiner.Add(request));
+    call.summary.point_count = joiner.row_count();
+    ticket->SetRowCount(joiner.row_count());
+    RETURN_IF_ERROR(
+        backend.budget.CheckPossible(FitBytes(joiner.Size(options), options, like), "the fit"));
+    request = v1::FitRequest();
+    ASSIGN_OR_RETURN(more, call.Read(request));
+    RETURN_IF_ERROR(CheckSameModel(name, request.model()));
+    RETURN_IF_ERROR(CheckSameOptions(given, request.options()));
+  }
+  RETURN_IF_ERROR(joiner.Finish());
+  FitSize size = joiner.Size(options);
+  size.triangulation_count = joiner.CountTriangulations(
+      like && options.missing_values.empty() ? like->model->report().options : options);
+  RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, options, like), "the fit"));
+
+  const Monitor monitor{terms.cancelled,
+                        [&](std::string_view stage) { ticket->SetStage(std::string(stage)); }};
+  absl::StatusOr<std::shared_ptr<const Model>> fitted;
+  backend.RunLongWork([&] {
+    fitted = like ? like->model->FitLike(std::move(joiner).Take(), options, monitor)
+                  : Model::Fit(std::move(joiner).Take(), options, monitor);
+  });
+  ASSIGN_OR_RETURN(std::shared_ptr<const Model> model, std::move(fitted));
+  memory.Settle(model->report().memory_bytes);
+
+  v1::FitResponse response;
+  response.set_model(name);
+  *response.mutable_report() = ToMessage(model->report(), terms.lease_seconds);
+  ticket->SetStage("storing");
+  ASSIGN_OR_RETURN(call.summary.version,
+                   backend.registry->Publish(name, terms, std::move(model), std::move(memory)));
+  ticket.reset();  // A client that has its reply may fit again at once.
+  response.set_version(call.summary.version);
+  return call.Write(response);
+}
+
+absl::Status HandleDelete(Backend& backend, Call& call) {
+  v1::DeleteRequest request;
+  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  RETURN_IF_ERROR(call.SetModel(request.model()));
+  RETURN_IF_ERROR(backend.registry->Remove(request.model()));
+  return call.Write(v1::DeleteResponse());
+}
+
+}  // namespace drape::server

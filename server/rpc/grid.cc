@@ -1,0 +1,160 @@
+// The Grid RPC.
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "server/base/status.h"
+#include "server/rpc/answerer.h"
+#include "server/rpc/convert.h"
+#include "server/rpc/grid_axes.h"
+#include "server/rpc/handlers.h"
+#include "server/rpc/requests.h"
+
+namespace drape::server {
+namespace {
+
+// Samples, vertices or faces in one reply.
+constexpr std::size_t kPartSize = 100'000;
+
+// Nodes in one reply, unless a row is longer. Small blocks stay in the cache, and let the client
+// work while the next one is computed.
+constexpr std::size_t kBlockSize = 65'536;
+
+void Fill(const PointsView& points, v1::Points& out) {
+  out.mutable_x()->Add(points.x.begin(), points.x.end());
+  out.mutable_y()->Add(points.y.begin(), points.y.end());
+  out.mutable_z()->Add(points.z.begin(), points.z.end());
+  out.mutable_lon()->Add(points.lon.begin(), points.lon.end());
+  out.mutable_lat()->Add(points.lat.begin(), points.lat.end());
+}
+
+PointsView Places(bool geographic, std::span<const double> across, std::span<const double> up) {
+  return geographic ? PointsView{.lon = across, .lat = up} : PointsView{.x = across, .y = up};
+}
+
+class GridStream {
+ public:
+  GridStream(Backend& backend, Call& call, ModelHandle handle, Answerer answerer)
+      : backend_(backend),
+        call_(call),
+        handle_(std::move(handle)),
+        answerer_(std::move(answerer)) {}
+
+  absl::Status SendGrid(const v1::GridRequest& request) {
+    ASSIGN_OR_RETURN(const GridAxes axes, MakeGridAxes(request, handle_->model->report(),
+                                                       backend_.limits.max_grid_nodes));
+    const PointsView axis_view = Places(axes.geographic, axes.columns, axes.rows);
+    const std::size_t width = axes.columns.size();
+    const std::size_t total = width * axes.rows.size();
+    const std::size_t most = answerer_.MaxPoints(axis_view);
+    const std::size_t block = std::min(
+        total,
+        width > most ? most : width * std::max<std::size_t>(1, std::min(most, kBlockSize) / width));
+
+    Reservation memory(backend_.budget, MemoryUse::kMessages);
+    RETURN_IF_ERROR(
+        memory.GrowTo((2 * block + 3 * (width + axes.rows.size())) * sizeof(double), "the grid"));
+    RETURN_IF_ERROR(SendStart(request, axis_view));
+    std::vector<double> across(block), up(block);
+    for (std::size_t done = 0; done < total; done += block) {
+      const std::size_t count = std::min(block, total - done);
+      for (std::size_t i = 0; i < count;) {
+        const std::size_t column = (done + i) % width;
+        const std::size_t run = std::min(width - column, count - i);
+        std::copy_n(&axes.columns[column], run, &across[i]);
+        std::fill_n(&up[i], run, axes.rows[(done + i) / width]);
+        i += run;
+      }
+      RETURN_IF_ERROR(SendValues(Places(axes.geographic, across, up).Slice(0, count)));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status SendMesh(const v1::GridRequest& request) {
+    if (request.has_region() || request.has_width() || request.has_height() || request.has_step()) {
+      return absl::InvalidArgumentError(
+          "a model on a mesh answers at the mesh's vertices, so it takes no region, size or step");
+    }
+    const FitSize size = SizeOf(handle_->model->report());
+    Reservation memory(backend_.budget, MemoryUse::kMessages);
+    RETURN_IF_ERROR(memory.GrowTo(handle_->model->report().mesh->vertex_count * 3 * sizeof(double) +
+                                      size.mesh_face_count * 3 * sizeof(std::int32_t),
+                                  "the mesh"));
+    RETURN_IF_ERROR(SendStart(request, {}));
+    const Mesh mesh = handle_->model->CleanedMesh();
+    const PointsView vertices = mesh.vertices.view();
+    RETURN_IF_ERROR(SendParts(vertices.size(), [&](auto start, auto count, auto& part) {
+      Fill(vertices.Slice(start, count), *part.mutable_mesh()->mutable_vertices());
+    }));
+    RETURN_IF_ERROR(SendParts(mesh.triangles.size() / 3, [&](auto start, auto count, auto& part) {
+      const auto corners = std::span(mesh.triangles).subspan(3 * start, 3 * count);
+      part.mutable_mesh()->mutable_triangles()->Add(corners.begin(), corners.end());
+    }));
+    const std::size_t block = std::min(kBlockSize, answerer_.MaxPoints(vertices));
+    for (std::size_t done = 0; done < vertices.size(); done += block) {
+      RETURN_IF_ERROR(SendValues(vertices.Slice(done, std::min(block, vertices.size() - done))));
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  // The first reply, and the samples if they were asked for.
+  absl::Status SendStart(const v1::GridRequest& request, const PointsView& axes) {
+    v1::GridResponse first;
+    RETURN_IF_ERROR(answerer_.Answer({}, first));
+    if (axes.size() > 0) Fill(axes, *first.mutable_axes());
+    if (static_cast<std::int64_t>(first.ByteSizeLong()) > kMaxReplyBytes) {
+      return absl::ResourceExhaustedError(
+          "the grid's axes and the fields' names pass 4 MiB; ask for fewer fields or nodes");
+    }
+    backend_.CountQuery(*handle_);
+    RETURN_IF_ERROR(call_.Write(first));
+    if (!request.include_samples()) return absl::OkStatus();
+
+    Reservation memory(backend_.budget, MemoryUse::kMessages);
+    RETURN_IF_ERROR(memory.GrowTo(handle_->model->report().used_count * 3 * sizeof(double),
+                                  "the list of samples"));
+    const Points sites = handle_->model->Sites();
+    return SendParts(sites.size(), [&](auto start, auto count, auto& part) {
+      Fill(sites.view().Slice(start, count), *part.mutable_samples());
+    });
+  }
+
+  template <typename FillPart>
+  absl::Status SendParts(std::size_t total, const FillPart& fill) {
+    for (std::size_t done = 0; done < total; done += kPartSize) {
+      v1::GridResponse part;
+      part.set_version(handle_->version);
+      fill(done, std::min(kPartSize, total - done), part);
+      RETURN_IF_ERROR(call_.Write(part));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status SendValues(const PointsView& nodes) {
+    RETURN_IF_ERROR(answerer_.Answer(nodes, values_));
+    backend_.CountPoints(call_, *handle_, nodes.size());
+    return call_.Write(values_);
+  }
+
+  Backend& backend_;
+  Call& call_;
+  const ModelHandle handle_;
+  Answerer answerer_;
+  v1::GridResponse values_;
+};
+
+}  // namespace
+
+absl::Status HandleGrid(Backend& backend, Call& call) {
+  v1::GridRequest request;
+  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  ASSIGN_OR_RETURN(const ModelHandle handle, backend.Acquire(call, request.model()));
+  ASSIGN_OR_RETURN(Answerer answerer, Answerer::Create(handle, request.options(),
+                                                       /*gradient=*/false, backend.budget));
+  GridStream stream(backend, call, handle, std::move(answerer));
+  return handle->model->report().mesh ? stream.SendMesh(request) : stream.SendGrid(request);
+}
+
+}  // namespace drape::server

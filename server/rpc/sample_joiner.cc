@@ -1,0 +1,250 @@
+#include "server/rpc/sample_joiner.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <span>
+#include <unordered_set>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/rpc/requests.h"
+
+namespace drape::server {
+namespace {
+
+// Every reply repeats the fields' names.
+constexpr std::size_t kMaxNameBytes = 200;
+
+constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
+
+// A column of derivatives, in a message and in the samples.
+struct Derivative {
+  const char* name;
+  const google::protobuf::RepeatedField<double>& (v1::Field::*given)() const;
+  std::vector<double> Field::* joined;
+};
+
+constexpr std::array<Derivative, 5> kDerivatives = {{{"dx", &v1::Field::dx, &Field::dx},
+                                                     {"dy", &v1::Field::dy, &Field::dy},
+                                                     {"dz", &v1::Field::dz, &Field::dz},
+                                                     {"east", &v1::Field::east, &Field::east},
+                                                     {"north", &v1::Field::north, &Field::north}}};
+
+bool HasSecondDerivatives(const v1::Field& field) {
+  return !(field.dxx().empty() && field.dxy().empty() && field.dyy().empty() &&
+           field.dxz().empty() && field.dyz().empty() && field.dzz().empty() &&
+           field.east_east().empty() && field.east_north().empty() && field.north_north().empty());
+}
+
+void Append(std::span<const double> from, std::vector<double>& to) {
+  to.insert(to.end(), from.begin(), from.end());
+}
+
+void Append(const PointsView& from, Points& to) {
+  Append(from.x, to.x);
+  Append(from.y, to.y);
+  Append(from.z, to.z);
+  Append(from.lon, to.lon);
+  Append(from.lat, to.lat);
+}
+
+std::int64_t NumberCount(const PointsView& points) {
+  return points.x.size() + points.y.size() + points.z.size() + points.lon.size() +
+         points.lat.size();
+}
+
+std::string Label(const Field& field, const char* column) {
+  return absl::StrCat("the column ", column, " of field ",
+                      Quote(field.name.empty() ? "value" : field.name));
+}
+
+absl::Status TooMany(const char* things, const char* flag, std::int64_t limit) {
+  return absl::ResourceExhaustedError(absl::StrCat("the fit has too many ", things, ": ", flag,
+                                                   " is ", limit,
+                                                   "; send fewer, or raise the limit"));
+}
+
+}  // namespace
+
+absl::Status SampleJoiner::Add(const v1::FitRequest& request) {
+  RETURN_IF_ERROR(MatchFields(request));
+  RETURN_IF_ERROR(AddRows(request));
+  return AddMesh(request.mesh());
+}
+
+absl::Status SampleJoiner::MatchFields(const v1::FitRequest& request) {
+  if (request.fields().empty()) return absl::OkStatus();
+  if (samples_.fields.empty()) {
+    if (request.fields_size() > limits_.max_fields) {
+      return TooMany("fields", "--max-fields", limits_.max_fields);
+    }
+    for (const v1::Field& field : request.fields()) {
+      if (field.name().size() > kMaxNameBytes) {
+        return absl::InvalidArgumentError(absl::StrCat("the name of field ", Quote(field.name()),
+                                                       " is too long; it may have at most ",
+                                                       kMaxNameBytes, " bytes"));
+      }
+      samples_.fields.push_back({.name = field.name()});
+    }
+  }
+  constexpr char kRule[] = "; every message with rows has the same fields, in the same order";
+  if (request.fields_size() != std::ssize(samples_.fields)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the message from row ", row_count_ + 1, " has ", request.fields_size(),
+                     " fields, but the first had ", samples_.fields.size(), kRule));
+  }
+  for (int i = 0; i < request.fields_size(); ++i) {
+    const std::string& name = request.fields(i).name();
+    if (name.empty() || name == samples_.fields[i].name) continue;
+    return absl::InvalidArgumentError(
+        absl::StrCat("the message from row ", row_count_ + 1, " has field ", Quote(name),
+                     " where the first had ", Quote(samples_.fields[i].name), kRule));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
+  const PointsView points = View(request.points());
+  std::size_t count = points.size();
+  if (count == 0 && !request.fields().empty()) count = request.fields(0).values_size();
+  RETURN_IF_ERROR(CheckRows(request, count));
+  if (count == 0) return absl::OkStatus();
+
+  const std::int64_t rows = row_count_ + count;
+  std::int64_t column_count = NumberCount(points) / count + request.fields_size();
+  for (int i = 0; i < request.fields_size(); ++i) {
+    for (const Derivative& derivative : kDerivatives) {
+      column_count += !(request.fields(i).*derivative.given)().empty() ||
+                      !(samples_.fields[i].*derivative.joined).empty();
+    }
+  }
+  RETURN_IF_ERROR(Reserve(rows * column_count * sizeof(double), mesh_bytes_));
+
+  Append(points, samples_.points);
+  for (int i = 0; i < request.fields_size(); ++i) {
+    Append(View(request.fields(i).values()), samples_.fields[i].values);
+    for (const Derivative& derivative : kDerivatives) {
+      const std::span given = View((request.fields(i).*derivative.given)());
+      std::vector<double>& joined = samples_.fields[i].*derivative.joined;
+      if (given.empty() && joined.empty()) continue;
+      // Messages without the column stand for rows without derivatives.
+      joined.resize(rows - given.size(), kNone);
+      Append(given, joined);
+    }
+  }
+  row_count_ = rows;
+  return absl::OkStatus();
+}
+
+absl::Status SampleJoiner::CheckRows(const v1::FitRequest& request, std::size_t count) {
+  const PointsView points = View(request.points());
+  RETURN_IF_ERROR(CheckLengths(points, "points", row_count_));
+  for (int i = 0; i < request.fields_size(); ++i) {
+    const v1::Field& field = request.fields(i);
+    const auto unequal = [&](const char* column, std::size_t size) {
+      return UnequalLengths(Label(samples_.fields[i], column), size,
+                            points.size() > 0 ? "points" : Label(samples_.fields[0], "values"),
+                            count, row_count_);
+    };
+    const std::size_t value_count = field.values_size();
+    if (value_count != count) return unequal("values", value_count);
+    for (const Derivative& derivative : kDerivatives) {
+      const std::size_t size = (field.*derivative.given)().size();
+      if (size != 0 && size != count) return unequal(derivative.name, size);
+    }
+    if (HasSecondDerivatives(field)) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("field ", Quote(samples_.fields[i].name),
+                       " has second derivatives; a fit takes only first ones"));
+    }
+  }
+  if (count == 0) return absl::OkStatus();
+
+  if (request.fields().empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the message from row ", row_count_ + 1,
+                     " has points but no fields; send each row's values with its place"));
+  }
+  const std::string columns = ColumnNames(points);
+  if (row_count_ == 0) point_columns_ = columns;
+  if (columns != point_columns_) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "points has the columns (", columns, ") from row ", row_count_ + 1, ", but had (",
+        point_columns_, ") before; every message with rows has the same columns"));
+  }
+  if (row_count_ + static_cast<std::int64_t>(count) > limits_.max_samples) {
+    return TooMany("samples", "--max-samples", limits_.max_samples);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status SampleJoiner::AddMesh(const v1::Mesh& mesh) {
+  const PointsView vertices = View(mesh.vertices());
+  const PointsView normals = View(mesh.normals());
+  const std::int64_t bytes = (NumberCount(vertices) + NumberCount(normals)) * sizeof(double) +
+                             mesh.triangles_size() * sizeof(std::int32_t);
+  if (bytes == 0) return absl::OkStatus();
+  Mesh& joined = samples_.mesh ? *samples_.mesh : samples_.mesh.emplace();
+  // A file that repeats every vertex, as STL does, has three for each face.
+  const std::size_t longest =
+      std::max({joined.triangles.size() + mesh.triangles_size(),
+                joined.vertices.size() + vertices.size(), joined.normals.size() + normals.size()});
+  if (static_cast<std::int64_t>(longest + 2) / 3 > limits_.max_mesh_faces) {
+    return TooMany("mesh faces or vertices", "--max-mesh-faces", limits_.max_mesh_faces);
+  }
+  RETURN_IF_ERROR(Reserve(row_bytes_, mesh_bytes_ + bytes));
+  Append(vertices, joined.vertices);
+  Append(normals, joined.normals);
+  joined.triangles.insert(joined.triangles.end(), mesh.triangles().begin(), mesh.triangles().end());
+  return absl::OkStatus();
+}
+
+absl::Status SampleJoiner::Reserve(std::int64_t row_bytes, std::int64_t mesh_bytes) {
+  row_bytes_ = row_bytes;
+  mesh_bytes_ = mesh_bytes;
+  // A column that grows is copied.
+  return memory_.GrowTo(2 * (row_bytes + mesh_bytes), "the fit");
+}
+
+absl::Status SampleJoiner::Finish() {
+  if (!samples_.mesh) return absl::OkStatus();
+  RETURN_IF_ERROR(CheckLengths(samples_.mesh->vertices.view(), "mesh.vertices", 0));
+  return CheckLengths(samples_.mesh->normals.view(), "mesh.normals", 0);
+}
+
+FitSize SampleJoiner::Size(const FitOptions& options) const {
+  FitSize size{.row_count = row_count_,
+               .field_count = std::max<std::int64_t>(1, std::ssize(samples_.fields))};
+  if (samples_.mesh) {
+    size.domain = Domain::kSurface;
+    size.mesh_face_count =
+        std::max(samples_.mesh->triangles.size(), samples_.mesh->vertices.size()) / 3;
+  } else {
+    size.domain =
+        options.domain.value_or(samples_.points.lon.empty() ? Domain::kPlane : Domain::kSphere);
+  }
+  return size;
+}
+
+std::int64_t SampleJoiner::CountTriangulations(const FitOptions& options) const {
+  if (samples_.fields.size() <= 1) return 1;
+  const std::vector<double>& codes = options.missing_values;
+  std::unordered_set<std::vector<bool>> row_sets;
+  for (const Field& field : samples_.fields) {
+    std::vector<bool> absent(field.values.size());
+    for (std::size_t row = 0; row < absent.size(); ++row) {
+      const double value = field.values[row];
+      if (!std::isfinite(value) || std::find(codes.begin(), codes.end(), value) != codes.end()) {
+        absent[row] = true;
+      }
+    }
+    row_sets.insert(std::move(absent));
+  }
+  return std::ssize(row_sets);
+}
+
+}  // namespace drape::server

@@ -1,0 +1,54 @@
+// Joins the messages of a Fit stream into the engine's Samples.
+
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+
+#include "absl/status/status.h"
+#include "drape/model.h"
+#include "drape/v1/fit.pb.h"
+#include "server/registry/memory_budget.h"
+#include "server/rpc/limits.h"
+
+namespace drape::server {
+
+// It checks the columns' shapes and the limits, and leaves their values to the engine.
+// The result does not depend on how the rows were split into messages.
+class SampleJoiner {
+ public:
+  // `memory` grows before the columns do.
+  SampleJoiner(const Limits& limits, Reservation& memory) : limits_(limits), memory_(memory) {}
+
+  absl::Status Add(const v1::FitRequest& request);
+
+  // Checks what only the whole stream shows. Call it once, after the last Add.
+  absl::Status Finish();
+
+  std::int64_t row_count() const { return row_count_; }
+
+  // The size so far. It supposes that all fields have values in the same rows.
+  FitSize Size(const FitOptions& options) const;
+
+  // How many distinct sets of rows the fields have values in. It reads every value.
+  std::int64_t CountTriangulations(const FitOptions& options) const;
+
+  Samples Take() && { return std::move(samples_); }
+
+ private:
+  absl::Status MatchFields(const v1::FitRequest& request);
+  absl::Status AddRows(const v1::FitRequest& request);
+  absl::Status CheckRows(const v1::FitRequest& request, std::size_t count);
+  absl::Status AddMesh(const v1::Mesh& mesh);
+  absl::Status Reserve(std::int64_t row_bytes, std::int64_t mesh_bytes);
+
+  const Limits& limits_;
+  Reservation& memory_;
+  Samples samples_;
+  std::int64_t row_count_ = 0;
+  std::string point_columns_;
+  std::int64_t row_bytes_ = 0, mesh_bytes_ = 0;
+};
+
+}  // namespace drape::server

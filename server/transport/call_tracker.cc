@@ -1,0 +1,115 @@
+#include "server/transport/call_tracker.h"
+
+#include <grpc/grpc.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+
+namespace drape::server {
+namespace {
+
+// A low --max-streams must not starve the short calls that tools make around each stream.
+constexpr std::int64_t kLeastShortCallLimit = 256;
+
+std::chrono::milliseconds WatchPeriod(double idle_timeout) {
+  return std::chrono::milliseconds(static_cast<int>(std::clamp(idle_timeout * 250, 10.0, 1000.0)));
+}
+
+}  // namespace
+
+CallTracker::Ticket::Ticket(CallTracker& tracker, CallKind kind, grpc_call* call)
+    : tracker_(tracker), kind_(kind), call_(call) {
+  grpc_call_ref(call_);
+}
+
+CallTracker::Ticket::~Ticket() {
+  {
+    const std::lock_guard lock(tracker_.mutex_);
+    tracker_.tickets_.erase(this);
+    --tracker_.counts_[static_cast<int>(kind_)];
+    tracker_.ended_.notify_all();
+  }
+  grpc_call_unref(call_);
+}
+
+absl::Status CallTracker::Ticket::abort_reason() const {
+  const std::lock_guard lock(tracker_.mutex_);
+  return abort_reason_;
+}
+
+CallTracker::CallTracker(const Limits& limits)
+    : limits_(limits), watchdog_(WatchPeriod(limits.idle_timeout), [this] { AbortIdle(); }) {}
+
+absl::StatusOr<std::unique_ptr<CallTracker::Ticket>> CallTracker::Enter(CallKind kind,
+                                                                        grpc_call* call) {
+  const std::lock_guard lock(mutex_);
+  if (draining_ && kind != CallKind::kReflection) {
+    return absl::UnavailableError("the server is shutting down; try again");
+  }
+  std::int64_t& count = counts_[static_cast<int>(kind)];
+  if (count >=
+      std::max(limits_.max_streams, kind == CallKind::kStream ? 0 : kLeastShortCallLimit)) {
+    return absl::ResourceExhaustedError(absl::StrCat("too many calls are open: --max-streams is ",
+                                                     limits_.max_streams,
+                                                     "; try again later, or raise the limit"));
+  }
+  auto ticket = std::make_unique<Ticket>(*this, kind, call);
+  tickets_.insert(ticket.get());
+  ++count;
+  return ticket;
+}
+
+std::int64_t CallTracker::count(CallKind kind) const {
+  const std::lock_guard lock(mutex_);
+  return counts_[static_cast<int>(kind)];
+}
+
+void CallTracker::Drain(Clock::time_point deadline) {
+  {
+    std::unique_lock lock(mutex_);
+    draining_ = true;
+    const auto drained = [this] {
+      return std::ssize(tickets_) == counts_[static_cast<int>(CallKind::kReflection)];
+    };
+    if (ended_.wait_until(lock, deadline, drained)) return;
+  }
+  AbortWaiting(Ticket::kNotWaiting,
+               absl::UnavailableError("the server shut down before the call ended; try again"));
+}
+
+void CallTracker::Abort(grpc_call* call, const absl::Status& reason) {
+  // ServerContext::TryCancel does just this, but always says CANCELLED and gives no reason.
+  grpc_call_cancel_with_status(call, static_cast<grpc_status_code>(reason.code()),
+                               std::string(reason.message()).c_str(), nullptr);
+}
+
+void CallTracker::AbortWaiting(Clock::time_point cutoff, const absl::Status& reason) {
+  // gRPC may do any pending work inside Abort, even destroy a ticket, so no lock is held there.
+  std::vector<grpc_call*> calls;
+  {
+    const std::lock_guard lock(mutex_);
+    for (Ticket* ticket : tickets_) {
+      if (ticket->waiting_since_.load() > cutoff || !ticket->abort_reason_.ok()) continue;
+      ticket->abort_reason_ = reason;
+      grpc_call_ref(ticket->call_);
+      calls.push_back(ticket->call_);
+    }
+  }
+  for (grpc_call* call : calls) {
+    Abort(call, reason);
+    grpc_call_unref(call);
+  }
+}
+
+void CallTracker::AbortIdle() {
+  const std::chrono::duration<double> timeout(limits_.idle_timeout);
+  AbortWaiting(Clock::now() - std::chrono::duration_cast<Clock::duration>(timeout),
+               absl::ResourceExhaustedError(absl::StrCat(
+                   "the client neither sent nor read for ", limits_.idle_timeout,
+                   " s, which is --idle-timeout; read replies while sending, or open a new call")));
+}
+
+}  // namespace drape::server

@@ -1,0 +1,159 @@
+#include "server/transport/listener.h"
+
+#include <google/protobuf/stubs/logging.h>
+#include <grpc/support/log.h>
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/impl/service_type.h>
+#include <grpcpp/resource_quota.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/server_interceptor.h>
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/transport/gate.h"
+
+namespace drape::server {
+namespace {
+
+using grpc::experimental::Interceptor;
+using grpc::experimental::ServerRpcInfo;
+
+// For the last replies to leave. gRPC would wait for every idle client to acknowledge its farewell.
+constexpr std::chrono::milliseconds kFlushTime(300);
+
+// Reflection is gRPC's own service, and needs no token. But its streams hold threads like any
+// other, so they too are counted and may not idle for ever.
+class ReflectionWatch final : public Interceptor {
+ public:
+  ReflectionWatch(CallTracker& calls, ServerRpcInfo& info) : calls_(calls), info_(info) {}
+
+  void Intercept(grpc::experimental::InterceptorBatchMethods* batch) override {
+    using Hook = grpc::experimental::InterceptionHookPoints;
+    if (batch->QueryInterceptionHookPoint(Hook::POST_RECV_INITIAL_METADATA)) {
+      grpc_call* call = info_.server_context()->c_call();
+      auto ticket = calls_.Enter(CallKind::kReflection, call);
+      if (ticket.ok()) {
+        ticket_ = *std::move(ticket);
+        ticket_->StartWaiting();
+      } else {
+        CallTracker::Abort(call, ticket.status());
+      }
+    } else if (batch->QueryInterceptionHookPoint(Hook::PRE_SEND_STATUS)) {
+      ticket_.reset();
+    } else if (batch->QueryInterceptionHookPoint(Hook::PRE_SEND_MESSAGE) && ticket_) {
+      ticket_->StartWaiting();
+    }
+    batch->Proceed();
+  }
+
+ private:
+  CallTracker& calls_;
+  ServerRpcInfo& info_;
+  std::unique_ptr<CallTracker::Ticket> ticket_;
+};
+
+class ReflectionWatchFactory final : public grpc::experimental::ServerInterceptorFactoryInterface {
+ public:
+  explicit ReflectionWatchFactory(CallTracker& calls) : calls_(calls) {}
+
+  Interceptor* CreateServerInterceptor(ServerRpcInfo* info) override {
+    const bool watched = absl::StartsWith(info->method(), "/grpc.reflection.v1alpha.");
+    return watched ? new ReflectionWatch(calls_, *info) : nullptr;
+  }
+
+ private:
+  CallTracker& calls_;
+};
+
+std::shared_ptr<grpc::ServerCredentials> Credentials(const std::optional<Tls>& tls) {
+  if (!tls) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options(
+      tls->client_authorities.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                      : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.pem_root_certs = tls->client_authorities;
+  options.pem_key_cert_pairs.push_back({tls->private_key, tls->certificate_chain});
+  return grpc::SslServerCredentials(options);
+}
+
+void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
+  // Else a second server would share the port without a word, each with its own models.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Clients may ping to keep a long, silent fit alive through a proxy.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 1000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  // With the default of two, nearly every call would start a thread and end one.
+  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
+
+  // gRPC buffers all of a message before anyone sees its size. Its quota shrinks the windows of
+  // flow control as it fills, and ends calls once it is full.
+  const std::int64_t buffer_bytes =
+      std::max({std::int64_t{16} << 20, 2 * backend.limits.max_message_size,
+                backend.budget.max_bytes() / 8});
+  grpc::ResourceQuota quota;
+  builder.SetResourceQuota(quota.Resize(buffer_bytes));
+  // GrpcCall applies --max-message-size, and names it. This is for health and reflection.
+  builder.SetMaxReceiveMessageSize(static_cast<int>(
+      std::min<std::int64_t>(std::max(std::int64_t{64} << 20, 2 * backend.limits.max_message_size),
+                             std::numeric_limits<int>::max())));
+  // gRPC would unpack a compressed message whatever its size, and doubles hardly shrink.
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+}
+
+}  // namespace
+
+Listener::Listener(Backend& backend, const Access& access, CallTracker& calls, Metrics* metrics)
+    : backend_(backend), calls_(calls), gate_(MakeGate(backend, access, calls, metrics)) {}
+
+Listener::~Listener() = default;
+
+absl::StatusOr<int> Listener::Start(const Address& address, const std::optional<Tls>& tls) {
+  RETURN_IF_ERROR(address.CheckFree("--listen"));
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  Configure(builder, backend_);
+  std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> watches;
+  watches.push_back(std::make_unique<ReflectionWatchFactory>(calls_));
+  builder.experimental().SetInterceptorCreators(std::move(watches));
+  builder.RegisterService(gate_.get());
+  int port = 0;
+  builder.AddListeningPort(address.target(), Credentials(tls), &port);
+  server_ = builder.BuildAndStart();
+  if (server_ == nullptr || port == 0) {
+    return absl::UnavailableError("cannot listen on " + address.target());
+  }
+  server_->GetHealthCheckService()->SetServingStatus(kServiceName, true);
+  return port;
+}
+
+void Listener::Drain(std::chrono::seconds patience) {
+  // The port stays open meanwhile, so that a probe is told "not serving" rather than refused.
+  server_->GetHealthCheckService()->Shutdown();
+  Log(LogLevel::kInfo, "draining", {{"open_streams", calls_.count(CallKind::kStream)}});
+  calls_.Drain(CallTracker::Clock::now() + patience);
+  server_->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+}
+
+void CaptureLibraryLogs() {
+  gpr_set_log_function([](gpr_log_func_args* args) {
+    const bool error = args->severity == GPR_LOG_SEVERITY_ERROR;
+    Log(error ? LogLevel::kWarning : LogLevel::kInfo, "grpc", {{"message", args->message}});
+  });
+  google::protobuf::SetLogHandler(
+      [](google::protobuf::LogLevel, const char*, int, const std::string& message) {
+        Log(LogLevel::kWarning, "protobuf", {{"message", message}});
+      });
+}
+
+}  // namespace drape::server
