@@ -25,3 +25,5 @@ add_library(drape_fuzz_replay OBJECT replay.cc)
 
 drape_add_fuzzer(mesh LIBRARIES drape_mesh_files)
 drape_add_fuzzer(table LIBRARIES drape_table_files)
+drape_add_fuzzer(fit_request LIBRARIES drape_server_rpc)
+drape_add_fuzzer(store LIBRARIES drape_server_models SEEDS ${PROJECT_SOURCE_DIR}/tests/server/fixtures)
