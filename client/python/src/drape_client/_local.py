@@ -53,13 +53,14 @@ class _LocalClient(Client):
         token_file = Path(folder, "token")
         token_file.write_text(token)
         flags = ["--listen", "127.0.0.1:0", "--token-file", str(token_file)]
+        inherited = {name: it for name, it in os.environ.items() if not name.startswith("DRAPE_")}
         with tempfile.TemporaryFile() as log:
             self._process = subprocess.Popen(
                 ["/bin/sh", "-c", _WATCHED, "drape-server", *command, *flags],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                env={name: it for name, it in os.environ.items() if not name.startswith("DRAPE_")},
+                env=inherited | {"DRAPE_LOG_LEVEL": "warning"},
                 # Ctrl-C should stop a call, not the server with all its models.
                 start_new_session=True,
             )

@@ -12,12 +12,13 @@ import math
 import os
 import threading
 from collections.abc import Mapping
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import batches, doubles
+from ._arrays import doubles
 from ._client import Client, connect
 from ._errors import NotFoundError
 from ._local import local
@@ -31,9 +32,6 @@ __all__ = [
     "griddata",
     "use",
 ]
-
-# Vector values with more components than this are spread over several models.
-_FIELDS_PER_MODEL = 256
 
 _client: Client | None = None
 _client_lock = threading.Lock()
@@ -83,12 +81,12 @@ class _Interpolator:
         self._points = np.stack([x, y]).T
         self._points.flags.writeable = False
         self._rescale = bool(rescale)
-        self._models: list[Model] = []
+        self._model: Model | None = None
         self.values = values
 
     def __getstate__(self) -> dict[str, Any]:
-        # A copy fits its own models when it is first called, so it may outlive this process.
-        return vars(self) | {"_models": []}
+        # A copy fits its own model when it is first called, so it may outlive this process.
+        return vars(self) | {"_model": None}
 
     @property
     def points(self) -> Doubles:
@@ -110,45 +108,33 @@ class _Interpolator:
         if array.shape[:1] != (len(self._points),):
             raise ValueError("different number of values and points")
         array.flags.writeable = False
-        self._models = self._fit(array)
+        self._model = self._fit(array)
         self._values = array
 
-    def _fit(self, values: NDArray[Any]) -> list[Model]:
-        components = values.reshape(len(values), math.prod(values.shape[1:])).view(np.float64).T
-        # A component with no value at all stays NaN, rather than failing the others.
-        present = [i for i, it in enumerate(components) if not np.isnan(it).all()]
+    def _fit(self, values: NDArray[Any]) -> Model | None:
         if not len(values):
             raise ValueError("no points given")
-        client = _current_client()
+        components = values.reshape(len(values), math.prod(values.shape[1:])).view(np.float64).T
+        # A component with no value at all stays NaN, rather than failing the others.
+        fields = {str(i): it for i, it in enumerate(components) if not np.isnan(it).all()}
+        if not fields:
+            return None
         x, y = self._points.T
-        return [
-            client.fit(
-                x=x,
-                y=y,
-                values={str(i): components[i] for i in present[group]},
-                method=self._method,
-                rescale=self._rescale,
-            )
-            for group in batches(len(present), _FIELDS_PER_MODEL)
-        ]
+        return _current_client().fit(
+            x=x, y=y, values=fields, method=self._method, rescale=self._rescale
+        )
 
-    def _components(self, x: Doubles, y: Doubles, options: Mapping[str, Any]) -> dict[str, Doubles]:
-        x, y = x.reshape(-1), y.reshape(-1)
-
-        def query() -> dict[str, Doubles]:
-            return {n: it for model in self._models for n, it in model(x=x, y=y, **options).items()}
-
-        if self._models and not self._models[0].client._connection.closed:
-            try:
-                return query()
-            except NotFoundError:  # The lease ran out during a sleep, or the server restarted.
-                pass
-        self._models = self._fit(self._values)
-        return query()
+    def _components(self, **query: Any) -> Any:
+        if self._model and not self._model.client._connection.closed:
+            # The lease may have run out during a sleep, or the server may have restarted.
+            with suppress(NotFoundError):
+                return self._model(**query)
+        self._model = model = self._fit(self._values)
+        return model(**query) if model else {}
 
     def _evaluate(self, xi: Any, fill_value: complex, **options: Any) -> NDArray[Any]:
         x, y = _two_columns("xi", xi)
-        found = self._components(x, y, options)
+        found = self._components(x=x.reshape(-1), y=y.reshape(-1), **options)
         component_count = self._values[0].nbytes // 8
         if component_count == 1 and found:
             table = found["0"]
@@ -160,11 +146,6 @@ class _Interpolator:
         if result.dtype.kind == "c" or not np.isnan(fill_value):
             result[np.isnan(result)] = fill_value
         return result
-
-    def _release(self) -> None:
-        for model in self._models:
-            model.__exit__()
-        self._models = []
 
 
 class _HullInterpolator(_Interpolator):
@@ -260,7 +241,5 @@ def griddata(
         interpolator = CloughTocher2DInterpolator(points, values, fill_value, rescale=rescale)
     else:
         raise ValueError(f"method is {method!r}; it must be 'nearest', 'linear' or 'cubic'")
-    try:
+    with interpolator._model or nullcontext():
         return interpolator(xi)
-    finally:
-        interpolator._release()

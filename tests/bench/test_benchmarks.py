@@ -1,0 +1,67 @@
+"""The benchmarks run, at a tiny size, and their checks can fail. No time is judged here."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from drape_testing import BIN_DIR, ROOT, run
+
+HERE = Path(__file__).parent
+
+
+def python(*arguments, cwd, status=0):
+    folders = [ROOT / "client" / "python" / "src", ROOT / "tests" / "support", HERE]
+    env = {
+        "DRAPE_BIN_DIR": BIN_DIR,
+        "OPENBLAS_NUM_THREADS": 1,
+        "PATH": f"{BIN_DIR}:{os.environ['PATH']}",
+        "PYTHONPATH": ":".join(map(str, folders)),
+    }
+    return run(sys.executable, *arguments, cwd=cwd, env=env, status=status, timeout=600)
+
+
+def test_accuracy_scores_any_folder(tmp_path):
+    rng = np.random.default_rng(0)
+    for name, axes, test_count in [("hills", "x,y", 60), ("few", "lon,lat", 3)]:
+        for part, count, reach in [("train", 300, 3), ("test", test_count, 2)]:
+            x, y = rng.uniform(-reach, reach, (2, count))
+            rows = np.column_stack([x, y, np.sin(x) * np.cos(y)])
+            path = tmp_path / f"{name}.{part}.csv"
+            np.savetxt(path, rows, delimiter=",", header=f"{axes},value", comments="")
+    peers = {"scipy_tps": {"rmse": 1e-12}, "sharp": {"rmse": 1e-6}, "blunt": {"rmse": 1}}
+    (tmp_path / "peers.json").write_text(json.dumps({"hills": peers}))
+
+    options = ["--method", "linear", "--splits", "3", "--check"]
+    printed = python(HERE / "accuracy.py", ".", *options, cwd=tmp_path, status=1).stdout
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in printed.splitlines()]
+    rows = {row[0]: row for row in rows if row}
+    _, tested, _, rmse, over_cubic, over_linear, peer, over_peer = rows["hills"]
+    assert (tested, over_linear, peer) == ("60", "1.000", "sharp")
+    assert float(over_cubic) > 1
+    assert float(over_peer) == pytest.approx(float(rmse) / 1e-6, rel=1e-3)
+    assert int(rows["few (random splits)"][1]) > 100
+    assert rows["Over the best peer: worst set"][-1] == "NO"
+
+
+def test_speed_writes_its_reports(tmp_path):
+    options = ["--scale", "0.01", "--repeats", "1", "--out", "."]
+    python(HERE / "speed.py", "gradient", "mesh", *options, cwd=tmp_path)
+    row, *_ = json.loads((tmp_path / "speed.json").read_text())["rows"]
+    assert row["result"] == pytest.approx(row["figure"]["values"][0] / row["over"]["values"][0])
+    assert row["met"] == (row["result"] >= 0.5)
+    assert row["work"] in (tmp_path / "speed.md").read_text()
+
+
+@pytest.mark.parametrize("wrong", ["right[::-1]", "right + 0.02", "right * [float('nan')]"])
+def test_speed_refuses_wrong_answers(wrong, tmp_path):
+    code = f"""
+import pathlib, sides, workloads
+runner, job = sides.Runner(pathlib.Path.cwd(), 0.1, 1), sides.Job(query_count=1000)
+right = workloads.field("plane", runner.places(job)[1])
+runner.check("drape", job, right)
+runner.check("peer", job, {wrong})
+"""
+    assert "SideError: peer" in python("-c", code, cwd=tmp_path, status=1).stderr
