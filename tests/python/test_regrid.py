@@ -85,6 +85,8 @@ def test_dask_workers_query_replicas_side_by_side(start_server, square, tmp_path
     with LocalCluster(host="127.0.0.1", **options) as cluster, DaskClient(cluster):
         blocks = x.map_blocks(lambda block: model(x=block, y=0.25), meta=np.empty(0))
         assert_allclose(blocks.compute(), np.linspace(0, 1, 80_000) - 0.25, atol=1e-12)
+        with pytest.raises(drape_client.DrapeError, match="absent"):
+            dask.delayed(model)(x=0, y=0, fields="absent").compute()
     served = [
         drape_client.connect(it.address, token_file="token").stats().server.point_count
         for it in replicas

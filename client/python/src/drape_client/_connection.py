@@ -191,7 +191,9 @@ class Connection:
         try:
             return work(attempt)
         except grpc.RpcError as error:
-            raise _errors.from_rpc(error, " or ".join(self.settings.addresses)) from None
+            failure = _errors.from_rpc(error, " or ".join(self.settings.addresses))
+        # Raised here, it has no context: Dask would pickle that too, and gRPC's errors can't be.
+        raise failure
 
     def read(self, work: Callable[[Attempt], Outcome], timeout: float | None) -> Outcome:
         """Runs work that changes nothing, and starts it again if its server goes away."""

@@ -142,7 +142,9 @@ class _Interpolator:
             table = np.full((x.size, component_count), np.nan)
             for name, column in found.items():
                 table[:, int(name)] = column
-        result = table.view(self._values.dtype).reshape(x.shape + self._values.shape[1:])
+        result: NDArray[Any] = table.view(self._values.dtype).reshape(
+            x.shape + self._values.shape[1:]
+        )
         if result.dtype.kind == "c" or not np.isnan(fill_value):
             result[np.isnan(result)] = fill_value
         return result
