@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -122,7 +123,14 @@ class Query:
         gathered = Gathered(self.places.layout.size, ("values", *first, *second))
         method = "Gradient" if self.with_gradient else "Evaluate"
         reply_type: Any = GradientResponse if self.with_gradient else EvaluateResponse
-        with attempt.stream(method, self._requests(), reply_type) as replies:
+        number_count = gathered.size * len(gathered.kinds) * len(self.options.fields)
+        call: AbstractContextManager[Iterable[Any]]
+        if 0 < number_count <= _BATCH_POINTS:
+            # One request with one reply. That spares the two threads that a stream starts.
+            call = nullcontext([attempt.unary(method, next(self._requests()), reply_type)])
+        else:
+            call = attempt.stream(method, self._requests(), reply_type)
+        with call as replies:
             for reply in replies:
                 gathered.add(reply)
                 if report:

@@ -128,7 +128,7 @@ class _Interpolator:
         if self._model and not self._model.client._connection.closed:
             # The lease may have run out during a sleep, or the server may have restarted.
             with suppress(NotFoundError):
-                return self._model(**query)
+                return self._model(fields=self._model.fields, **query)
         self._model = model = self._fit(self._values)
         return model(**query) if model else {}
 
