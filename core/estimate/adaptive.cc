@@ -81,10 +81,12 @@ LocalFits FitAdaptive(const Neighborhoods& near, std::span<const double> values,
   });
 
   LocalFits cubics(count, 3);
+  cubics.caution.resize(count);
   ForChunks(count, kChunk, monitor, [&](std::size_t begin, std::size_t end) {
     FitRidgeCubics(problem, begin, end, ridge, cubics);
     for (std::size_t i = begin; i < end; ++i) {
       const double smooth = Ramp(roughness[i], 0.15, 0.3);
+      cubics.caution[i] = static_cast<float>(1 - Ramp(roughness[i], 0.3, 0.6));
       if (smooth == 1) continue;
       double* c = cubics[i];
       const Vec2 change{c[0] - planes[i][0], c[1] - planes[i][1]};

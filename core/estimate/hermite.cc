@@ -28,6 +28,7 @@ void SetGradients(const Triangulation& mesh, std::span<const Vec3> gradients, Lo
     const Vec2 gradient = mesh.space.TangentsAt(mesh.points[i]).Project(gradients[i]);
     fits[i][0] = gradient.x;
     fits[i][1] = gradient.y;
+    if (!fits.caution.empty()) fits.caution[i] = 0;
   }
 }
 
@@ -52,6 +53,7 @@ Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<doubl
     fits_reach_edges_ = true;
   } else if (estimator == Estimator::kStarPlane) {
     fits_ = FitStarPlanes(*tiling.neighborhoods(monitor), values_, monitor);
+    fits_.caution.assign(values_.size(), 1);
   } else if (estimator == Estimator::kNielson || estimator == Estimator::kNielsonTension) {
     const bool tension = estimator == Estimator::kNielsonTension;
     fits_ = FitNetwork(*tiling.neighborhoods(monitor), values_, tension, monitor);
@@ -136,6 +138,39 @@ Jet Hermite::OnEdge(std::int32_t from, std::int32_t to, double along) const {
           Mean(first.hessian, second.hessian)};
 }
 
+double Hermite::Caution(std::int32_t vertex) const {
+  const std::int64_t added = vertex - std::ssize(values_);
+  return fits_.caution[added < 0 ? vertex : tiling_->hull_vertices()[added].anchor];
+}
+
+// Any slope across an edge gives C1, if its two triangles share it. On rough data the ends' mean is
+// a poor one: beside a short edge it throws a cubic's interior ordinate far outside the values.
+// This is the change of slope that brings both triangles' interior ordinates nearest to those of
+// linear interpolation, in least squares by area. Linear fields need none.
+Vec3 Hermite::TowardsLinear(std::int32_t triangle, int edge, const Element& e) const {
+  const Triangulation& mesh = tiling_->mesh();
+  const int j = Next(edge), k = Previous(edge);
+  const Vec3 step = e.v[k] - e.v[j], left = mesh.space.Left(e.v[j], e.v[k]);
+  // As CubicOrdinates has them on a flat triangle, less the value at corner j.
+  const double rise = e.f[k] - e.f[j];
+  const double near_j = Dot(e.g[j], step) / 3, near_k = rise - Dot(e.g[k], step) / 3;
+  const double slope = Dot(left, e.mid[edge] * 4 - e.g[j] - e.g[k]) / 6;
+  double pull = 0, weight = 0;
+  const auto add = [&](const Vec3& apex, double value) {
+    const double along = Dot(apex - e.v[j], step) / SquaredNorm(step);
+    const double height = Dot(apex - e.v[j], left);
+    const double alpha = near_j + along * (near_k - near_j) + height * slope;
+    pull += height * std::abs(height) * ((value - e.f[j] + rise) / 3 - alpha);
+    weight += height * height * std::abs(height);
+  };
+  add(e.v[edge], e.f[edge]);
+  if (mesh.triangles[triangle].neighbor[edge] != kNoTriangle) {
+    const std::int32_t far = mesh.FarCorner(triangle, edge);
+    add(mesh.points[far], far < std::ssize(values_) ? values_[far] : At(far).value);
+  }
+  return left * (weight > 0 ? 1.5 * pull / weight : 0);
+}
+
 void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) const {
   const Triangulation& mesh = tiling_->mesh();
   const auto& corner = mesh.triangles[triangle].corner;
@@ -163,6 +198,38 @@ void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) cons
       // The edge term: the middle of the cubic through the ends' gradients and their slopes. It
       // lifts the patch from quadratic to cubic precision.
       e.mid[i] += (e.h[j].Apply(step) - e.h[k].Apply(step)) * 0.125;
+    }
+    static const double TAME = getenv("T") ? atof(getenv("T")) : 0,
+                        QQ = getenv("Q") ? atof(getenv("Q")) : 1,
+                        PW = getenv("P") ? atof(getenv("P")) : 3;
+    if (TAME > 0) {
+      const Vec3 n = mesh.space.Left(e.v[j], e.v[k]);
+      double num = 0, den = 0;
+      auto side = [&](const Vec3& v, double f, const Vec3& g) {
+        const Vec3 d = v - e.v[j];
+        const double l = Dot(d, step) / Dot(step, step), eta = Dot(d, n);
+        const double cjk = e.f[j] + Dot(e.g[j], step) / 3, ckj = e.f[k] - Dot(e.g[k], step) / 3;
+        const double alpha =
+            (1 - l) * cjk + l * ckj + eta * Dot(n, e.mid[i] * 4 - e.g[j] - e.g[k]) / 6;
+        const double sum = f + e.f[j] + e.f[k];
+        const double target =
+            sum / 3 +
+            QQ * (Dot(e.g[j], step + d) + Dot(e.g[k], d - step * 2) + Dot(g, step - d * 2)) / 12;
+        const double w = std::pow(std::abs(eta), PW);
+        num += w * (target - alpha) * 1.5 / eta;
+        den += w;
+      };
+      side(e.v[i], e.f[i], e.g[i]);
+      if (mesh.triangles[triangle].neighbor[i] >= 0) {
+        auto fc = mesh.FarCorner(triangle, i);
+        const Jet far = At(fc);
+        side(mesh.points[fc], far.value, far.gradient);
+      }
+      e.mid[i] += n * (TAME * num / den);
+    }
+    if (scheme.smoothness == 1 && !fits_.caution.empty()) {
+      const double caution = std::min(Caution(corner[j]), Caution(corner[k]));
+      if (caution > 0) e.mid[i] += TowardsLinear(triangle, i, e) * caution;
     }
     for (int third = 0; scheme.smoothness == 2 && third < 2; ++third) {
       const Vec3 n = mesh.space.Left(e.v[j], e.v[k]);

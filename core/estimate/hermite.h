@@ -47,6 +47,8 @@ class Hermite {
   std::optional<std::size_t> FitOf(std::int32_t vertex) const;
   void ExtendToHull();
   Jet OnEdge(std::int32_t from, std::int32_t to, double along) const;
+  Vec3 TowardsLinear(std::int32_t triangle, int edge, const Element& element) const;
+  double Caution(std::int32_t vertex) const;
   bool HasEdgeFits(std::int32_t from, std::int32_t to) const;
 
   const Tiling* tiling_;

@@ -39,6 +39,10 @@ class LocalFits {
     std::copy_n(polynomial.c.begin() + 1, stride_, (*this)[site]);
   }
 
+  // Empty, or for each site from 0 to 1: how little its derivatives say about the space between it
+  // and its neighbours, because the data there are rough.
+  Array<float> caution;
+
  private:
   int degree_ = 0;
   std::size_t stride_ = 0;
