@@ -44,10 +44,11 @@ def test_five_million_points_neither_deadlock_nor_pass_the_reply_limit(wire):
 
 def test_replies_are_split_by_their_own_size(wire):
     x = np.linspace(2, 3, 100_000)
-    options = {"hessian": True, "extrapolation": "EXTRAPOLATION_LINEAR"}
+    options = {"extrapolation": "EXTRAPOLATION_LINEAR"}
     replies = wire.call(
         "Gradient", {"model": "bowl", "options": options, "points": {"x": x, "y": x}}
     )
+    assert len(replies) == 2
     assert all(MAX_REPLY_BYTES * 0.99 < it.ByteSize() <= MAX_REPLY_BYTES for it in replies[:-1])
     positions = np.concatenate([np.array(it.extrapolated) + it.offset for it in replies])
     assert np.array_equal(positions, np.arange(x.size))
@@ -190,8 +191,9 @@ def test_a_row_too_long_for_one_reply_is_split(wire):
 
 def test_integrate_gives_each_fields_integral(wire):
     z, bowl = wire.one("Integrate", {"model": "bowl"}).fields
-    assert (z.name, z.integral, z.area, z.mean) == pytest.approx(("z", -0.5, 1, -0.5))
-    assert (bowl.name, bowl.mean) == pytest.approx(("bowl", 1.75), rel=1e-3)
+    assert (z.name, bowl.name) == ("z", "bowl")
+    assert (z.integral, z.area, z.mean) == pytest.approx((-0.5, 1, -0.5))
+    assert bowl.mean == pytest.approx(1.75, rel=1e-3)
     assert wire.one("Integrate", {"model": "globe"}).fields[0].area == pytest.approx(4 * math.pi)
 
 

@@ -136,8 +136,8 @@ def test_64_clients_query_through_nginx_during_refits_and_kills():
 
     def query_from_python(model):
         result = model.evaluate(x=np.full(100, 0.5), y=0.25)
-        level = round(result.values["z"][0])
-        assert np.abs(result.values["z"] - level).max() < 1e-6
+        level = round(result.values[0])
+        assert np.abs(result.values - level).max() < 1e-6
         return level, result.version
 
     def query(client, address):
