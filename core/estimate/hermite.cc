@@ -199,34 +199,6 @@ void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) cons
       // lifts the patch from quadratic to cubic precision.
       e.mid[i] += (e.h[j].Apply(step) - e.h[k].Apply(step)) * 0.125;
     }
-    static const double TAME = getenv("T") ? atof(getenv("T")) : 0,
-                        QQ = getenv("Q") ? atof(getenv("Q")) : 1,
-                        PW = getenv("P") ? atof(getenv("P")) : 3;
-    if (TAME > 0) {
-      const Vec3 n = mesh.space.Left(e.v[j], e.v[k]);
-      double num = 0, den = 0;
-      auto side = [&](const Vec3& v, double f, const Vec3& g) {
-        const Vec3 d = v - e.v[j];
-        const double l = Dot(d, step) / Dot(step, step), eta = Dot(d, n);
-        const double cjk = e.f[j] + Dot(e.g[j], step) / 3, ckj = e.f[k] - Dot(e.g[k], step) / 3;
-        const double alpha =
-            (1 - l) * cjk + l * ckj + eta * Dot(n, e.mid[i] * 4 - e.g[j] - e.g[k]) / 6;
-        const double sum = f + e.f[j] + e.f[k];
-        const double target =
-            sum / 3 +
-            QQ * (Dot(e.g[j], step + d) + Dot(e.g[k], d - step * 2) + Dot(g, step - d * 2)) / 12;
-        const double w = std::pow(std::abs(eta), PW);
-        num += w * (target - alpha) * 1.5 / eta;
-        den += w;
-      };
-      side(e.v[i], e.f[i], e.g[i]);
-      if (mesh.triangles[triangle].neighbor[i] >= 0) {
-        auto fc = mesh.FarCorner(triangle, i);
-        const Jet far = At(fc);
-        side(mesh.points[fc], far.value, far.gradient);
-      }
-      e.mid[i] += n * (TAME * num / den);
-    }
     if (scheme.smoothness == 1 && !fits_.caution.empty()) {
       const double caution = std::min(Caution(corner[j]), Caution(corner[k]));
       if (caution > 0) e.mid[i] += TowardsLinear(triangle, i, e) * caution;

@@ -32,9 +32,6 @@ Vec2 FitGradient(std::span<const FitRow> rows) {
 
 LocalFits FitStarPlanes(const Neighborhoods& near, std::span<const double> values,
                         const Monitor& monitor) {
-  static const double AP = getenv("AP") ? atof(getenv("AP")) : 1,
-                      LP = getenv("LP") ? atof(getenv("LP")) : 1,
-                      SH = getenv("SH") ? atof(getenv("SH")) : 0;
   const Adjacency& adjacency = near.adjacency;
   LocalFits fits(values.size(), 1);
   ForChunks(values.size(), 4096, monitor, [&](std::size_t begin, std::size_t end) {
@@ -47,21 +44,9 @@ LocalFits FitStarPlanes(const Neighborhoods& near, std::span<const double> value
         const std::int32_t j = adjacency.neighbor[first + k];
         const Vec2 at = chart(near.points[j]);
         const double length = std::sqrt(at.x * at.x + at.y * at.y);
-        rows[k] = {at, values[j] - values[i],
-                   std::pow(adjacency.area[first + k], AP) / std::pow(length, LP)};
+        rows[k] = {at, values[j] - values[i], adjacency.area[first + k] / length};
       }
-      Vec2 gradient = FitGradient({rows.data(), count});
-      if (SH > 0) {
-        double r = 0, t = 0;
-        for (size_t k = 0; k < count; ++k) {
-          auto& w = rows[k];
-          double e = gradient.x * w.at.x + gradient.y * w.at.y - w.value;
-          r += w.weight * e * e;
-          t += w.weight * w.value * w.value;
-        }
-        double f = t > 0 ? 1 - SH * r / t : 1;
-        gradient = {gradient.x * f, gradient.y * f};
-      }
+      const Vec2 gradient = FitGradient({rows.data(), count});
       fits[i][0] = gradient.x;
       fits[i][1] = gradient.y;
     }

@@ -22,7 +22,7 @@ class Splitter {
         edge_from_[pending.back()] = {t, i};
       }
     }
-    while (!pending.empty() && !getenv("NH")) {
+    while (!pending.empty()) {
       CheckCancelled(monitor);
       if (TrySplit(pending.back())) {
         pending.push_back(static_cast<std::int32_t>(mesh_.points.size()) - 1);
