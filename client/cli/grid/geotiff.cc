@@ -26,24 +26,28 @@ absl::Status TiffError() {
   return errno != 0 ? SystemError() : absl::UnknownError("libtiff failed");
 }
 
-bool PutPlace(TIFF* tiff, const GridLayout& layout) {
-  const std::array<double, 3> scale = {layout.x.step(), layout.y.step(), 0};
-  const std::array<double, 6> tie = {0, 0, 0, layout.x.min(), layout.y.max(), 0};
-  if (TIFFSetField(tiff, TIFFTAG_GEOPIXELSCALE, 3, scale.data()) == 0 ||
-      TIFFSetField(tiff, TIFFTAG_GEOTIEPOINTS, 6, tie.data()) == 0) {
-    return false;
-  }
+bool PutCrs(TIFF* tiff, const Crs& crs) {
   const std::unique_ptr<GTIF, decltype(&GTIFFree)> keys(GTIFNew(tiff), GTIFFree);
   if (keys == nullptr) return false;
   const auto put = [&](geokey_t key, int value) {
     GTIFKeySet(keys.get(), key, TYPE_SHORT, 1, value);
   };
   put(GTRasterTypeGeoKey, RasterPixelIsPoint);
-  if (const std::optional<Crs>& crs = layout.crs) {
-    put(GTModelTypeGeoKey, crs->is_geographic ? ModelTypeGeographic : ModelTypeProjected);
-    put(crs->is_geographic ? GeographicTypeGeoKey : ProjectedCSTypeGeoKey, crs->epsg_code);
-  }
+  put(GTModelTypeGeoKey, crs.is_geographic ? ModelTypeGeographic : ModelTypeProjected);
+  put(crs.is_geographic ? GeographicTypeGeoKey : ProjectedCSTypeGeoKey, crs.epsg_code);
   return GTIFWriteKeys(keys.get()) != 0;
+}
+
+// From any key at all GDAL makes up a coordinate system. So a grid without one can't say that its
+// pixels are points, and ties the corner of the first node's cell instead of the node.
+bool PutPlace(TIFF* tiff, const GridLayout& layout) {
+  const double dx = layout.x.step(), dy = layout.y.step(), out = layout.crs ? 0 : 0.5;
+  const std::array<double, 3> scale = {dx, dy, 0};
+  const std::array<double, 6> tie = {0, 0, 0, layout.x.min() - out * dx, layout.y.max() + out * dy,
+                                     0};
+  return TIFFSetField(tiff, TIFFTAG_GEOPIXELSCALE, 3, scale.data()) != 0 &&
+         TIFFSetField(tiff, TIFFTAG_GEOTIEPOINTS, 6, tie.data()) != 0 &&
+         (!layout.crs || PutCrs(tiff, *layout.crs));
 }
 
 // TIFF has no tags for bands' names or for "no data", so these are GDAL's.
