@@ -77,7 +77,7 @@ class MapDrawing {
     y_ticks_ = MakeTicks(layout_.y.min(), layout_.y.max(), most_rows,
                          degrees ? TickKind::kLatitude : TickKind::kNumber);
     if (!raster_.range().empty()) {
-      bar_ticks_ = MakeTicks(colors_.min, colors_.max, most_rows + 1, TickKind::kNumber);
+      bar_ticks_ = MakeTicks(colors_.min, colors_.max, most_rows + 2, TickKind::kNumber);
     }
     for (int most = std::max(raster_.width() / 130, 4); most >= 1; --most) {
       x_ticks_ = MakeTicks(layout_.x.min(), layout_.x.max(), most,
