@@ -15,6 +15,7 @@ add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(server)
 add_subdirectory(client)
+include(cmake/Install.cmake)
 
 if(DRAPE_BUILD_TESTS)
   enable_testing()
