@@ -18,14 +18,26 @@ namespace {
 constexpr std::size_t kLeastSites = 32;
 // A disc of this many edge lengths covers the area of about nine vertices.
 constexpr double kRadiusInEdges = 1.6;
-constexpr int kMostWidenings = 3;
+// The stencils to try: the sites of so many rings of vertices, and at least so many of the nearest.
+struct Reach {
+  int rings;
+  std::size_t sites;
+};
+constexpr std::array<Reach, 5> kReaches{{{1, kLeastSites}, {1, 64}, {2, 128}, {4, 256}, {8, 256}}};
+// Outer rings are there for their breadth, so no more than this of one vertex's sites are taken.
+constexpr std::size_t kMostFromOuterCell = 256;
+// A stencil is wide enough if its quadratic is as sure as the mean of one in so many of its sites.
+constexpr double kMostSitesForOne = 60;
 // A site counts not at all if the cosine between its normal and the vertex's is below the first,
 // and fully above the second.
 constexpr double kFacingAway = 0.1, kFacing = 0.3;
+// A chord of one smooth sheet is nearly perpendicular to the mean of its ends' normals. A site
+// counts fully if the cosine between them is below the first, and not at all above the second.
+constexpr double kLevel = 0.15, kSteep = 0.3;
 // Terms count fully while an estimate's variance, over that of one sample, is below the least of
 // kMostVariance and kMostVarianceTimesSites / sites; and not at all from twice that. The second
 // bounds how far a smooth misfit is amplified, which no number of sites averages out.
-constexpr double kMostVariance = 4, kMostVarianceTimesSites = 1000;
+constexpr double kMostVariance = 4, kMostVarianceTimesSites = 300;
 constexpr double kSitesPerTerm = 1.3;
 
 using Shares = std::array<double, NestedFit::kMostDegree + 1>;  // Of the terms of each degree.
@@ -80,15 +92,19 @@ class LocalFitter {
     origin_ = problem_.vertices.points[v];
     normal_ = problem_.vertices.normals[v];
     frame_ = TangentsAt(normal_);
-    // Widen the stencil until it supports a quadratic. Failing that, take the best for a plane.
+    // Widen the stencil until it supports a quadratic well. Failing that, take the first that
+    // supports one at all, or else the best for a plane.
     int best_widening = -1;
     double best_variance = kInfinity;
-    for (int widening = 0; widening <= kMostWidenings; ++widening) {
+    for (int widening = 0; widening < std::ssize(kReaches); ++widening) {
       if (!Gather(widening)) continue;
       const NestedFit fit(points_, weights_, HighestDegree(), true);
       const Shares variances = Variances(fit, fit.At({0, 0}));
-      if (variances[2] <= VarianceLimit()) return Send(fit, own, for_neighbors);
-      const double variance = std::max(variances[1], VarianceLimit());
+      const bool quadratic = variances[2] <= VarianceLimit();
+      if (quadratic && variances[2] * static_cast<double>(points_.size()) <= kMostSitesForOne) {
+        return Send(fit, own, for_neighbors);
+      }
+      const double variance = quadratic ? 0 : std::max(variances[1] / VarianceLimit(), 1.0);
       if (best_widening < 0 || variance < best_variance) {
         best_widening = widening;
         best_variance = variance;
@@ -108,7 +124,13 @@ class LocalFitter {
     return std::clamp((Dot(normal, normal_) - kFacingAway) / (kFacing - kFacingAway), 0.0, 1.0);
   }
   double Facing(std::int32_t site) const {
-    return problem_.site_normals.empty() ? 1 : Facing(problem_.site_normals[site]);
+    if (problem_.site_normals.empty()) return 1;
+    const Vec3 &normal = problem_.site_normals[site], chord = problem_.sites[site] - origin_;
+    const Vec3 mean = normal + normal_;
+    const double rise = Dot(chord, mean), full = SquaredNorm(chord) * SquaredNorm(mean);
+    if (rise * rise <= kLevel * kLevel * full) return Facing(normal);
+    return Facing(normal) *
+           std::max(0.0, (kSteep - std::abs(rise) / std::sqrt(full)) / (kSteep - kLevel));
   }
   double Square(std::int32_t site) const { return SquaredNorm(problem_.sites[site] - origin_); }
 
@@ -126,17 +148,26 @@ class LocalFitter {
   // Lists the sites of the vertices within so many edges. Unlike a search by distance, this crosses
   // from one survey track to the next, and it is linear in the number found.
   void ListCells(int rings) {
+    listed_.assign(problem_.Cell(vertex_).begin(), problem_.Cell(vertex_).end());
+    inner_ring_.clear();
     ring_.assign(1, vertex_);
-    for (int step = 0; step < rings; ++step) {
-      for (std::size_t i = 0, count = ring_.size(); i < count; ++i) {
-        const auto neighbors = problem_.Neighbors(ring_[i]);
-        ring_.insert(ring_.end(), neighbors.begin(), neighbors.end());
+    for (int step = 1; step <= rings; ++step) {
+      outer_ring_.clear();
+      for (const std::int32_t v : ring_) {
+        for (const std::int32_t w : problem_.Neighbors(v)) {
+          if (std::ranges::binary_search(ring_, w) || std::ranges::binary_search(inner_ring_, w))
+            continue;
+          outer_ring_.push_back(w);
+        }
       }
-      SortUnique(ring_);
-    }
-    listed_.clear();
-    for (const std::int32_t w : ring_) {
-      listed_.insert(listed_.end(), problem_.Cell(w).begin(), problem_.Cell(w).end());
+      SortUnique(outer_ring_);
+      for (const std::int32_t w : outer_ring_) {
+        const auto cell = problem_.Cell(w);
+        const std::size_t stride = step == 1 ? 1 : cell.size() / kMostFromOuterCell + 1;
+        for (std::size_t i = 0; i < cell.size(); i += stride) listed_.push_back(cell[i]);
+      }
+      inner_ring_.swap(ring_);
+      ring_.swap(outer_ring_);
     }
   }
 
@@ -152,7 +183,7 @@ class LocalFitter {
         squared_rim_ = std::max(squared_rim_, Square(nearest_.back()));
         break;
       }
-      if (all || count > kMostSearched) {
+      if (all || count > kMostSearched || (nearest_.empty() && count > 2 * wanted)) {
         if (!nearest_.empty()) Enclose(nearest_.back());
         break;
       }
@@ -165,10 +196,12 @@ class LocalFitter {
 
   // Fills the stencil, and says whether it has any sites.
   bool Gather(int widening) {
-    ListCells(std::max(1, widening));
+    ListCells(kReaches[widening].rings);
+    // Far from all sites, searching on by distance is slow and no help.
+    if (widening > 0 && listed_.empty()) return false;
     squared_rim_ = kRadiusInEdges * kRadiusInEdges * MedianSquaredEdge();
     for (const std::int32_t site : widening == 0 ? problem_.Cell(vertex_) : listed_) Enclose(site);
-    const std::size_t wanted = kLeastSites << widening;
+    const std::size_t wanted = kReaches[widening].sites;
     const auto inside = [&](std::int32_t site) {
       return Square(site) < squared_rim_ && Facing(site) > 0;
     };
@@ -232,10 +265,11 @@ class LocalFitter {
     // A curved domain may have vertices far from all sites, where even a slope is a guess.
     const int least_degree = problem_.site_normals.empty() ? std::min(1, fit.degree()) : 0;
     Shares shares{};
-    int full_degree = 0;
+    int full_degree = 0, used_degree = 0;
     for (int d = 0; d <= fit.degree(); ++d) {
       shares[d] = d <= least_degree ? 1 : std::clamp(2 - variances[d] / VarianceLimit(), 0.0, 1.0);
       if (shares[d] == 1) full_degree = d;
+      if (shares[d] > 0) used_degree = d;
     }
     const auto estimate = [&](const NestedFit::Basis& basis, const Vec3& normal) {
       double value = 0;
@@ -256,9 +290,6 @@ class LocalFitter {
       const Vec3& normal = problem_.vertices.normals[w];
       if (SquaredNorm(step) >= squared_rim_ || Facing(normal) < 1) continue;
       const NestedFit::Basis basis = fit.At(frame_.Project(step));
-      const int used_degree = shares[std::min(full_degree + 1, fit.degree())] > 0
-                                  ? std::min(full_degree + 1, fit.degree())
-                                  : full_degree;
       if (Variances(fit, basis)[used_degree] <= VarianceLimit()) sent = estimate(basis, normal);
     }
     return full_degree;
@@ -269,7 +300,7 @@ class LocalFitter {
   Vec3 origin_{}, normal_{};
   Tangents frame_{};
   double squared_rim_ = 0;
-  std::vector<std::int32_t> ring_, listed_, nearest_;
+  std::vector<std::int32_t> inner_ring_, ring_, outer_ring_, listed_, nearest_;
   std::vector<Vec2> points_;
   std::vector<double> weights_, values_, squares_;
 };

@@ -7,7 +7,7 @@
 //  (1) Constants are reproduced, and on the plane linear fields.
 //  (2) A stencil has about max(25, 8 sites / vertices) sites, by the local density, so noise
 //      averages out. The polynomial is a quartic, or lower where that would amplify noise.
-//  (3) Sites on a sheet that faces away from a vertex are not in its stencil.
+//  (3) Sites on a sheet that faces away from a vertex, or lies over it, are not in its stencil.
 //  (4) The result depends neither on the unit of length nor on the number of threads.
 //
 // Cost: O((sites + vertices) log(sites + vertices)) time, and linear memory.

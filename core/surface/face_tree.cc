@@ -16,8 +16,7 @@ constexpr double kLargest = 1e38;
 float Narrow(double x) { return static_cast<float>(std::clamp(x, -kLargest, kLargest)); }
 
 // Replaces `best` if this face is closer.
-void TryFace(const SurfaceMesh& mesh, std::int32_t face, const Vec3& x, MeshPoint& best) {
-  const auto v = mesh.Corners(face);
+void TryFace(const std::array<Vec3, 3>& v, std::int32_t face, const Vec3& x, MeshPoint& best) {
   const Vec3 a = v[1] - v[0], b = v[2] - v[0], d = x - v[0], normal = Cross(a, b);
   const double square = SquaredNorm(normal), height = Dot(d, normal);
   if (height * height > best.squared_distance * square) return;
@@ -125,8 +124,15 @@ class FaceTree::Search {
       return true;
     } else {
       corners_fetched_ = false;
-      TryFace(mesh, ~next_, x_, *best_);
-      if (best_->face >= 0 && best_->squared_distance <= kEpsilon * kEpsilon) return false;
+      const auto corners = mesh.Corners(~next_);
+      // A vertex keeps its own value even where it touches another face.
+      for (int i = 0; i < 3; ++i) {
+        if (corners[i] != x_) continue;
+        *best_ = {~next_, {}, 0};
+        best_->u[i] = 1;
+        return false;
+      }
+      TryFace(corners, ~next_, x_, *best_);
       SetBound();
     }
     for (; depth_ > 0; --depth_) {

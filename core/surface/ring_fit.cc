@@ -25,12 +25,11 @@ void RingFit::MoveTo(std::int32_t sector) {
   sectors_.assign(1, sector);
   sectors_.insert(sectors_.end(), first_ring.begin(), first_ring.end());
   last_ring_ = 1;
-  const bool whole = AddRing();
-  Factorise();
-  // Beside a boundary or a crease, a cubic needs a third ring.
-  if (degree_ < kDegree && whole && last_ring_ < sectors_.size()) {
-    AddRing();
+  // A cubic needs a third ring beside a boundary or a crease, and may need a fourth in a corner.
+  for (int rings = 2; rings <= 4; ++rings) {
+    const bool whole = AddRing();
     Factorise();
+    if (degree_ >= 3 || !whole || last_ring_ == sectors_.size()) break;
   }
 }
 
