@@ -94,7 +94,8 @@ def test_a_local_server_lasts_as_long_as_its_models_not_its_thread():
     thread.join()
     gc.collect()
     assert_allclose(models[0](x=0.5, y=0.25), 1)
-    process = psutil.Process(models.pop().client._process.pid)
+    process = psutil.Process(models[0].client._process.pid)
+    models.clear()
     gc.collect()
     assert has_ended(process)
 

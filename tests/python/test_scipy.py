@@ -147,6 +147,15 @@ print(griddata([(0, 0), (1, 0), (0, 1)], [0, 4, 8], (0.25, 0.25)).round(9))
     assert (done.stdout, done.stderr, done.returncode) == ("3.0\n", "", 0)
 
 
+def test_a_private_server_that_died_is_replaced(points):
+    ours.use(None)
+    interpolator = ours.LinearNDInterpolator(points, points[:, 0])
+    process = interpolator._model.client._process
+    process.kill()
+    process.wait()
+    assert_allclose(interpolator(0.4, 0.5), 0.4)
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [

@@ -70,6 +70,9 @@ class Client:
         self._leases.release_all()
         self._connection.close()
 
+    def _has_ended(self) -> bool:
+        return self._connection.closed
+
     def _progress_choice(self, keywords: Mapping[str, Any]) -> ProgressChoice:
         choice: ProgressChoice = keywords.get("progress")
         return self._progress if choice is None else choice

@@ -7,7 +7,6 @@ import itertools
 import os
 import random
 import re
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -154,7 +153,6 @@ class Connection:
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self._turns = itertools.count(random.SystemRandom().randrange(len(settings.addresses)))
         self._channels: dict[tuple[int, str], grpc.Channel] = {}
-        self._lock = threading.Lock()
         self._closed = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -167,21 +165,19 @@ class Connection:
 
     def close(self) -> None:
         """Cancels the calls under way and refuses new ones."""
-        with self._lock:
-            self._closed = True
-            channels, self._channels = self._channels, {}
-        for (process, _), channel in channels.items():
+        self._closed = True
+        for (process, _), channel in list(self._channels.items()):
             if process == os.getpid():
                 channel.close()
 
     def _channel(self, address: str) -> grpc.Channel:
+        if self._closed:
+            raise ValueError("this drape client is closed")
+        # There is no lock here, which a fork could leave held for ever.
         key = (os.getpid(), address)
-        with self._lock:
-            if self._closed:
-                raise ValueError("this drape client is closed")
-            if key not in self._channels:
-                self._channels[key] = _open_channel(self.settings, address)
-            return self._channels[key]
+        return self._channels.get(key) or self._channels.setdefault(
+            key, _open_channel(self.settings, address)
+        )
 
     def _deadline(self, timeout: float | None) -> float | None:
         timeout = self.settings.timeout if timeout is None else timeout

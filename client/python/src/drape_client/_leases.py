@@ -67,16 +67,15 @@ class Leases:
 
     def release(self, name: str) -> None:
         """Removes a model, if this process holds it. Should that fail, its lease runs out."""
-        if self._process != os.getpid():
+        if self._process != os.getpid() or name not in self._held:
             return
-        with self._lock:
-            if self._held.pop(name, None) is None:
-                return
-        self._dropped.put(None)
         with suppress(DrapeError, ValueError):
             self._connection.write(
                 lambda it: it.unary("Delete", DeleteRequest(name), DeleteResponse), _CALL_SECONDS
             )
+        # Only now, so that an exit that overtakes the thread still finds it.
+        self._held.pop(name, None)
+        self._dropped.put(None)
 
     def release_all(self) -> None:
         """Removes every model, as far as that can be done in a few seconds."""

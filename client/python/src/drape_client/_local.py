@@ -64,7 +64,8 @@ class _LocalClient(Client):
                 # Ctrl-C should stop a call, not the server with all its models.
                 start_new_session=True,
             )
-            self._stop = weakref.finalize(self, _stop, self._process, folder, os.getpid())
+            self._owner = os.getpid()
+            self._stop = weakref.finalize(self, _stop, self._process, folder, self._owner)
             assert self._process.stdout
             waiting = select.poll()
             waiting.register(self._process.stdout, select.POLLIN)
@@ -76,6 +77,10 @@ class _LocalClient(Client):
                 raise UnavailableError(f"{command[0]} did not start: {said or 'it said nothing'}")
         address = line.removeprefix(_READY).strip().decode()
         super().__init__(Connection(Settings((address,), token, timeout=timeout)), progress)
+
+    def _has_ended(self) -> bool:
+        died = os.getpid() == self._owner and self._process.poll() is not None
+        return died or super()._has_ended()
 
     def close(self) -> None:
         """Stops the server."""

@@ -64,7 +64,7 @@ class Model:
 
     def _keep_alive(self, lease_seconds: float) -> None:
         self.client._leases.hold(self.name, lease_seconds)
-        weakref.finalize(self, self.client._leases.release_soon, self.name)
+        weakref.finalize(self, self.client._leases.release_soon, self.name).atexit = False
 
     @property
     def fields(self) -> tuple[str, ...]:

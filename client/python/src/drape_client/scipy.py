@@ -46,7 +46,7 @@ def use(client: Client | None) -> None:
 def _current_client() -> Client:
     global _client
     with _client_lock:
-        if _client is None or _client._connection.closed:
+        if _client is None or _client._has_ended():
             _client = connect() if os.environ.get("DRAPE_SERVER") else local()
         return _client
 
@@ -125,7 +125,7 @@ class _Interpolator:
         )
 
     def _components(self, **query: Any) -> Any:
-        if self._model and not self._model.client._connection.closed:
+        if self._model and not self._model.client._has_ended():
             # The lease may have run out during a sleep, or the server may have restarted.
             with suppress(NotFoundError):
                 return self._model(fields=self._model.fields, **query)
