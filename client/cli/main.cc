@@ -65,7 +65,7 @@ int main(int argc, char** argv) {
   ConnectFlags connect;
   const absl::Status status = Run(argc, argv, connect);
   if (status.ok()) return 0;
-  Note("drape: " + std::string(status.message()));
+  if (!status.message().empty()) Note("drape: " + std::string(status.message()));
   if (const std::string remedy = connect.Remedy(status); !remedy.empty()) Note(remedy);
   return IsUsageError(status) ? 2 : 1;
 }

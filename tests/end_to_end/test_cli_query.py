@@ -39,6 +39,18 @@ def test_the_output_is_the_same_however_the_input_was_saved(server):
         assert printed == "name,x,y,v\nZürich,0.5,0.25,1\n"
 
 
+def test_text_in_another_code_page_is_warned_of(server):
+    def warned(name):
+        return (
+            b"line 2 is not UTF-8"
+            in server.drape("eval", "m", "-", stdin=b"x,y,n\n0,0," + name).stderr
+        )
+
+    assert warned("Москва".encode("cp1251"))
+    assert warned("Zürich ".encode() + b"\xe9")
+    assert not warned("Größe 5 °C".encode("cp1252"))
+
+
 def test_values_are_exactly_the_servers(server):
     fit(server, table("x,y,v", [(x, y, math.sin(5 * x * y)) for x, y in scatter(50)]))
     x, y = zip(*scatter(30, seed=2), strict=True)
@@ -73,6 +85,7 @@ def test_extrapolation_gaps_and_missing_codes(server):
         found = columns(server.drape("eval", "m", "-", *flags, stdin="x,y\n2,0.5\n0.1,0\n-9,0\n"))
         return found["v"], found.get("extrapolated")
 
+    fit(server, HILL)
     marked = values("--extrapolate", "nearest", "--mark-extrapolated")
     assert marked == (pytest.approx([2, 0.1, 0]), [1, 0, 1])
     linear = values("--extrapolate", "linear", "--missing", "-9")
@@ -148,6 +161,7 @@ def test_stops_when_its_reader_goes_away_though_the_input_stays_open(server):
         process.stdout.close()
         process.stdin.write(b"x,y\n0,0\n")
         assert process.wait(TIMEOUT_SECONDS) == 1
+        assert process.stderr.read() == b""
 
 
 def test_a_progress_bar_shows_on_a_terminal(server):

@@ -30,6 +30,8 @@ absl::Status Print(std::string_view text) {
     } else if (errno == EAGAIN) {
       pollfd writable{.fd = STDOUT_FILENO, .events = POLLOUT};
       poll(&writable, 1, -1);
+    } else if (errno == EPIPE) {
+      return absl::CancelledError("");
     } else if (errno != EINTR) {
       return absl::DataLossError(
           absl::StrCat("can't write to standard output: ", std::strerror(errno)));

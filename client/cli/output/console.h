@@ -13,7 +13,8 @@ namespace drape::cli {
 // place of a standard stream that was closed. Call it first.
 void PrepareConsole();
 
-// Writes all of `text` to standard output, unbuffered.
+// Writes all of `text` to standard output, unbuffered. If the reader has gone, as `head` does, the
+// error has no message.
 absl::Status Print(std::string_view text);
 
 // Writes one line to standard error, made Printable.

@@ -3,8 +3,22 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/output/console.h"
 
 namespace drape::cli {
+namespace {
+
+// Other code pages give runs of high bytes, and damaged UTF-8 still has its accented letters.
+bool IsOddForWindows1252(std::string_view line) {
+  int run = 0;
+  for (size_t i = 0; i < line.size(); ++i) {
+    run = static_cast<signed char>(line[i]) < 0 ? run + 1 : 0;
+    if (run == 4 || (run >= 2 && line[i - 1] == '\xC3' && IsContinuation(line[i]))) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 absl::StatusOr<Arrival> LineReader::Next(std::string_view& line, absl::Duration patience) {
   while (true) {
@@ -54,6 +68,7 @@ std::string_view LineReader::Take() {
   while (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
   if (IsUtf8(line)) return line;
   saw_windows_1252_ = true;
+  if (doubtful_line_ == 0 && IsOddForWindows1252(line)) doubtful_line_ = count_;
   decoded_ = DecodeWindows1252(line);
   return decoded_;
 }

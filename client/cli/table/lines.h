@@ -22,6 +22,8 @@ class LineReader {
   absl::StatusOr<Arrival> Next(std::string_view& line, absl::Duration patience);
 
   bool saw_windows_1252() const { return saw_windows_1252_; }
+  // The first such line that hardly looks like Western text, or 0.
+  int64_t doubtful_line() const { return doubtful_line_; }
   double ShareRead() const { return source_->ShareRead(); }
 
  private:
@@ -35,6 +37,7 @@ class LineReader {
   size_t start_ = 0;
   size_t scanned_ = 0;
   int64_t count_ = 0;
+  int64_t doubtful_line_ = 0;
   bool ascii_ = true;  // From `start_` to `scanned_`.
   bool after_return_ = false;
   bool more_ = true;

@@ -114,12 +114,20 @@ class TextTable final : public Table {
   }
 
   std::vector<std::string> Warnings() const override {
-    if (short_row_count_ == 0) return {};
-    return {absl::StrCat(
-        "line ", first_short_line_,
-        short_row_count_ > 1 ? absl::StrCat(" and ", short_row_count_ - 1, " more") : "",
-        " had fewer than ", layout_.columns.size(),
-        " cells; the last ones were taken to be missing")};
+    std::vector<std::string> warnings;
+    if (short_row_count_ > 0) {
+      warnings.push_back(absl::StrCat(
+          "line ", first_short_line_,
+          short_row_count_ > 1 ? absl::StrCat(" and ", short_row_count_ - 1, " more") : "",
+          " had fewer than ", layout_.columns.size(),
+          " cells; the last ones were taken to be missing"));
+    }
+    if (lines_.doubtful_line() > 0) {
+      warnings.push_back(absl::StrCat("line ", lines_.doubtful_line(),
+                                      " is not UTF-8, and reads oddly as Windows-1252; if its text "
+                                      "is garbled, save the file as UTF-8"));
+    }
+    return warnings;
   }
 
  private:
