@@ -72,9 +72,8 @@ LocalFits FitAdaptive(const Neighborhoods& near, std::span<const double> values,
   const CubicProblem problem{near, samples, planes};
   const Array<double> roughness = Roughness(problem, monitor);
 
-  Array<double> ridge(count), plane_misfit(count);
+  Array<double> plane_misfit(count);
   ForEach(count, monitor, [&](std::size_t i) {
-    ridge[i] = 0.02 * roughness[i] * roughness[i];
     plane_misfit[i] = MeanSquare(near, i, [&](const Vec2& e, std::int32_t j) {
       return planes[i][0] * e.x + planes[i][1] * e.y - (values[j] - values[i]);
     });
@@ -83,7 +82,7 @@ LocalFits FitAdaptive(const Neighborhoods& near, std::span<const double> values,
   LocalFits cubics(count, 3);
   cubics.caution.resize(count);
   ForChunks(count, kChunk, monitor, [&](std::size_t begin, std::size_t end) {
-    FitRidgeCubics(problem, begin, end, ridge, cubics);
+    FitRidgeCubics(problem, begin, end, roughness, cubics);
     for (std::size_t i = begin; i < end; ++i) {
       const double smooth = Ramp(roughness[i], 0.15, 0.3);
       cubics.caution[i] = static_cast<float>(1 - Ramp(roughness[i], 0.3, 0.6));

@@ -22,9 +22,10 @@ HWY_INLINE Terms Monomials(Pack u, Pack v) {
 // The stencils of consecutive sites, one in each lane, and their normal equations.
 class StencilSystem {
  public:
-  HWY_INLINE StencilSystem(const CubicProblem& problem, std::size_t first)
+  HWY_INLINE StencilSystem(const CubicProblem& problem, std::size_t first, Pack softness)
       : count_(problem.near.stencil_size) {
     Gather(problem, first);
+    Weigh(softness);
     Accumulate();
   }
 
@@ -119,14 +120,16 @@ class StencilSystem {
       row.value = (member[3] - centre[3]) - MulAdd(plane[0], row.u, plane[1] * row.v);
       squares = MulAdd(row.u, row.u, MulAdd(row.v, row.v, squares));
     }
-
     inverse_radius_ = Sqrt(static_cast<double>(count_) / AtLeast(squares, 1e-200));
+  }
+
+  HWY_INLINE void Weigh(Pack softness) {
     Pack total = 0.0;
     for (std::size_t m = 0; m < count_; ++m) {
       Row& row = rows_[m];
       row.u = row.u * inverse_radius_;
       row.v = row.v * inverse_radius_;
-      const Pack spread = MulAdd(row.u, row.u, MulAdd(row.v, row.v, 0.5));
+      const Pack spread = MulAdd(row.u, row.u, MulAdd(row.v, row.v, softness));
       row.weight = row.weight / (spread * spread * spread);
       total = total + row.weight;
     }
@@ -195,7 +198,7 @@ HWY_INLINE Spilled Spill(Pack pack) {
 void Measure(const CubicProblem& problem, std::size_t begin, std::size_t end,
              std::span<Residuals> residuals) {
   for (std::size_t first = begin; first < end; first += kLanes) {
-    StencilSystem system(problem, first);
+    StencilSystem system(problem, first, 0.5);
     system.Factor(0.0);
     const auto squares = system.MeanSquareResiduals();
     const Spilled plane = Spill(squares[0]), cubic = Spill(squares[1]);
@@ -206,10 +209,11 @@ void Measure(const CubicProblem& problem, std::size_t begin, std::size_t end,
 }
 
 void FitRidge(const CubicProblem& problem, std::size_t begin, std::size_t end,
-              std::span<const double> ridge, LocalFits& cubics) {
+              std::span<const double> roughness, LocalFits& cubics) {
   for (std::size_t first = begin; first < end; first += kLanes) {
-    StencilSystem system(problem, first);
-    system.Factor(LoadSome(&ridge[first], end - first));
+    const Pack rho = LoadSome(&roughness[first], end - first);
+    StencilSystem system(problem, first, Min(Pack(0.5), 0.1 + rho * 2.0));
+    system.Factor(rho * rho * 0.02);
     const Terms minus = system.MinusSolution<kTerms>();
     const Pack unit = system.inverse_radius();
     const std::array<Pack, 4> scale{0.0, unit * -1.0, unit * unit * -1.0,
@@ -238,8 +242,8 @@ void MeasureResiduals(const CubicProblem& problem, std::size_t begin, std::size_
 }
 
 void FitRidgeCubics(const CubicProblem& problem, std::size_t begin, std::size_t end,
-                    std::span<const double> ridge, LocalFits& cubics) {
-  HWY_DYNAMIC_DISPATCH(FitRidge)(problem, begin, end, ridge, cubics);
+                    std::span<const double> roughness, LocalFits& cubics) {
+  HWY_DYNAMIC_DISPATCH(FitRidge)(problem, begin, end, roughness, cubics);
 }
 
 }  // namespace drape::core

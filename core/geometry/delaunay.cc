@@ -107,7 +107,9 @@ Array<Triangle> Extract(const Planar& planar, std::size_t point_count, const Mon
   for (std::size_t i = 0; i < point_count; ++i) starts[i + 1] += starts[i];
   for (Planar::Face* face : faces) face->info() = starts[face->info()]++;
 
-  Array<Triangle> triangles(faces.size());
+  Array<Triangle> triangles;
+  triangles.reserve(WithRoomToGrow(faces.size()));
+  triangles.resize(faces.size());
   ForEach(faces.size(), monitor, [&](std::size_t f) {
     const Planar::Face& face = *faces[f];
     for (int i = 0; i < 3; ++i) {

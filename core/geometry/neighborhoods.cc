@@ -1,6 +1,6 @@
 #include "core/geometry/neighborhoods.h"
 
-#include <vector>
+#include <bit>
 
 #include "core/base/parallel.h"
 
@@ -46,40 +46,47 @@ class StencilBuilder {
     const std::size_t most = is_centre ? kCapacity - 1 : kMostFromOne;
     const std::size_t stride = neighbors.size() <= most ? 1 : neighbors.size() / most + 1;
     const std::int32_t centre = members_[0];
+    std::size_t count = count_;
     for (std::size_t k = 0; k < neighbors.size(); k += stride) {
       const std::int32_t point = neighbors[k];
       Sighting& seen = Seen(point);
       bool is_new = seen.centre != centre;
-      if ((seen.centre == centre) & (seen.point != point)) [[unlikely]] {
-        is_new = std::count(members_.begin(), members_.begin() + count_, point) == 0;
+      // One test, as either half alone is unpredictable.
+      if ((static_cast<int>(!is_new) & static_cast<int>(seen.point != point)) != 0) [[unlikely]] {
+        is_new = std::count(members_.begin(), members_.begin() + count, point) == 0;
       }
       seen = {point, centre};
-      members_[count_] = point;
-      count_ += is_new ? 1 : 0;
+      members_[count] = point;
+      count += is_new ? 1 : 0;
     }
+    count_ = count;
   }
 
+  // Moves the nearest members of the last ring to its front. Usually only two or three must go, or
+  // only two or three may stay, so those are picked out one by one.
   void KeepNearest(std::size_t ring, std::size_t wanted) {
     const Vec3& centre = near_.points[members_[0]];
+    const bool pick_nearest = wanted - ring < count_ - wanted;
+    // A distance's bits order it as a whole number does. Its last ones give way to its place.
+    constexpr std::uint64_t kPlace = std::bit_ceil(kCapacity + 1) - 1;
+    const std::uint64_t flip = pick_nearest ? 0 : ~std::uint64_t{0};
     for (std::size_t m = ring; m < count_; ++m) {
-      squares_[m] = SquaredNorm(near_.points[members_[m]] - centre);
+      const double square = SquaredNorm(near_.points[members_[m]] - centre);
+      keys_[m] = (std::bit_cast<std::uint64_t>(square) ^ flip) & ~kPlace;
     }
-    for (; count_ > wanted; --count_) {
-      std::size_t farthest = ring;
-      double largest = squares_[ring];
-      for (std::size_t m = ring + 1; m < count_; ++m) {
-        farthest = squares_[m] > largest ? m : farthest;
-        largest = std::max(largest, squares_[m]);
-      }
-      members_[farthest] = members_[count_ - 1];
-      squares_[farthest] = squares_[count_ - 1];
+    while (ring < wanted && count_ > wanted) {
+      std::uint64_t least = ~std::uint64_t{0};
+      for (std::size_t m = ring; m < count_; ++m) least = std::min(least, keys_[m] | m);
+      const std::size_t picked = least & kPlace, to = pick_nearest ? ring++ : --count_;
+      std::swap(members_[picked], members_[to]);
+      keys_[picked] = keys_[to];
     }
   }
 
   const Neighborhoods& near_;
   std::array<Sighting, 2048> seen_;
   std::array<std::int32_t, kCapacity + 1> members_;
-  std::array<double, kCapacity + 1> squares_;
+  std::array<std::uint64_t, kCapacity + 1> keys_;
   std::size_t count_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "core/base/parallel.h"
+#include "core/geometry/triangulation.h"
 
 namespace drape::core {
 namespace {
@@ -100,6 +101,7 @@ SiteList SortSites(std::span<const Vec3> places, absl::FunctionRef<Vec2(const Ve
                    const Monitor& monitor) {
   const Array<Keyed> sorted = Sorted(KeyRows(places, flatten, monitor), places, monitor);
   SiteList sites;
+  sites.points.reserve(WithRoomToGrow(sorted.size()));
   sites.points.resize(sorted.size());
   // Adding zero turns -0 into 0, so that equal places are equal to the bit.
   ForEach(sorted.size(), monitor,

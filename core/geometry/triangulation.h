@@ -26,6 +26,10 @@ struct Triangle {
   bool operator==(const Triangle&) const = default;
 };
 
+// Lists of points and triangles reserve this much, so that the hull split seldom has to move them.
+// Memory that is never touched costs nothing.
+constexpr std::size_t WithRoomToGrow(std::size_t count) { return count + count / 32; }
+
 // It covers its points' convex hull, to within `resolution`. Each triangle's edge 2 is its longest.
 struct Triangulation {
   Space space;
