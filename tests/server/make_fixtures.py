@@ -48,7 +48,7 @@ def cases():
     yield (
         "plane",
         {"points": columns("x y", plane), "fields": fields(plane)},
-        columns("x y", random.random((8, 2))),
+        columns("x y", random.uniform(0.25, 0.75, (8, 2))),
     )
 
     places = random.uniform([-180, -80], [180, 80], (48, 2))
