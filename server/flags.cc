@@ -13,11 +13,10 @@
 #include "absl/strings/strip.h"
 #include "drape/version.h"
 #include "server/base/machine.h"
+#include "server/base/units.h"
 
 namespace drape::server {
 namespace {
-
-constexpr double kMiB = 1 << 20;
 
 std::optional<double> ParseNumber(absl::string_view text) {
   double number = 0;
@@ -53,7 +52,7 @@ constexpr Kind kThreads = {"N", ParseCount, 1, 4096, "a whole number from 1 to 4
 constexpr Kind kCount = {"N", ParseCount, 1, 1e15, "a positive whole number"};
 constexpr Kind kSeconds = {"SECONDS", ParseNumber, 1e-3, 1e9, "a positive number of seconds"};
 constexpr Kind kMemory = {"SIZE", ParseSize, kMiB, 1e18, "1M or more, such as 512M or 8G"};
-constexpr Kind kMessage = {"SIZE", ParseSize, 1024, 1024 * kMiB, "from 1K to 1G, such as 16M"};
+constexpr Kind kMessage = {"SIZE", ParseSize, kKiB, kGiB, "from 1K to 1G, such as 16M"};
 
 // Adds flags under one heading, each with its DRAPE_* variable.
 class Group {
@@ -184,7 +183,7 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
   if (flags.max_memory == 0) flags.max_memory = UsableMemoryBytes(quota);
   if (flags.limits.max_message_size == 0) {
     flags.limits.max_message_size =
-        std::clamp<std::int64_t>(flags.max_memory / 32, 4 << 20, 64 << 20);
+        std::clamp<std::int64_t>(flags.max_memory / 32, 4 * kMiB, 64 * kMiB);
   }
   return flags;
 }

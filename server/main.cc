@@ -23,6 +23,7 @@
 #include "server/base/log.h"
 #include "server/base/periodic.h"
 #include "server/base/status.h"
+#include "server/base/units.h"
 #include "server/flags.h"
 #include "server/transport/gate.h"
 #include "server/transport/listener.h"
@@ -59,8 +60,8 @@ void PrepareProcess([[maybe_unused]] const Flags& flags) {
   // system when they are freed. Each arena keeps some free memory, so there are few of them.
   const int arenas = std::max(2, flags.threads);
   mallopt(M_ARENA_MAX, arenas);
-  mallopt(M_MMAP_THRESHOLD, 5 << 20);
-  mallopt(M_TRIM_THRESHOLD, std::min<std::int64_t>(flags.max_memory / 64 / arenas, 10 << 20));
+  mallopt(M_MMAP_THRESHOLD, 5 * kMiB);
+  mallopt(M_TRIM_THRESHOLD, std::min<std::int64_t>(flags.max_memory / 64 / arenas, 10 * kMiB));
 #endif
 }
 

@@ -8,7 +8,7 @@
 namespace drape::server {
 namespace {
 
-bool IsContinuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) == 0x80; }
+bool IsContinuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
 
 // The length of the well-formed UTF-8 sequence of several bytes that starts `text`, or 0.
 std::size_t SequenceLength(absl::string_view text) {
@@ -16,10 +16,10 @@ std::size_t SequenceLength(absl::string_view text) {
   if (lead < 0xC2 || lead > 0xF4) return 0;
   const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
   if (text.size() < length) return 0;
-  char32_t code = lead & (0x7F >> length);
+  char32_t code = lead & (0x7FU >> length);
   for (std::size_t i = 1; i < length; ++i) {
     if (!IsContinuation(text[i])) return 0;
-    code = code << 6 | (text[i] & 0x3F);
+    code = code << 6U | (static_cast<unsigned char>(text[i]) & 0x3FU);
   }
   constexpr std::array<char32_t, 5> kLeast = {0, 0, 0x80, 0x800, 0x10000};
   const bool surrogate = code >= 0xD800 && code <= 0xDFFF;

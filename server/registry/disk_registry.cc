@@ -7,6 +7,7 @@
 
 #include "server/base/log.h"
 #include "server/base/status.h"
+#include "server/base/units.h"
 #include "server/registry/registry.h"
 
 namespace drape::server {
@@ -16,7 +17,7 @@ namespace {
 constexpr std::chrono::seconds kSurveyPeriod(60);
 
 // A survey looks for damage in files that have not been checked yet, until it has read this much.
-constexpr std::int64_t kSurveyBytes = 256 << 20;
+constexpr std::int64_t kSurveyBytes = 256 * kMiB;
 
 // A cache in front of the store, which alone knows the truth: every call reads the file's header,
 // and uses the model in memory only if that came from an equal header.

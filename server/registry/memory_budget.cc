@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/base/units.h"
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -13,8 +14,8 @@
 namespace drape::server {
 namespace {
 
-constexpr std::int64_t kProgramBytes = 32 << 20;
-constexpr std::int64_t kMostUntrimmedBytes = 256 << 20;
+constexpr std::int64_t kProgramBytes = 32 * kMiB;
+constexpr std::int64_t kMostUntrimmedBytes = 256 * kMiB;
 
 }  // namespace
 

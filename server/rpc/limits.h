@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include "server/base/units.h"
 
 namespace drape::server {
 
@@ -19,6 +20,6 @@ struct Limits {
 };
 
 // What gRPC clients accept by default. No reply is larger.
-inline constexpr std::int64_t kMaxReplyBytes = 4 << 20;
+inline constexpr std::int64_t kMaxReplyBytes = 4 * kMiB;
 
 }  // namespace drape::server

@@ -9,6 +9,7 @@
 #include "drape/version.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/base/units.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 
@@ -19,7 +20,7 @@ constexpr int kDefaultPageSize = 100;
 constexpr int kMaxPageSize = 1000;
 
 // How much one page reads to look for damage in files that have not been checked yet.
-constexpr std::int64_t kPageReadBytes = 256 << 20;
+constexpr std::int64_t kPageReadBytes = 256 * kMiB;
 
 double SecondsSince(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

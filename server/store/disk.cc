@@ -32,11 +32,13 @@ absl::Status DiskError(const char* action) {
   }
 }
 
-absl::StatusOr<File> File::Open(const std::string& path, int flags) {
+absl::StatusOr<File> File::Open(const std::string& path, unsigned flags) {
   // Without O_NONBLOCK a stray named pipe would hang the call.
-  const int descriptor = open(path.c_str(), flags | O_CLOEXEC | O_NONBLOCK, 0666);
+  const int descriptor =
+      open(path.c_str(), static_cast<int>(flags | unsigned{O_CLOEXEC | O_NONBLOCK}), 0666);
   if (descriptor >= 0) return File(descriptor);
-  if (errno == ENOENT && (flags & O_CREAT) == 0) return absl::NotFoundError("no such file");
+  if (errno == ENOENT && (flags & unsigned{O_CREAT}) == 0)
+    return absl::NotFoundError("no such file");
   return DiskError("open a file");
 }
 

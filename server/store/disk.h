@@ -17,7 +17,7 @@ namespace drape::server {
 class File {
  public:
   // `flags` are those of open(2). Fails as kNotFound if there is no such file.
-  static absl::StatusOr<File> Open(const std::string& path, int flags);
+  static absl::StatusOr<File> Open(const std::string& path, unsigned flags);
 
   File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)) {}
   File& operator=(File&&) = delete;

@@ -15,6 +15,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/base/units.h"
 
 namespace drape::server {
 namespace {
@@ -23,10 +24,10 @@ constexpr auto kMagic =
     std::bit_cast<std::uint64_t>(std::array{'\x89', 'D', 'R', 'A', 'P', 'E', '\r', '\n'});
 
 // Far beyond any count of fits, and safe to add to.
-constexpr std::int64_t kMaxVersion = std::int64_t{1} << 62;
+constexpr std::int64_t kMaxVersion = 1'000'000'000'000'000'000;
 
 // Sections are read in pieces that are still in the cache when they are hashed.
-constexpr std::uint64_t kPieceBytes = 256 << 10;
+constexpr std::uint64_t kPieceBytes = 256 * kKiB;
 
 constexpr char kBadFileMark[] = "drape/bad-file";
 

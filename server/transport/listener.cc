@@ -20,6 +20,7 @@
 #include "absl/strings/match.h"
 #include "server/base/log.h"
 #include "server/base/status.h"
+#include "server/base/units.h"
 #include "server/transport/gate.h"
 
 namespace drape::server {
@@ -97,14 +98,12 @@ void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
   // gRPC buffers all of a message before anyone sees its size. Its quota shrinks the windows of
   // flow control as it fills, and ends calls once it is full.
   const std::int64_t buffer_bytes =
-      std::max({std::int64_t{16} << 20, 2 * backend.limits.max_message_size,
-                backend.budget.max_bytes() / 8});
+      std::max({16 * kMiB, 2 * backend.limits.max_message_size, backend.budget.max_bytes() / 8});
   grpc::ResourceQuota quota;
   builder.SetResourceQuota(quota.Resize(buffer_bytes));
   // GrpcCall applies --max-message-size, and names it. This is for health and reflection.
-  builder.SetMaxReceiveMessageSize(static_cast<int>(
-      std::min<std::int64_t>(std::max(std::int64_t{64} << 20, 2 * backend.limits.max_message_size),
-                             std::numeric_limits<int>::max())));
+  builder.SetMaxReceiveMessageSize(static_cast<int>(std::min<std::int64_t>(
+      std::max(64 * kMiB, 2 * backend.limits.max_message_size), std::numeric_limits<int>::max())));
   // gRPC would unpack a compressed message whatever its size, and doubles hardly shrink.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);

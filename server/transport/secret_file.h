@@ -9,11 +9,12 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
+#include "server/base/units.h"
 
 namespace drape::server {
 
 inline absl::StatusOr<std::string> ReadSecretFile(const char* flag, const std::string& path) {
-  std::string text(4 << 20, '\0');
+  std::string text(4 * kMiB, '\0');
   std::ifstream file(path, std::ios::binary);
   if (file.is_open()) file.read(text.data(), std::ssize(text));
   if (file.eof()) return text.substr(0, file.gcount());

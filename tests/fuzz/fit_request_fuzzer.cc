@@ -11,6 +11,7 @@
 
 #include "absl/strings/str_split.h"
 #include "server/base/status.h"
+#include "server/base/units.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
 #include "tests/fuzz/query_anywhere.h"
@@ -53,7 +54,7 @@ class FuzzedCall final : public Call {
 };
 
 void TryFit(absl::string_view bytes) {
-  Backend backend({}, /*threads=*/1, /*max_memory=*/512 << 20, /*store=*/std::nullopt);
+  Backend backend({}, /*threads=*/1, /*max_memory=*/512 * kMiB, /*store=*/std::nullopt);
   FuzzedCall call(bytes);
   const absl::Status status = HandleFit(backend, call);
   if (status.ok()) {

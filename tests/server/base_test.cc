@@ -2,6 +2,7 @@
 
 #include "server/base/machine.h"
 #include "server/base/text.h"
+#include "server/base/units.h"
 #include "tests/server/scratch.h"
 
 namespace drape::server {
@@ -23,7 +24,7 @@ TEST(Text, ShortenCutsBetweenCharacters) {
 
 TEST(Text, FormatsBytes) {
   EXPECT_EQ(FormatBytes(1023), "1023 bytes");
-  EXPECT_EQ(FormatBytes(3 << 29), "1.5 GiB");
+  EXPECT_EQ(FormatBytes(3 * kGiB / 2), "1.5 GiB");
 }
 
 TEST(Cgroup, Version2TakesTheTightestAncestor) {
@@ -34,7 +35,7 @@ TEST(Cgroup, Version2TakesTheTightestAncestor) {
   root.Write("sys/fs/cgroup/pods/drape/memory.max", "max\n");
   root.Write("sys/fs/cgroup/pods/drape/cpu.max", "150000 100000\n");
   const CgroupQuota quota = ReadCgroupQuota(root.path());
-  EXPECT_EQ(quota.memory_bytes, 1 << 30);
+  EXPECT_EQ(quota.memory_bytes, kGiB);
   EXPECT_EQ(quota.cpus, 1.5);
 }
 
@@ -45,7 +46,7 @@ TEST(Cgroup, Version1InAContainerHasItsGroupAtTheTop) {
   root.Write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
   root.Write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
   const CgroupQuota quota = ReadCgroupQuota(root.path());
-  EXPECT_EQ(UsableMemoryBytes(quota), 512 << 20);
+  EXPECT_EQ(UsableMemoryBytes(quota), 512 * kMiB);
   EXPECT_EQ(UsableCpuCount(quota), 1);
 }
 

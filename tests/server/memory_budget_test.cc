@@ -6,13 +6,14 @@
 #include <thread>
 #include <vector>
 
+#include "server/base/units.h"
 #include "tests/server/scratch.h"
 
 namespace drape::server {
 namespace {
 
 TEST(MemoryBudget, RefusesWhatDoesNotFitAndNamesTheFlag) {
-  MemoryBudget budget(1 << 20);
+  MemoryBudget budget(kMiB);
   Reservation first(budget), second(budget);
   EXPECT_CODE(first.GrowTo(budget.capacity() - 10, "the fit"), kOk);
   EXPECT_CODE(second.GrowTo(10, "the fit"), kOk);
@@ -25,15 +26,15 @@ TEST(MemoryBudget, RefusesWhatDoesNotFitAndNamesTheFlag) {
 }
 
 TEST(MemoryBudget, LeavesRoomForMessagesWhenModelsHaveAll) {
-  MemoryBudget budget(1 << 20);
+  MemoryBudget budget(kMiB);
   Reservation models(budget), reply(budget, MemoryUse::kMessages);
   EXPECT_CODE(models.GrowTo(budget.capacity(), "the fit"), kOk);
-  EXPECT_CODE(reply.GrowTo(1 << 15, "the reply"), kOk);
+  EXPECT_CODE(reply.GrowTo(32 * kKiB, "the reply"), kOk);
   EXPECT_LT(budget.capacity(MemoryUse::kMessages), budget.max_bytes());
 }
 
 TEST(MemoryBudget, ReclaimsOnlyForWhatCanFit) {
-  MemoryBudget budget(1 << 20);
+  MemoryBudget budget(kMiB);
   Reservation cached(budget), fit(budget);
   cached.Settle(100);
   budget.set_reclaimer([&] {
@@ -46,7 +47,7 @@ TEST(MemoryBudget, ReclaimsOnlyForWhatCanFit) {
 }
 
 TEST(MemoryBudget, IsNeverOverdrawnByThreads) {
-  MemoryBudget budget(1 << 20);
+  MemoryBudget budget(kMiB);
   std::atomic<int> holders = 0;
   std::vector<std::jthread> threads(8);
   for (std::jthread& thread : threads) {

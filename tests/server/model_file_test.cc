@@ -52,7 +52,7 @@ TEST_F(ModelFileTest, HasTheDocumentedBytes) {
 TEST_F(ModelFileTest, NoticesEveryChangedByte) {
   for (std::size_t i = 0; i < whole_.size(); ++i) {
     std::string bytes = whole_;
-    bytes[i] ^= 1 << (i % 8);
+    bytes[i] = static_cast<char>(static_cast<unsigned char>(bytes[i]) ^ (1U << (i % 8)));
     const absl::Status status = Verify(bytes);
     EXPECT_TRUE(IsBadFile(status)) << "byte " << i << ": " << status;
     EXPECT_THAT(std::string(status.message()), testing::HasSubstr("a.drape"));
@@ -73,7 +73,7 @@ TEST_F(ModelFileTest, TrustsNoSizeEvenUnderAGoodChecksum) {
   EXPECT_CODE(Verify(Forge(kTable + 64, ~0ULL)), kDataLoss);  // The first section's size.
   EXPECT_CODE(Verify(Forge(kTable + 64, 4)), kDataLoss);
   EXPECT_CODE(Verify(Forge(8, 0xFFFFFFFF00000001)), kDataLoss);  // The number of sections.
-  EXPECT_CODE(Verify(Forge(16, ~0ULL >> 1)), kDataLoss);         // The version.
+  EXPECT_CODE(Verify(Forge(16, ~0ULL / 2)), kDataLoss);          // The version.
 }
 
 TEST_F(ModelFileTest, TellsANewerFormatFromDamage) {

@@ -10,6 +10,7 @@
 #include <random>
 #include <thread>
 
+#include "server/base/units.h"
 #include "tests/server/scratch.h"
 
 namespace drape::server {
@@ -39,7 +40,7 @@ int LevelOf(const ModelHandle& handle) {
 // A registry with its own budget, as in one server.
 struct Replica {
   // Without a folder it keeps models in memory.
-  explicit Replica(const Scratch* folder, std::int64_t max_memory = 1 << 30,
+  explicit Replica(const Scratch* folder, std::int64_t max_memory = kGiB,
                    std::int64_t max_models = 100)
       : budget(max_memory),
         registry(folder != nullptr
@@ -90,7 +91,7 @@ TEST_P(RegistryTest, AHandleKeepsItsVersionAndItsMemory) {
 }
 
 TEST_P(RegistryTest, RefusedTermsChangeNothing) {
-  Replica server(folder(), 1 << 30, /*max_models=*/1);
+  Replica server(folder(), kGiB, /*max_models=*/1);
   EXPECT_CODE(server.Publish("a", Flat(0), {.if_version = 1}), kAborted);
   const std::int64_t version = *server.Publish("a", Flat(1), {.if_absent = true});
   EXPECT_CODE(server.Publish("a", Flat(2), {.if_absent = true}), kAlreadyExists);

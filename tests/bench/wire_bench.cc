@@ -25,7 +25,7 @@
 #include "absl/strings/str_format.h"
 #include "drape/client.h"
 #include "drape/v1/interpolator.grpc.pb.h"
-#include "tests/bench_wire/server_process.h"
+#include "tests/bench/server_process.h"
 
 namespace drape::bench {
 namespace {
@@ -73,8 +73,8 @@ class IdleService final : public v1::Interpolator::Service {
 };
 
 void ServeBaseline() {
-  mallopt(M_MMAP_THRESHOLD, 5 << 20);
-  mallopt(M_TRIM_THRESHOLD, 10 << 20);
+  mallopt(M_MMAP_THRESHOLD, 5 * 1024 * 1024);
+  mallopt(M_TRIM_THRESHOLD, 10 * 1024 * 1024);
   IdleService service;
   int port = 0;
   const auto server = grpc::ServerBuilder()

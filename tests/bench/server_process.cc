@@ -1,4 +1,4 @@
-#include "tests/bench_wire/server_process.h"
+#include "tests/bench/server_process.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
