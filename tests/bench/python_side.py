@@ -49,19 +49,22 @@ def matplotlib_side(_: Arguments) -> tuple[Fit, dict[str, Any]]:
 
 
 def stripy_side(arguments: Arguments) -> tuple[Fit, dict[str, Any]]:
-    """The cubics of Renka's SRFPACK and SSRFPACK, with gradients found once, in the fit."""
+    """On the plane, the cubic of Renka's SRFPACK, with gradients found once, in the fit.
+
+    On the sphere, linear interpolation, which is less work than its cubic. That one's gradients
+    fail in single precision on 100,000 random samples, as "duplicate nodes".
+    """
     import stripy  # type: ignore[import-not-found]
 
     def fit(x: Doubles, y: Doubles, values: Doubles) -> Interpolant:
-        if arguments["domain"] == "plane":
-            mesh = stripy.Triangulation(x, y)
-            slopes, unit = np.array(mesh.gradient(values)), 1.0
-        else:
-            mesh = stripy.sTriangulation(np.radians(x), np.radians(y))
-            slopes, unit = np.array(mesh.gradient_xyz(values)), np.pi / 180
-        return lambda a, b: mesh.interpolate(unit * a, unit * b, values, 3, slopes)[0]
+        if arguments["domain"] == "sphere":
+            globe = stripy.sTriangulation(np.radians(x), np.radians(y))
+            return lambda a, b: globe.interpolate(np.radians(a), np.radians(b), values, 1)[0]
+        mesh = stripy.Triangulation(x, y)
+        slopes = np.array(mesh.gradient(values))
+        return lambda a, b: mesh.interpolate(a, b, values, 3, slopes)[0]
 
-    return fit, {"version": version("stripy")}
+    return fit, {"version": f"{version('stripy')} (only linear on the sphere)"}
 
 
 def drape_side(arguments: Arguments) -> tuple[Fit, dict[str, Any]]:

@@ -96,14 +96,12 @@ def plot(rows: Sequence[Row], path: Path) -> None:
     aims = [(row.at_least, height) for height, row in enumerate(rows) if row.at_least]
     if aims:
         axes.plot(*zip(*aims, strict=True), "|", color="#c0392b", ms=15, mew=2, label="target")
-    for height, row in enumerate(rows):
-        end = max(row.spread[1], row.at_least or 1, 1)
-        axes.annotate(
-            number(row.result), (end, height), (6, 0), textcoords="offset points", va="center"
-        )
+    beside = axes.secondary_yaxis("right")
+    beside.set_yticks(heights, [number(it) for it in results])
+    beside.tick_params(length=0)
     axes.set_yticks(heights, [row.work for row in rows])
     axes.set_xscale("log")
-    axes.set_xlim(min(0.9, 0.9 * min(results)), 3 * max(*highs, *(it for it, _ in aims), 1))
+    axes.set_xlim(0.9 * min(*lows, 1), 1.3 * max(*highs, *(it for it, _ in aims), 1))
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.set_xlabel("How many times as fast as the peer drape is")

@@ -169,7 +169,9 @@ class Runner:
         """Fits once, and times the first `share` of the queries repeatedly. Rows share a run."""
         key = (side, job, share, *options.items())
         if key not in self._runs:
-            self._runs[key] = self._launch(side, job, self.repeats, share, options)
+            # drape's passes are short, so it takes more of them to outweigh a disturbance.
+            repeats = self.repeats * (3 if side.startswith("drape") else 1)
+            self._runs[key] = self._launch(side, job, repeats, share, options)
         return self._runs[key]
 
     def fits(self, side: str, job: Job, **options: Any) -> list[Run]:

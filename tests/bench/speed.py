@@ -54,7 +54,7 @@ def summary(runner: Runner, rows: list[Row], failures: list[str]) -> str:
     sides += [[peer, "not installed", ""] for peer in ("stripy", "spade") if not is_installed(peer)]
     verdicts = [row.met for row in rows if row.met is not None]
     parts = [
-        f"{machine()}. Up to {runner.repeats} repeats. Queries are on models of "
+        f"{machine()}. Repeats: {runner.repeats}. Queries are on models of "
         f"{runner.scaled(100_000):,} samples unless the row says otherwise.",
         row_table(rows),
         table(["Side", "Version", "95% of its answers are this close to drape's"], sides),

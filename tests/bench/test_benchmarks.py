@@ -50,7 +50,8 @@ def test_speed_writes_its_reports(tmp_path):
     options = ["--scale", "0.01", "--repeats", "1", "--out", "."]
     python(HERE / "speed.py", "gradient", "mesh", *options, cwd=tmp_path)
     row, *_ = json.loads((tmp_path / "speed.json").read_text())["rows"]
-    assert row["result"] == pytest.approx(row["figure"]["values"][0] / row["over"]["values"][0])
+    ratio = np.median(row["figure"]["values"]) / np.median(row["over"]["values"])
+    assert row["result"] == pytest.approx(ratio)
     assert row["met"] == (row["result"] >= 0.5)
     assert row["work"] in (tmp_path / "speed.md").read_text()
 

@@ -74,6 +74,7 @@ def test_pandas_keeps_its_index(client, square):
     assert [field.skipped_count for field in model.report.fields] == [1, 0]
     result = model(x=table.x, y=table.y)
     pd.testing.assert_series_equal(result["a"], table.x.rename("a"), check_exact=False)
+    assert model(x=pd.Series([pd.NA, 0.5]), y=0.5)["b"].isna().tolist() == [True, False]
     with pytest.raises(ValueError, match="another index"):
         client.fit(x=table.x, y=table.y, values=table.a.sort_index())
 

@@ -43,6 +43,8 @@ def doubles(name: str, value: Any) -> Doubles:
     dtype = getattr(value, "dtype", None)
     if is_instance(dtype, "pandas.api.extensions", "ExtensionDtype") and value.dtype.kind in "biuf":
         value = value.to_numpy(np.float64, na_value=np.nan)
+    elif is_instance(value, "pandas", "Series", "Index") and value.dtype == object:
+        value = value.to_numpy(na_value=np.nan)
     array = np.asarray(value)
     has_text = array.dtype.kind == "O" and any(isinstance(it, str | bytes) for it in array.flat)
     if array.dtype.kind not in "biufO" or has_text:
