@@ -107,6 +107,11 @@ Connection::Connection(ConnectOptions options, std::shared_ptr<grpc::Channel> ch
 absl::Time Connection::Deadline() const { return absl::Now() + options_.timeout; }
 
 void Connection::Prepare(grpc::ClientContext& context, absl::Time deadline) const {
+  // gRPC works on a connection only while a thread waits for it, or else once in five seconds, and
+  // a call on a failed channel doesn't wait.
+  if (channel_->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+    channel_->WaitForConnected(absl::ToChronoTime(std::min(deadline, absl::Now() + kLongestPause)));
+  }
   if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
   if (deadline != absl::InfiniteFuture()) context.set_deadline(absl::ToChronoTime(deadline));
 }

@@ -81,7 +81,9 @@ def test_a_timeout_ends_a_call_to_a_frozen_server(server):
 
 
 @pytest.mark.parametrize("refit", [False, True])
-def test_a_stream_outlives_its_server_but_never_mixes_versions(start_server, refit):
+def test_a_stream_outlives_its_server_but_never_mixes_versions(start_server, monkeypatch, refit):
+    # The client must reconnect by itself, and not lean on gRPC's slow background poll.
+    monkeypatch.setenv("GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS", "0")
     first = start_server("--data-dir", "models")
     fit(first, HILL, "--method", "nearest")
     with running(first.address, "eval", "m", "-", "--retry-time", "100") as process:
