@@ -15,6 +15,9 @@ constexpr double kLargest = 1e38;
 
 float Narrow(double x) { return static_cast<float>(std::clamp(x, -kLargest, kLargest)); }
 
+// Turns a face into a node's entry for it, and back.
+std::int32_t Flip(std::int32_t number) { return -1 - number; }
+
 // Replaces `best` if this face is closer.
 void TryFace(const std::array<Vec3, 3>& v, std::int32_t face, const Vec3& x, MeshPoint& best) {
   const Vec3 a = v[1] - v[0], b = v[2] - v[0], d = x - v[0], normal = Cross(a, b);
@@ -81,7 +84,7 @@ Box FaceTree::Build(std::span<Item> items) {
     const auto part = items.subspan(i * group, std::min(group, items.size() - i * group));
     Box box;
     if (part.size() == 1) {
-      node.child[i] = ~part[0].face;
+      node.child[i] = Flip(part[0].face);
       for (const Vec3& corner : mesh_.Corners(part[0].face)) box.Add(corner);
     } else {
       node.child[i] = static_cast<std::int32_t>(nodes_.size());
@@ -120,33 +123,33 @@ class FaceTree::Search {
     if (next_ >= 0) {
       Open(tree.nodes_[next_]);
     } else if (!std::exchange(corners_fetched_, true)) {
-      for (const std::int32_t v : mesh.faces[~next_]) Prefetch(mesh.points[v]);
+      for (const std::int32_t v : mesh.faces[Flip(next_)]) Prefetch(mesh.points[v]);
       return true;
     } else {
       corners_fetched_ = false;
-      const auto corners = mesh.Corners(~next_);
+      const auto corners = mesh.Corners(Flip(next_));
       // A vertex keeps its own value even where it touches another face.
       for (int i = 0; i < 3; ++i) {
         if (corners[i] != x_) continue;
-        *best_ = {~next_, {}, 0};
+        *best_ = {Flip(next_), {}, 0};
         best_->u[i] = 1;
         return false;
       }
-      TryFace(corners, ~next_, x_, *best_);
+      TryFace(corners, Flip(next_), x_, *best_);
       SetBound();
     }
     for (; depth_ > 0; --depth_) {
       auto& [keys, node] = path_[depth_ - 1];
-      std::int32_t least = keys[0];
+      std::uint32_t least = keys[0];
 #pragma GCC unroll 8
-      for (const std::int32_t key : keys) least = std::min(least, key);
+      for (const std::uint32_t key : keys) least = std::min(least, key);
       if (least > bound_) continue;
       keys[least & kPlaceMask] = kDone;
       next_ = node->child[least & kPlaceMask];
       if (next_ >= 0) {
         Prefetch(tree.nodes_[next_]);
       } else {
-        Prefetch(mesh.faces[~next_]);
+        Prefetch(mesh.faces[Flip(next_)]);
       }
       return true;
     }
@@ -157,17 +160,18 @@ class FaceTree::Search {
   // A child's key is the bits of the squared distance to its box, which order as the distances do,
   // but with its place in the node for the lowest three. So one minimum finds the nearest.
   struct Level {
-    std::array<std::int32_t, kWidth> keys;
+    std::array<std::uint32_t, kWidth> keys;
     const Node* node;
   };
-  static constexpr std::int32_t kPlaceMask = kWidth - 1;
-  static constexpr std::int32_t kDone = std::numeric_limits<std::int32_t>::max();
+  static constexpr std::uint32_t kPlaceMask = kWidth - 1;
+  static constexpr std::array<std::uint32_t, kWidth> kPlaces{0, 1, 2, 3, 4, 5, 6, 7};
+  static constexpr std::uint32_t kDone = std::numeric_limits<std::uint32_t>::max();
   static constexpr int kMostDepth = 10;  // Since kWidth^kMostDepth exceeds kMostFaces.
 
   void SetBound() {
     const double square = best_->squared_distance * kSlack;
     const float bound = square < kLargest ? Narrow(square) : std::numeric_limits<float>::infinity();
-    bound_ = std::bit_cast<std::int32_t>(bound) | kPlaceMask;
+    bound_ = std::bit_cast<std::uint32_t>(bound) | kPlaceMask;
   }
 
   void Open(const Node& node) {
@@ -177,13 +181,13 @@ class FaceTree::Search {
       const float gap = 0.5F * (either + std::abs(either));
       return gap * gap;
     };
-    std::array<std::int32_t, kWidth> keys;
-    for (int i = 0; i < kWidth; ++i) {
+    std::array<std::uint32_t, kWidth> keys;
+    for (std::size_t i = 0; i < kWidth; ++i) {
       const float sum = square(node.low[0][i], x, node.high[0][i]) +
                         square(node.low[1][i], y, node.high[1][i]) +
                         square(node.low[2][i], z, node.high[2][i]);
-      const std::int32_t key = (std::bit_cast<std::int32_t>(sum) & kDone & ~kPlaceMask) | i;
-      keys[i] = key | (node.child[i] == 0 ? kDone : 0);
+      const std::uint32_t key = (std::bit_cast<std::uint32_t>(sum) & ~kPlaceMask) | kPlaces[i];
+      keys[i] = key | (node.child[i] == 0 ? kDone : 0U);
     }
     path_[depth_++] = {keys, &node};
   }
@@ -191,8 +195,8 @@ class FaceTree::Search {
   Vec3 x_;
   std::array<float, 3> narrow_x_;
   MeshPoint* best_;
-  std::int32_t bound_;  // No child with a greater key can hold a closer point.
-  std::int32_t next_;   // As Node::child.
+  std::uint32_t bound_;  // No child with a greater key can hold a closer point.
+  std::int32_t next_;    // As Node::child.
   bool corners_fetched_;
   int depth_;
   std::array<Level, kMostDepth> path_;

@@ -34,7 +34,7 @@ class FaceTree {
   static constexpr int kWidth = 8;
   struct alignas(32) Node {
     std::array<std::array<float, kWidth>, 3> low, high;
-    // A node's number, or ~face. An unused place has the number 0.
+    // A node's number, or -1 - face. An unused place has the number 0.
     std::array<std::int32_t, kWidth> child;
   };
   struct Item;

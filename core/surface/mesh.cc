@@ -70,7 +70,7 @@ std::optional<std::array<std::int32_t, 3>> PairHalfEdges(std::span<const Face> f
     const Face& face = faces[h / 3];
     const int i = static_cast<int>(h % 3);
     const auto [low, high] = std::minmax(face[Next(i)], face[Previous(i)]);
-    edges[h] = {static_cast<std::uint64_t>(low) << 32 | static_cast<std::uint64_t>(high),
+    edges[h] = {static_cast<std::uint64_t>(low) << 32U | static_cast<std::uint64_t>(high),
                 static_cast<std::int32_t>(h)};
   }
   std::sort(edges.begin(), edges.end());
@@ -107,7 +107,7 @@ void SurfaceMesh::LinkSectors(std::size_t sector_count) {
     for (int i = 0; i < 3; ++i) {
       const std::int32_t sector = sectors[f][i];
       vertex_of_sector[sector] = faces[f][i];
-      if (DividesSectors(*this, f, i)) creases[f] |= 1 << i;
+      if (DividesSectors(*this, f, i)) creases[f] |= 1U << static_cast<unsigned>(i);
       named[next[sector]++] = sectors[f][Next(i)];
       named[next[sector]++] = sectors[f][Previous(i)];
     }

@@ -78,7 +78,9 @@ struct SurfaceMesh {
   Vec3 AreaVector(std::int32_t face) const;
   double MeanEdge(std::int32_t face) const;
   double Angle(std::int32_t face, int corner) const;
-  bool IsCrease(std::int32_t face, int edge) const { return (creases[face] >> edge & 1) != 0; }
+  bool IsCrease(std::int32_t face, int edge) const {
+    return (creases[face] & 1U << static_cast<unsigned>(edge)) != 0;
+  }
   std::span<const std::int32_t> Neighbors(std::int32_t sector) const {
     return std::span(neighbors).subspan(first_neighbor[sector],
                                         first_neighbor[sector + 1] - first_neighbor[sector]);

@@ -21,10 +21,9 @@ void RingFit::MoveTo(std::int32_t sector) {
   origin_ = mesh_.points[mesh_.vertex_of_sector[sector]];
   normal_ = normals_[sector];
   frame_ = TangentsAt(normal_);
-  const auto first_ring = mesh_.Neighbors(sector);
   sectors_.assign(1, sector);
-  sectors_.insert(sectors_.end(), first_ring.begin(), first_ring.end());
-  last_ring_ = 1;
+  last_ring_ = 0;
+  AddRing();
   // A cubic needs a third ring beside a boundary or a crease, and may need a fourth in a corner.
   for (int rings = 2; rings <= 4; ++rings) {
     const bool whole = AddRing();
@@ -41,7 +40,7 @@ bool RingFit::AddRing() {
     const auto neighbors = mesh_.Neighbors(sectors_[i]);
     for (std::size_t j = 0; j < neighbors.size(); j += neighbors.size() / kMostFromOneVertex + 1) {
       if (std::ranges::find(sectors_, neighbors[j]) != sectors_.end()) continue;
-      if (Dot(normals_[neighbors[j]], normal_) >= kLeastFacing) {
+      if (i == 0 || Dot(normals_[neighbors[j]], normal_) >= kLeastFacing) {
         sectors_.push_back(neighbors[j]);
       } else {
         whole = false;

@@ -69,7 +69,7 @@ Array<std::int32_t> VerticesOfRows(const SurfaceMesh& mesh, std::span<const Vec3
     return hit.squared_distance <= to_unused ? hit.index : kLeftOut;
   };
   // Scattered rows give themselves away in the first batch.
-  constexpr std::size_t kBatch = 1 << 15;
+  constexpr std::size_t kBatch = 32768;
   Array<std::int32_t> vertices;
   for (std::size_t begin = 0; begin < places.size(); begin += kBatch) {
     vertices.resize(std::min(places.size(), begin + kBatch));

@@ -174,6 +174,17 @@ TEST(SurfaceAccuracy, CreasesAndBoundariesKeepTheOrder) {
   EXPECT_GT(on_patch(12) / on_patch(24), 8);
 }
 
+TEST(SurfaceAccuracy, AVertexOfManyEdgesGetsACubicToo) {
+  Shape disc = FlatMesh(300);
+  disc.vertices.resize(5 * 301);
+  disc.triangles.resize(4 * 600);
+  for (Vec3& p : disc.vertices) p = Direction(360 * p.x, 0) * (p.y * 75);
+  const Function cubic = [](const Vec3& p) { return Jet{p.x + p.x * p.x * p.x - p.y * p.y, {}}; };
+  const ModelPtr model = Must(Model::Fit(VertexSamples(disc, cubic)));
+  EXPECT_LT(Norm(Query(*model, {{0, 0, 0}}, {.derivative_order = 1}).gradients[0] - Vec3{1, 0, 0}),
+            1e-10);
+}
+
 TEST(SurfaceAccuracy, TheSidesOfAThinPlateStayApart) {
   Shape plate = CubeMesh(8);
   for (Vec3& vertex : plate.vertices) vertex.z *= 1e-3;
