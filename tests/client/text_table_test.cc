@@ -98,8 +98,7 @@ TEST(TextTable, OneTableHoweverItIsLaidOut) {
            "n,x,y,v\n\"a,\"\"b\"\"\",1.5,-2,3\n\"c\nd\",4,5.25,\n5\" e;1;2,7,8,9.5\n",
            "n;x;y;v\na, 1, 2;1,5;-2;3\nb, 3, 4;4;5,25;\nc, 5, 6;7;8;9,5\n",
            "n x y v\nSt Gallen 1.5 -2 3\nBern 4 5.25 NA\nLa Chaux de Fonds 7 8 9.5\n",
-           "My id    X     Y    v\nA 1    1.5    -2    3\nA 2      4  5.25\nA 3      7     8  "
-           "9.5\n",
+           "My id   X     Y    v\nA 1   1.5    -2    3\nA 2     4  5.25\nA 3     7     8  9.5\n",
            "X (m) Y [m a s] v\n1.5 -2 3\n4 5.25 NA\n7 8 9.5\n",
        }) {
     EXPECT_EQ(absl::StrReplaceAll(Fitted(text), {{"V:", "v:"}}), kNumbers) << text;
