@@ -18,7 +18,7 @@ from ._progress import Progress, Reporter
 from ._wire import Doubles
 
 # Large enough to hide Python's cost for each message, and small enough to stay in the cache.
-_BATCH_POINTS = 32_768
+_BATCH_POINTS = 65_536
 
 _SECOND_DERIVATIVES = {
     ("dx", "dy"): ("dxx", "dxy", "dyy"),
