@@ -23,6 +23,12 @@ struct Least {
   double value;
 };
 
+Array<Vec2> Flattened(std::span<const Vec3> points, const Flattening& flatten) {
+  Array<Vec2> flat(points.size());
+  ForEach(flat.size(), {}, [&](std::size_t i) { flat[i] = flatten(points[i]); });
+  return flat;
+}
+
 // Walks as far towards p as it can without leaving the mesh.
 template <class Frame>
 std::int32_t Approach(const Array<Frame>& frames, const Vec3& p, std::int32_t t) {
@@ -67,7 +73,10 @@ bool IsClearlyBeyond(const Triangulation& mesh, std::int32_t t, int edge, double
 }  // namespace
 
 Locator::Locator(const Triangulation& mesh)
-    : mesh_(mesh), boundary_(mesh), flatten_(mesh.space, mesh.points) {
+    : mesh_(mesh),
+      boundary_(mesh),
+      flatten_(mesh.space, mesh.points),
+      seeds_(Flattened(mesh.points, flatten_)) {
   if (mesh.space.curved()) {
     Build(sphere_frames_);
   } else {
@@ -79,9 +88,7 @@ template <class Frame>
 void Locator::Build(Array<Frame>& frames) {
   frames.resize(mesh_.triangles.size());
   ForEach(frames.size(), {}, [&](std::size_t t) { frames[t] = Frame(mesh_, t); });
-  Array<Vec2> flat(mesh_.points.size());
-  ForEach(flat.size(), {}, [&](std::size_t i) { flat[i] = flatten_(mesh_.points[i]); });
-  seeds_ = SeedGrid(flat, [&](const Vec2& to, std::int32_t from) {
+  seeds_.Sow([&](const Vec2& to, std::int32_t from) {
     return Approach(frames, flatten_.Inverse(to), from);
   });
 }

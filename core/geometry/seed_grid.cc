@@ -17,7 +17,7 @@ constexpr double kUnit = 0x1p32;
 
 }  // namespace
 
-SeedGrid::SeedGrid(std::span<const Vec2> points, Walk walk) {
+SeedGrid::SeedGrid(std::span<const Vec2> points) {
   Box box;
   for (const Vec2& p : points) box.Add({p.x, p.y, 0});
   const Vec2 size{std::max(box.Size().x, 1e-100), std::max(box.Size().y, 1e-100)};
@@ -27,25 +27,29 @@ SeedGrid::SeedGrid(std::span<const Vec2> points, Walk walk) {
   origin_ = {box.low.x, box.low.y};
   density_ = {width * kUnit / size.x, height * kUnit / size.y};
   limit_ = {std::nextafter(width * kUnit, 0), std::nextafter(height * kUnit, 0)};
+  cell_size_ = {size.x / width, size.y / height};
   width_ = static_cast<std::int64_t>(width);
+  height_ = static_cast<std::int64_t>(height);
 
   cells_.assign(static_cast<std::size_t>(width * height), 0);
   Array<Cursor> cursors(points.size());
   ForEach(points.size(), {}, [&](std::size_t i) { cursors[i] = Top(points[i]); });
   Divide(0, cells_.size(), std::move(cursors), 0, 0);
   cells_.shrink_to_fit();
+}
 
-  // Each strip of rows is walked to and fro, so that every walk starts next to its end.
-  const Vec2 cell{size.x / width, size.y / height};
+// Each strip of rows is walked to and fro, so that every walk starts next to its end.
+void SeedGrid::Sow(Walk walk) {
+  const Vec2 cell = cell_size_;
   const std::size_t strip = std::max<std::size_t>(16, 8192 / width_);
-  ForChunks(static_cast<std::size_t>(height), strip, {}, [&](std::size_t begin, std::size_t end) {
+  ForChunks(height_, strip, {}, [&](std::size_t begin, std::size_t end) {
     std::int32_t from = 0;
     for (std::int64_t x = 0; x < width_; ++x) {
       for (std::size_t k = begin; k < end; ++k) {
         const std::size_t y = x % 2 == 0 ? k : begin + end - 1 - k;
         const Vec2 low{origin_.x + static_cast<double>(x) * cell.x,
                        origin_.y + static_cast<double>(y) * cell.y};
-        from = Sow(y * width_ + x, low, cell, from, walk);
+        from = SowCell(y * width_ + x, low, cell, from, walk);
       }
     }
   });
@@ -77,8 +81,8 @@ void SeedGrid::Divide(std::size_t first, std::size_t count, Array<Cursor> inside
   Divide(next_first, next_end - next_first, std::move(inside), depth + 1, bits_used + most_bits);
 }
 
-std::int32_t SeedGrid::Sow(std::size_t cell, const Vec2& low, const Vec2& size, std::int32_t from,
-                           Walk walk) {
+std::int32_t SeedGrid::SowCell(std::size_t cell, const Vec2& low, const Vec2& size,
+                               std::int32_t from, Walk walk) {
   if (cells_[cell] >= 0) return cells_[cell] = walk({low.x + size.x / 2, low.y + size.y / 2}, from);
   const auto [first, bits] = Decode(cells_[cell]);
   const int side = 1 << bits;
@@ -86,8 +90,8 @@ std::int32_t SeedGrid::Sow(std::size_t cell, const Vec2& low, const Vec2& size, 
   for (int y = 0; y < side; ++y) {
     for (int k = 0; k < side; ++k) {
       const int x = y % 2 == 0 ? k : side - 1 - k;
-      from =
-          Sow(first + y * side + x, {low.x + x * child.x, low.y + y * child.y}, child, from, walk);
+      from = SowCell(first + y * side + x, {low.x + x * child.x, low.y + y * child.y}, child, from,
+                     walk);
     }
   }
   return from;

@@ -18,8 +18,9 @@ class SeedGrid {
   // Finds a triangle at or near a point, starting from a given one.
   using Walk = absl::FunctionRef<std::int32_t(const Vec2& to, std::int32_t from)>;
 
-  SeedGrid() = default;
-  SeedGrid(std::span<const Vec2> points, Walk walk);
+  // Lays out the cells. They hold no triangles until they are sown.
+  explicit SeedGrid(std::span<const Vec2> points);
+  void Sow(Walk walk);
 
   // A cell, and a point's position within it as fractions of 2^32.
   struct Cursor {
@@ -61,11 +62,11 @@ class SeedGrid {
   }
 
   void Divide(std::size_t first, std::size_t count, Array<Cursor> inside, int depth, int bits_used);
-  std::int32_t Sow(std::size_t cell, const Vec2& low, const Vec2& size, std::int32_t from,
-                   Walk walk);
+  std::int32_t SowCell(std::size_t cell, const Vec2& low, const Vec2& size, std::int32_t from,
+                       Walk walk);
 
-  Vec2 origin_{}, density_{}, limit_{};
-  std::int64_t width_ = 1;
+  Vec2 origin_{}, cell_size_{}, density_{}, limit_{};
+  std::int64_t width_ = 1, height_ = 1;
   Array<std::int32_t> cells_;
 };
 

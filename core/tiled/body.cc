@@ -186,7 +186,8 @@ absl::StatusOr<std::shared_ptr<const Support>> BuildBodySupport(std::span<const 
       SiteField{MeanRadii(places, center, sphere->site_of_row(), sphere->site_count())});
   FieldReport unused;
   const FieldToFit field{body->radii, &unused};
-  DRAPE_ASSIGN_OR_RETURN(radius, sphere->Fit({&field, 1}, RadiusSettings(settings), monitor));
+  DRAPE_ASSIGN_OR_RETURN(
+      radius, sphere->Fit({&field, 1}, RadiusSettings(settings), /*more_to_come=*/true, monitor));
   body->radius = std::move(radius);
   return body;
 }

@@ -94,11 +94,11 @@ TiledGround TiledSupport::ground() const {
 
 absl::StatusOr<std::unique_ptr<const Sheet>> TiledSupport::Fit(std::span<const FieldToFit> fields,
                                                                const Settings& settings,
+                                                               bool more_to_come,
                                                                const Monitor& monitor) const {
   const Triangulation& mesh = tiling_->mesh();
   const Scheme& scheme = *settings.scheme;
   DRAPE_RETURN_IF_ERROR(CheckProjectable(mesh, scheme));
-  const bool reused = fitted_before_.exchange(true);
   const bool may_fall_back =
       settings.interior == Interior::kII || settings.interior == Interior::kIII;
   const std::int64_t fallback_edges = may_fall_back ? CountFallbackEdges(mesh) : 0;
@@ -117,11 +117,12 @@ absl::StatusOr<std::unique_ptr<const Sheet>> TiledSupport::Fit(std::span<const F
                                              Levelled(settings.max_value, level), hermite,
                                              monitor));
     }
-    if (i + 1 == fields.size() && !reused) ForgetScaffolding();
+    if (i + 1 == fields.size() && !more_to_come) ForgetScaffolding();
     BeginStage(monitor, "building");
     BuildPatches(mesh, settings.interior, hermite, i, patches, monitor);
     fields[i].report->fallback_edge_count = fallback_edges;
   }
+  if (!more_to_come) ForgetScaffolding();
   tiling_->locator();
   return std::make_unique<TiledSheet>(ground(), settings, std::move(patches), std::move(samples));
 }

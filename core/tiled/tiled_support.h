@@ -36,7 +36,9 @@ class TiledSupport final : public Support {
 
   absl::StatusOr<std::unique_ptr<const Sheet>> Fit(std::span<const FieldToFit> fields,
                                                    const Settings& settings,
-                                                   const Monitor& monitor) const override;
+                                                   const Monitor& monitor) const override {
+    return Fit(fields, settings, fitted_before_.exchange(true), monitor);
+  }
   absl::StatusOr<std::unique_ptr<const Sheet>> RestoreSheet(
       const Loader& loader, std::span<const std::shared_ptr<const SiteField>> fields,
       const Settings& settings) const override;
@@ -51,7 +53,10 @@ class TiledSupport final : public Support {
   void Save(const Saver& saver) const override;
   std::int64_t bytes() const override;
 
-  const Tiling& tiling() const { return *tiling_; }
+  // As Fit. With `more_to_come`, what the estimators built of the sites is kept for the next fit.
+  absl::StatusOr<std::unique_ptr<const Sheet>> Fit(std::span<const FieldToFit> fields,
+                                                   const Settings& settings, bool more_to_come,
+                                                   const Monitor& monitor) const;
 
  private:
   std::span<const Vec3> sites() const {
