@@ -230,6 +230,8 @@ class Fitter {
       group.samples.push_back(std::make_shared<SiteField>(
           MergeRows(field.values, gradients, *group.support, report().fields[i])));
       WarnAboutField(field.values, *group.support, report().fields[i], report().warnings);
+      WarnAboutSpikes(group.samples.back()->values, *group.support, parts_->settings,
+                      report().fields[i], report().warnings);
       field = Field();
     }
     return absl::OkStatus();

@@ -114,6 +114,45 @@ void WarnAboutField(std::span<const double> values, const Support& support,
   }
 }
 
+void WarnAboutSpikes(std::span<const double> values, const Support& support,
+                     const Settings& settings, const FieldReport& report,
+                     std::vector<std::string>& warnings) {
+  if (settings.scheme->boundable || settings.domain == Domain::kSurface || !support.interpolates())
+    return;
+  Vec3 units{1, 1, 1};
+  if (settings.rescale) {
+    Box box;
+    for (std::size_t site = 0; site < values.size(); ++site) box.Add(support.Place(site));
+    units = {box.Size().x, box.Size().y, 1};
+  }
+  const auto distance = [&](std::size_t a, std::size_t b) {
+    const Vec3 step = support.Place(a) - support.Place(b);
+    return Norm({step.x / units.x, step.y / units.y, step.z});
+  };
+  // The sites follow a space-filling curve, so a close pair is adjacent, and the sites a few steps
+  // on show how long its needles are. A spike reaches up to a tenth of the pair's slope times that
+  // length, which this limit puts at tens of times the field's range.
+  const double limit = 300 * (report.range.max - report.range.min);
+  std::vector<bool> steep(values.size());
+  bool any = false;
+  for (std::size_t i = 0; i + 1 < values.size(); ++i) {
+    const double slope = std::abs(values[i + 1] - values[i]) / distance(i, i + 1);
+    const auto reaches = [&](std::size_t far) { return slope * distance(i, far) > limit; };
+    if (!reaches(i < 2 ? values.size() - 1 : i - 2) || !reaches(i + 3 < values.size() ? i + 3 : 0))
+      continue;
+    steep[i] = steep[i + 1] = any = true;
+  }
+  if (!any) return;
+  const auto site_of_row = support.site_of_row();
+  const auto rows = RowsWhere(site_of_row.size(), [&](std::size_t row) {
+    return site_of_row[row] >= 0 && steep[site_of_row[row]];
+  });
+  warnings.push_back(absl::StrCat("field ", Quoted(report.name),
+                                  ": samples at nearly the same place disagree (", NameRows(rows),
+                                  "), so the field may spike beside them; give them the same "
+                                  "coordinates, or use the method \"powell-sabin\""));
+}
+
 void TidyWarnings(std::vector<std::string>& warnings) {
   constexpr std::int64_t kMost = 40;
   std::set<std::string> seen;

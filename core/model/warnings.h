@@ -16,6 +16,12 @@ namespace drape::core {
 void WarnAboutField(std::span<const double> values, const Support& support,
                     const FieldReport& report, std::vector<std::string>& warnings);
 
+// Of sites that nearly coincide but disagree. All smooth elements but the six-piece Powell-Sabin
+// carry the slope between such a pair along its two needles, and spike there. `values` is by site.
+void WarnAboutSpikes(std::span<const double> values, const Support& support,
+                     const Settings& settings, const FieldReport& report,
+                     std::vector<std::string>& warnings);
+
 // Drops repeats, and replaces all but the first few dozen by their count.
 void TidyWarnings(std::vector<std::string>& warnings);
 

@@ -120,17 +120,45 @@ TEST(Awkward, TheDefaultHasNoSpikes) {
                                                   Noise(cloud.sites.size(), 1)};
     const ModelPtr smooth = FitCloud(cloud, fields, {});
     const ModelPtr linear = FitCloud(cloud, fields, {.method = "linear"});
-    if (testing::Value(smooth->report().warnings,
-                       testing::Contains(testing::HasSubstr("over 90 degrees"))))
-      return;
+    const auto warns_of = [&](const char* words) {
+      return testing::Value(smooth->report().warnings,
+                            testing::Contains(testing::HasSubstr(words)));
+    };
+    if (warns_of("over 90 degrees")) return;
+    EXPECT_FALSE(warns_of("\"f0\": samples at nearly the same place"));
     const auto error = [&](const ModelPtr& model) {
       return ErrorsOf(Query(*model, cloud.inside).values, GentleValues(cloud, cloud.inside))
           .max_error;
     };
-    EXPECT_LT(error(smooth), 3 * error(linear));
+    // On a conic each method's error is its luck, so there the limit is half of the field's range.
+    EXPECT_LT(error(smooth), cloud.on_a_conic ? 1.5 : 3 * error(linear));
+    if (warns_of("may spike")) return;
     const std::vector<double> zeros(cloud.inside.size());
     EXPECT_LT(ErrorsOf(Query(*smooth, cloud.inside, {}, 1).values, zeros).max_error, 3);
   });
+}
+
+TEST(Awkward, ClosePairsThatDisagreeAreNamedAndTheRemedyWorks) {
+  for (Scene scene : AllScenes()) {
+    SCOPED_TRACE(scene.name);
+    const Vec3 site = scene.sites[16];
+    scene.sites.push_back(scene.settle(site + Vec3{1e-7, 2e-7, 0}));
+    std::vector<double> values = ValuesOf(LinearFunction(0, {0.3, 0.2, 0.1}), scene.sites);
+    EXPECT_THAT(scene.Fit(values)->report().warnings, testing::IsEmpty());
+    values.back() += 0.1;
+    EXPECT_THAT(scene.Fit(values)->report().warnings,
+                testing::ElementsAre(testing::AllOf(
+                    testing::HasSubstr("rows 17 and " + std::to_string(values.size())),
+                    testing::HasSubstr("powell-sabin"))));
+
+    // Half-way from the pair's middle to each other site, which takes in both of its needles.
+    Places places;
+    for (const Vec3& p : scene.sites)
+      places.push_back(scene.settle(p * 0.5 + (site + scene.sites.back()) * 0.25));
+    const ModelPtr remedy = scene.Fit(values, {.method = "powell-sabin"});
+    EXPECT_THAT(remedy->report().warnings, testing::IsEmpty());
+    EXPECT_LT(ErrorsOf(*remedy, LinearFunction(0, {0.3, 0.2, 0.1}), places).max_error, 0.1);
+  }
 }
 
 TEST(Awkward, TheSizeOfTheValuesDoesNotMatter) {

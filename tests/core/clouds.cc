@@ -109,13 +109,13 @@ class CloudMaker {
           return Vec3{std::round(p.x * 0x1p23) / 0x1p23, std::round(p.y * 0x1p23) / 0x1p23, 0};
         }));
     add("grid of long cells", Turned(squashed(grid, 0.01), Angle()));
-    add("one ring", Circle(20 + static_cast<int>(random_.Below(60)), 1));
+    add("one ring", Circle(20 + static_cast<int>(random_.Below(60)), 1)).on_a_conic = true;
     add("ring and centre", Joined(Circle(100, 1), {{0, 0, 0}}));
     add("rings", Joined(Joined(Circle(48, 1), Circle(48, 0.6)), Circle(48, 0.01)));
     add("wavy tracks", Turned(Tracks(random_, 0.01), Angle()));
     add("straight tracks", Turned(Tracks(random_, 0), Angle()));
     add("cross", Joined(placed(line, 2, {-1, 0, 0}), Turned(placed(line, 2, {-1, 0, 0}), 1)));
-    add("line and one point", Turned(Joined(line, {{0.3, 0.5, 0}}), Angle()));
+    add("line and one point", Turned(Joined(line, {{0.3, 0.5, 0}}), Angle())).on_a_conic = true;
     add("sliver", Turned(squashed(Scattered(100), 1e-6), Angle()));
     add("close pairs", WithTwins(Scattered(100), 1e-7));
     add("near-duplicates", WithTwins(WithTwins(Scattered(100), 1e-16), 1e-11)).has_twins = true;
@@ -148,8 +148,8 @@ class CloudMaker {
     add("hemisphere and a little", Tilted(Joined(hemisphere, {Direction(7, -0.01)})));
     add("lune", lune).has_twins = true;
     add("tilted lune", Tilted(lune)).has_twins = true;
-    add("one small circle", Tilted(Circle(30, 0.6, 0.8)));
-    add("one parallel", Circle(36, 0.6, -0.8));
+    add("one small circle", Tilted(Circle(30, 0.6, 0.8))).on_a_conic = true;
+    add("one parallel", Circle(36, 0.6, -0.8)).on_a_conic = true;
     add("equator and pole", Tilted(Joined(Circle(40, 1), {{0, 0, 1}})));
     add("city block", Tilted(AtPole(Scattered(100), 1e-5)));
     add("gridded city block", Tilted(AtPole(SquareGrid(9), 1e-5)));

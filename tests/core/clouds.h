@@ -22,6 +22,9 @@ struct Cloud {
   double radius = 0;
   // Whether some sites differ by so little that they may count as one.
   bool has_twins = false;
+  // Whether the sites lie on one circle, or all but one on a line. A function that is zero there
+  // can be added to any field, so their values don't determine even a quadratic.
+  bool on_a_conic = false;
 
   // A place in coordinates that keep the sites within the unit ball.
   Vec3 Local(const Vec3& p) const { return (p - centre) * (1 / radius); }
