@@ -28,7 +28,7 @@ class FailingDisk final : public Disk {
 
   absl::Status Write(const File& file, std::int64_t offset,
                      std::span<const std::byte> bytes) override {
-    const absl::Status status = Step();
+    absl::Status status = Step();
     unsynced_.insert(About(file).st_ino);
     RETURN_IF_ERROR(Disk::Write(file, offset, status.ok() ? bytes : bytes.first(bytes.size() / 2)));
     return status;
