@@ -101,7 +101,7 @@ class Fitter {
     samples_ = Samples();
     for (Group& group : parts_->groups) DRAPE_RETURN_IF_ERROR(FitSheet(group));
     CountRows();
-    TidyWarnings(report().warnings);
+    field_warnings_.AppendTo(report().warnings);
     parts_->Finish();
     CheckCancelled(monitor_);
     report().fit_seconds =
@@ -229,11 +229,13 @@ class Fitter {
       const Array<Vec3> gradients = GradientsOf(field, samples_.points, places_, parts_->settings);
       group.samples.push_back(std::make_shared<SiteField>(
           MergeRows(field.values, gradients, *group.support, report().fields[i])));
-      WarnAboutField(field.values, *group.support, report().fields[i], report().warnings);
-      WarnAboutSpikes(group.samples.back()->values, *group.support, parts_->settings,
-                      report().fields[i], report().warnings);
+      field_warnings_.AboutValues(field.values, *group.support, report().fields[i]);
+      field_warnings_.AboutSpikes(group.samples.back()->values, *group.support, parts_->settings,
+                                  report().fields[i]);
       field = Field();
     }
+    field_warnings_.AboutRows(*group.support, report().fields[group.fields.front()],
+                              group.fields.size());
     return absl::OkStatus();
   }
 
@@ -296,6 +298,7 @@ class Fitter {
   const Monitor& monitor_;
   std::shared_ptr<const Mesh> mesh_;
   Array<Vec3> places_;
+  FieldWarnings field_warnings_;
   std::unique_ptr<Model::Parts> parts_ = std::make_unique<Model::Parts>();
 };
 

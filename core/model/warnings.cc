@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/model/rows.h"
 
@@ -74,7 +75,7 @@ bool LooksLikeCode(double end, std::span<const double> values, const Interval& r
     if (std::isnan(value) || value == end || value == also_code) continue;
     rest = {std::min(rest.min, value), std::max(rest.max, value)};
   }
-  if (rest.min > rest.max) return false;
+  if (rest.min > rest.max) return IsUsualCode(end) && std::abs(end) >= 999;  // Nothing but codes.
   const double gap = std::max(rest.min - end, end - rest.max);
   return gap > (rest.max - rest.min) * (std::abs(end) >= kHuge ? 1e3 : 0.25);
 }
@@ -85,75 +86,89 @@ std::string Count(std::int64_t count, const char* noun) {
 
 }  // namespace
 
-void WarnAboutField(std::span<const double> values, const Support& support,
-                    const FieldReport& report, std::vector<std::string>& warnings) {
-  const auto warn = [&](const auto&... parts) {
-    warnings.push_back(absl::StrCat("field ", Quoted(report.name), ": ", parts...));
-  };
+void FieldWarnings::AboutValues(std::span<const double> values, const Support& support,
+                                const FieldReport& report) {
+  const std::string field = absl::StrCat("field ", Quoted(report.name), ": ");
   for (const double end : {report.range.min, report.range.max}) {
     if (!LooksLikeCode(end, values, report.range)) continue;
-    warn(Exact(end), " in ",
-         NameRows(RowsWhere(values.size(), [&](std::size_t row) { return values[row] == end; })),
-         " looks like a missing-data code; if it is, drop it with missing_values (--missing ",
-         Exact(end), ")");
+    const auto rows = RowsWhere(values.size(), [&](std::size_t row) { return values[row] == end; });
+    codes_.push_back(absl::StrCat(
+        field, Exact(end), " in ", NameRows(rows),
+        " looks like a missing-data code; if it is, drop it with missing_values (--missing ",
+        Exact(end), ")"));
   }
-  if (report.skipped_count > 0) {
-    const auto rows =
-        RowsWhere(values.size(), [&](std::size_t row) { return support.site_of_row()[row] < 0; });
-    warn("skipped ", Count(report.skipped_count, "row"), " without a value or a place (",
-         NameRows(rows), ")");
-  }
-  if (report.merged_count > 0) {
-    warn("merged ", Count(report.merged_count, "duplicate row"),
-         " into others at the same place, by their mean");
-    Interval worst;
-    if (const auto rows = DisagreeingRows(values, support, worst); !rows.empty()) {
-      warn("values at one place disagree widely, as much as ", worst.min, " against ", worst.max,
-           ", in ", NameRows(rows), "; check those rows");
-    }
+  if (report.merged_count == 0) return;
+  Interval worst;
+  if (const auto rows = DisagreeingRows(values, support, worst); !rows.empty()) {
+    disagreements_.push_back(absl::StrCat(field, "values at one place disagree widely, as much as ",
+                                          worst.min, " against ", worst.max, ", in ",
+                                          NameRows(rows), "; check those rows"));
   }
 }
 
-void WarnAboutSpikes(std::span<const double> values, const Support& support,
-                     const Settings& settings, const FieldReport& report,
-                     std::vector<std::string>& warnings) {
-  if (settings.scheme->boundable || settings.domain == Domain::kSurface || !support.interpolates())
+void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& support,
+                                const Settings& settings, const FieldReport& report) {
+  if (settings.scheme->boundable || settings.domain == Domain::kSurface ||
+      !support.interpolates()) {
     return;
-  Vec3 units{1, 1, 1};
+  }
+  Vec3 per_unit{1, 1, 1};
   if (settings.rescale) {
     Box box;
     for (std::size_t site = 0; site < values.size(); ++site) box.Add(support.Place(site));
-    units = {box.Size().x, box.Size().y, 1};
+    per_unit = {1 / box.Size().x, 1 / box.Size().y, 1};
   }
-  const auto distance = [&](std::size_t a, std::size_t b) {
-    const Vec3 step = support.Place(a) - support.Place(b);
-    return Norm({step.x / units.x, step.y / units.y, step.z});
-  };
   // The sites follow a space-filling curve, so a close pair is adjacent, and the sites a few steps
   // on show how long its needles are. A spike reaches up to a tenth of the pair's slope times that
   // length, which this limit puts at tens of times the field's range.
   const double limit = 300 * (report.range.max - report.range.min);
-  std::vector<bool> steep(values.size());
-  bool any = false;
-  for (std::size_t i = 0; i + 1 < values.size(); ++i) {
-    const double slope = std::abs(values[i + 1] - values[i]) / distance(i, i + 1);
-    const auto reaches = [&](std::size_t far) { return slope * distance(i, far) > limit; };
-    if (!reaches(i < 2 ? values.size() - 1 : i - 2) || !reaches(i + 3 < values.size() ? i + 3 : 0))
-      continue;
-    steep[i] = steep[i + 1] = any = true;
-  }
-  if (!any) return;
+  Array<std::uint8_t> starts_pair(values.size(), 0);
+  ForEach(values.size() - 1, {}, [&](std::size_t i) {
+    const Vec3 here = support.Place(i);
+    const auto distance = [&](std::size_t to) {
+      const Vec3 step = support.Place(to) - here;
+      return Norm({step.x * per_unit.x, step.y * per_unit.y, step.z});
+    };
+    const double slope = std::abs(values[i + 1] - values[i]) / distance(i + 1);
+    const auto reaches = [&](std::size_t far) { return slope * distance(far) > limit; };
+    if (reaches(i < 2 ? values.size() - 1 : i - 2) && reaches(i + 3 < values.size() ? i + 3 : 0)) {
+      starts_pair[i] = 1;
+    }
+  });
+  if (std::ranges::count(starts_pair, 1) == 0) return;
   const auto site_of_row = support.site_of_row();
   const auto rows = RowsWhere(site_of_row.size(), [&](std::size_t row) {
-    return site_of_row[row] >= 0 && steep[site_of_row[row]];
+    const std::int32_t site = site_of_row[row];
+    return site >= 0 && (starts_pair[site] != 0 || (site > 0 && starts_pair[site - 1] != 0));
   });
-  warnings.push_back(absl::StrCat("field ", Quoted(report.name),
-                                  ": samples at nearly the same place disagree (", NameRows(rows),
-                                  "), so the field may spike beside them; give them the same "
-                                  "coordinates, or use the method \"powell-sabin\""));
+  disagreements_.push_back(absl::StrCat("field ", Quoted(report.name),
+                                        ": samples at nearly the same place disagree (",
+                                        NameRows(rows),
+                                        "), so the field may spike beside them; give them the same "
+                                        "coordinates, or use the method \"powell-sabin\""));
 }
 
-void TidyWarnings(std::vector<std::string>& warnings) {
+void FieldWarnings::AboutRows(const Support& support, const FieldReport& first,
+                              std::size_t field_count) {
+  std::string fields = absl::StrCat("field ", Quoted(first.name));
+  if (field_count > 1) absl::StrAppend(&fields, " and ", field_count - 1, " more");
+  if (first.skipped_count > 0) {
+    const auto site_of_row = support.site_of_row();
+    const auto rows =
+        RowsWhere(site_of_row.size(), [&](std::size_t row) { return site_of_row[row] < 0; });
+    counts_.push_back(absl::StrCat(fields, ": skipped ", Count(first.skipped_count, "row"),
+                                   " without a value or a place (", NameRows(rows), ")"));
+  }
+  if (first.merged_count > 0) {
+    counts_.push_back(absl::StrCat(fields, ": merged ", Count(first.merged_count, "duplicate row"),
+                                   " into others at the same place, by their mean"));
+  }
+}
+
+void FieldWarnings::AppendTo(std::vector<std::string>& warnings) const {
+  for (const auto* kind : {&codes_, &disagreements_, &counts_}) {
+    warnings.insert(warnings.end(), kind->begin(), kind->end());
+  }
   constexpr std::int64_t kMost = 40;
   std::set<std::string> seen;
   std::erase_if(warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });

@@ -10,19 +10,27 @@
 
 namespace drape::core {
 
-// Warns of rows that were skipped or merged, of repeated places whose values disagree widely, and
-// of values that look like a missing-data code. `values` has one for each row, and `report` the
-// counts from MergeRows.
-void WarnAboutField(std::span<const double> values, const Support& support,
-                    const FieldReport& report, std::vector<std::string>& warnings);
+// Gathers the warnings about many fields, so that the routine ones can't crowd out the grave.
+class FieldWarnings {
+ public:
+  // Of values that look like a missing-data code, and of repeated places whose values disagree
+  // widely. `values` has one for each row, and `report` the counts from MergeRows.
+  void AboutValues(std::span<const double> values, const Support& support,
+                   const FieldReport& report);
+  // Of sites that nearly coincide but disagree. All smooth elements but the six-piece Powell-Sabin
+  // carry the slope between such a pair along its two needles, and spike there. `values` is by
+  // site.
+  void AboutSpikes(std::span<const double> values, const Support& support, const Settings& settings,
+                   const FieldReport& report);
+  // Of the rows that were skipped or merged, once for all the fields that share a Support.
+  void AboutRows(const Support& support, const FieldReport& first, std::size_t field_count);
 
-// Of sites that nearly coincide but disagree. All smooth elements but the six-piece Powell-Sabin
-// carry the slope between such a pair along its two needles, and spike there. `values` is by site.
-void WarnAboutSpikes(std::span<const double> values, const Support& support,
-                     const Settings& settings, const FieldReport& report,
-                     std::vector<std::string>& warnings);
+  // Adds them to the fit's other warnings, drops repeats, and replaces all but the first few dozen
+  // by their count.
+  void AppendTo(std::vector<std::string>& warnings) const;
 
-// Drops repeats, and replaces all but the first few dozen by their count.
-void TidyWarnings(std::vector<std::string>& warnings);
+ private:
+  std::vector<std::string> codes_, disagreements_, counts_;
+};
 
 }  // namespace drape::core

@@ -76,7 +76,7 @@ def test_sites_by_name_and_in_radians(client, globe):
 
 
 def test_dask_workers_query_replicas_side_by_side(start_server, square, tmp_path):
-    (tmp_path / "token").write_text("a-token-for-the-workers")
+    (tmp_path / "token").write_text("a-token-for-the-workers\r\nand-one-being-retired\r\n")
     replicas = [start_server("--data-dir", "data", "--token-file", "token") for _ in range(2)]
     client = drape_client.connect([it.address for it in replicas], token_file="token")
     model = client.fit("ramp", x=square[0], y=square[1], values=square[0] - square[1])

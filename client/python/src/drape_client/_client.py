@@ -232,7 +232,7 @@ def connect(
     if token is not None and token_file is not None:
         raise ValueError("give token or token_file, not both")
     if token is None and (text := _setting(token_file, "DRAPE_TOKEN_FILE")) is not None:
-        token = text.decode("utf-8-sig", "replace").strip()
+        token = text.decode("utf-8-sig", "replace").strip().partition("\n")[0].strip()
     if token is not None and not re.fullmatch(r"[ -~]+", token):
         raise ValueError("the token must be one line of printable ASCII")
 
