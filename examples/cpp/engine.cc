@@ -22,7 +22,8 @@ int main() {
   const drape::Points points{.x = {0.5}, .y = {0.25}};
   double height = 0, dx = 0, dy = 0;
   const std::array outputs{drape::FieldOutput{.values = &height, .gradient = {&dx, &dy}}};
-  if (const absl::Status status = (*model)->Evaluate(points.view(), {}, outputs); !status.ok()) {
+  const absl::Status status = (*model)->Evaluate(points.view(), {.derivative_order = 1}, outputs);
+  if (!status.ok()) {
     std::cerr << status << '\n';
     return 1;
   }
