@@ -10,8 +10,8 @@ COPY scripts/lib/setup.sh scripts/lib/
 COPY scripts/deps/debian-build.txt scripts/deps/debian-package.txt scripts/deps/
 RUN bash -c 'source scripts/lib/setup.sh && need_debian build package && need_packages ccache'
 COPY . .
-# ccache only saves time, and only if the builder mounts a cache at /ccache.
-RUN CCACHE_DIR=/ccache CCACHE_BASEDIR=/src CCACHE_MAXSIZE=0 scripts/package deb
+# ccache only saves time, and only if the builder mounts a cache at /ccache. Its keys hold LANG.
+RUN LANG=C.UTF-8 CCACHE_DIR=/ccache CCACHE_BASEDIR=/src CCACHE_MAXSIZE=0 scripts/package deb
 
 FROM ${BASE}
 RUN --mount=type=bind,from=build,source=/src/dist,target=/dist \
