@@ -19,7 +19,7 @@ RUN --mount=type=bind,from=build,source=/src/dist,target=/dist \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /dist/*.deb \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
-    && useradd --uid 10001 --user-group --home-dir /var/lib/drape --shell /usr/sbin/nologin drape \
+    && useradd --uid 10001 --user-group --home-dir /tmp --shell /usr/sbin/nologin drape \
     && install -d -o drape -g drape -m 750 /var/lib/drape
 
 LABEL org.opencontainers.image.title="drape" \
