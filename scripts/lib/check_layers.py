@@ -18,7 +18,7 @@ def layer_of(header: str, includer: Path, root: Path) -> str | None:
     """The layer that an included header belongs to, or None for a library that all may use."""
     if WIRE.match(header):
         return "wire"
-    for folder in [includer.parent, root, *root.glob("*/include"), *root.glob("*/*/include")]:
+    for folder in [includer.parent, root, root / "core/include", root / "client/cpp/include"]:
         path = (folder / header).resolve()
         if path.is_file() and path.is_relative_to(root):
             return path.relative_to(root).parts[0]

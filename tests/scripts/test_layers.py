@@ -19,6 +19,7 @@ from drape_testing import ROOT, run
         ("server", '"drape/client.h"', "belongs to client"),
         ("client", "<CGAL/Simple_cartesian.h>", None),
         ("server", '"drape/model.h"', None),
+        ("client", '"drape/version.h"', None),
     ],
 )
 def test_includes(layer, header, complaint, tmp_path):
@@ -26,6 +27,7 @@ def test_includes(layer, header, complaint, tmp_path):
         "core/include/drape/model.h",
         "client/cpp/include/drape/client.h",
         "server/store.h",
+        "build/include/drape/version.h",
     ]:
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).touch()
