@@ -17,12 +17,12 @@ Scene Spaced(Domain domain, int level) {
                 : domain == Domain::kSphere ? Globe()
                                             : Ellipsoid();
   if (domain == Domain::kPlane) {
-    scene.sites = SquareGrid(2 << level, 0.25);
+    scene.sites = SquareGrid(2 * PowerOfTwo(level), 0.25);
     return scene;
   }
   Random random(level);
   scene.sites = Octahedron(level).vertices;
-  for (Vec3& p : scene.sites) p = scene.settle(p + random.Direction() * (0.3 / (1 << level)));
+  for (Vec3& p : scene.sites) p = scene.settle(p + random.Direction() * (0.3 / PowerOfTwo(level)));
   return scene;
 }
 

@@ -126,7 +126,7 @@ TEST(LiuSchumaker, Table1) {
     const Samples samples = HermiteSamplesOf(shape.vertices, Domain::kSphere, SphereFunction);
     // An odd n misses the middles of the edges, as the paper's points do in this table alone.
     const std::vector<ErrorSummary> errors =
-        LatticeErrors(shape, (1 << (10 - level)) + 1,
+        LatticeErrors(shape, PowerOfTwo(10 - level) + 1,
                       {Patches("hybrid-cubic", shape), Patches("clough-tocher", shape),
                        Fitted(samples, "II"), Fitted(samples, "III")});
     const std::string name = Triangulation(level);
@@ -151,7 +151,7 @@ TEST(LiuSchumaker, Table5) {
   const Table table("Liu and Schumaker, Table 5: gradients estimated, mid-edge derivatives exact");
   for (int level = 3; level <= 5; ++level) {
     const Shape shape = Octahedron(level - 1);
-    const int n = 1 << (10 - level);
+    const int n = PowerOfTwo(10 - level);
     table.Matches(Triangulation(level) + "exact", rows[level - 3].exact,
                   ExactErrors(shape, n).max_error);
     MatchNorms(table, Triangulation(level), rows[level - 3].estimated, MedianErrors(shape, n, 0, 3),
@@ -170,7 +170,7 @@ TEST(LiuSchumaker, Table5WithEveryDerivativeEstimated) {
     const Samples samples =
         SamplesOf(shape.vertices, Domain::kSphere, ValuesOf(SphereFunction, shape.vertices));
     MatchNorms(table, Triangulation(level), rows[level - 3],
-               LatticeErrors(shape, 1 << (10 - level), {Fitted(samples, "I")})[0], 0.06, 0.02);
+               LatticeErrors(shape, PowerOfTwo(10 - level), {Fitted(samples, "I")})[0], 0.06, 0.02);
   }
 }
 

@@ -67,7 +67,7 @@ absl::StatusOr<Answers> TryQuery(const Model& model, const PointsView& points,
     second[i].resize(count);
     output.hessian[i] = second[i].data();
   }
-  const absl::Status status = model.Evaluate(points, options, {&output, 1}, answers.flags);
+  absl::Status status = model.Evaluate(points, options, {&output, 1}, answers.flags);
   if (!status.ok()) return status;
 
   for (std::size_t i = 0; order >= 1 && i < count; ++i) {

@@ -24,16 +24,16 @@ class Random {
 
   std::uint64_t Bits() {
     std::uint64_t z = state_ += 0x9e3779b97f4a7c15;
-    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
-    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
-    return z ^ (z >> 31);
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111eb;
+    return z ^ (z >> 31U);
   }
 
   // One of 0, ..., count - 1.
   std::size_t Below(std::size_t count) { return Bits() % count; }
 
   double Uniform(double low = 0, double high = 1) {
-    return low + (high - low) * (static_cast<double>(Bits() >> 11) * 0x1p-53);
+    return low + (high - low) * (static_cast<double>(Bits() >> 11U) * 0x1p-53);
   }
 
   // Uniform on the unit sphere.

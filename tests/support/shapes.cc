@@ -85,7 +85,7 @@ Vec3 RingPoint(double u, double v) {
 Vec3 RingNormal(double u, double v) { return Unit(RingAreaVector(u, v)); }
 
 Shape Ring(int level, double jitter, std::uint64_t seed) {
-  const std::int32_t along = 24 << (level - 1), around = 15 << (level - 1);
+  const std::int32_t along = 24 * PowerOfTwo(level - 1), around = 15 * PowerOfTwo(level - 1);
   const auto index = [&](std::int32_t i, std::int32_t j) {
     return i % along * around + j % around;
   };

@@ -13,6 +13,8 @@ namespace drape::test {
 
 using Places = std::vector<Vec3>;
 
+inline int PowerOfTwo(int exponent) { return static_cast<int>(std::ldexp(1.0, exponent)); }
+
 // Uniform in the square [low, high]^2.
 Places RandomInSquare(std::size_t count, std::uint64_t seed, double low = 0, double high = 1);
 // Uniform on the unit sphere.
