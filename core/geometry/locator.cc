@@ -10,6 +10,8 @@ namespace {
 constexpr double kSlack = 1e-13;
 // A walk of more steps than this is rare, and may be going round an edge that rounding blurs.
 constexpr int kQuickSteps = 64;
+// How many points ahead their first triangles are fetched, so that memory works while the CPU does.
+constexpr std::size_t kAhead = 32;
 
 // Written so that it compiles without branches, which would be mispredicted half the time.
 struct Least {
@@ -108,8 +110,7 @@ void Locator::Differentiate(const PointBlock& block, LocatedBlock& located) cons
 
 // Here and in the walk, all of a block's points take one step before any takes the next, and each
 // asks early for the memory that it will need. So their waits for memory overlap.
-void Locator::Seed(const PointBlock& block, LocatedBlock& located, const char* frames,
-                   std::size_t frame_size) const {
+void Locator::Seed(const PointBlock& block, LocatedBlock& located) const {
   std::array<SeedGrid::Cursor, kBlockSize> cursors;
   std::array<std::uint16_t, kBlockSize + 1> deeper;
   for (std::size_t i = 0; i < block.count; ++i) {
@@ -122,9 +123,6 @@ void Locator::Seed(const PointBlock& block, LocatedBlock& located, const char* f
     for (std::size_t k = 0; k < count; ++k) {
       const std::size_t i = deeper[k];
       const std::int32_t entry = located.triangle[i] = seeds_.At(cursors[i]);
-      const char* frame = frames + std::max(entry, 0) * frame_size;
-      __builtin_prefetch(frame);
-      __builtin_prefetch(frame + frame_size - 1);
       deeper[kept] = i;
       kept += entry < 0 ? 1 : 0;
     }
@@ -141,14 +139,20 @@ template <class Frame>
 std::size_t Locator::LocateIn(const Array<Frame>& frames, const PointBlock& block,
                               LocatedBlock& located) const {
   located.count = block.count;
-  Seed(block, located, reinterpret_cast<const char*>(frames.data()), sizeof(Frame));
+  Seed(block, located);
 
   std::array<std::uint16_t, kBlockSize + 1> walking, stuck;
   std::size_t walking_count = block.count, stuck_count = 0;
   for (std::size_t i = 0; i < block.count; ++i) walking[i] = i;
+  const auto fetch = [&](std::int32_t t) {
+    __builtin_prefetch(&frames[t]);
+    if constexpr (sizeof(Frame) > 64) __builtin_prefetch(&frames[t].neighbor);
+  };
+  for (std::size_t i = 0; i < std::min(kAhead, block.count); ++i) fetch(located.triangle[i]);
   for (int step = 0; step < kQuickSteps && walking_count > 0; ++step) {
     std::size_t kept = 0;
     for (std::size_t k = 0; k < walking_count; ++k) {
+      if (step == 0 && k + kAhead < block.count) fetch(located.triangle[k + kAhead]);
       const std::size_t i = walking[k];
       const std::int32_t here = located.triangle[i];
       const Coordinates b = frames[here].Of(block.points[i]);
@@ -161,8 +165,7 @@ std::size_t Locator::LocateIn(const Array<Frame>& frames, const PointBlock& bloc
         continue;
       }
       located.triangle[i] = next;
-      __builtin_prefetch(&frames[next]);
-      if constexpr (sizeof(Frame) > 64) __builtin_prefetch(&frames[next].neighbor);
+      fetch(next);
       walking[kept] = i;
       kept -= moves;
     }

@@ -35,8 +35,7 @@ class Locator {
   template <class Frame>
   std::size_t LocateIn(const Array<Frame>& frames, const PointBlock& block,
                        LocatedBlock& located) const;
-  void Seed(const PointBlock& block, LocatedBlock& located, const char* frames,
-            std::size_t frame_size) const;
+  void Seed(const PointBlock& block, LocatedBlock& located) const;
   Coordinates Settle(const Vec3& p, std::int32_t& triangle) const;
 
   const Triangulation& mesh_;
