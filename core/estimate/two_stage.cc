@@ -38,6 +38,10 @@ constexpr double kLevel = 0.15, kSteep = 0.3;
 // kMostVariance and kMostVarianceTimesSites / sites; and not at all from twice that. The second
 // bounds how far a smooth misfit is amplified, which no number of sites averages out.
 constexpr double kMostVariance = 4, kMostVarianceTimesSites = 300;
+// Where the highest degree leaves less than the first share of what a plane leaves, in squares,
+// there is no noise to amplify, and the limit is the third number times as high; from the second,
+// not.
+constexpr double kClean = 1e-4, kNoisy = 1e-3, kCleanAllowance = 8;
 constexpr double kSitesPerTerm = 1.3;
 
 using Shares = std::array<double, NestedFit::kMostDegree + 1>;  // Of the terms of each degree.
@@ -254,6 +258,21 @@ class LocalFitter {
     return variances;
   }
 
+  // The factor by which clean values raise the variance limit.
+  double Allowance(const NestedFit& fit, const NestedFit::Terms& series) const {
+    if (fit.degree() < 2 || std::ssize(points_) < 2 * TermCount(fit.degree())) return 1;
+    double unexplained = 0, curved = 0;
+    for (std::size_t i = 0; i < values_.size(); ++i)
+      unexplained += weights_[i] * values_[i] * values_[i];
+    for (int d = 0; d <= fit.degree(); ++d) {
+      unexplained -= DotOfDegree(series, series, d);
+      if (d >= 2) curved += DotOfDegree(series, series, d);
+    }
+    if (!(unexplained < kNoisy * curved)) return 1;
+    const double cleanness = std::min(1.0, (kNoisy - unexplained / curved) / (kNoisy - kClean));
+    return 1 + (kCleanAllowance - 1) * cleanness;
+  }
+
   int Send(const NestedFit& fit, Estimate& own, Estimate* for_neighbors) {
     const double level = problem_.values[listed_[0]];
     values_.clear();
@@ -262,12 +281,13 @@ class LocalFitter {
 
     const NestedFit::Basis centre = fit.At({0, 0});
     const Shares variances = Variances(fit, centre);
+    const double limit = VarianceLimit() * Allowance(fit, series);
     // A curved domain may have vertices far from all sites, where even a slope is a guess.
     const int least_degree = problem_.site_normals.empty() ? std::min(1, fit.degree()) : 0;
     Shares shares{};
     int full_degree = 0, used_degree = 0;
     for (int d = 0; d <= fit.degree(); ++d) {
-      shares[d] = d <= least_degree ? 1 : std::clamp(2 - variances[d] / VarianceLimit(), 0.0, 1.0);
+      shares[d] = d <= least_degree ? 1 : std::clamp(2 - variances[d] / limit, 0.0, 1.0);
       if (shares[d] == 1) full_degree = d;
       if (shares[d] > 0) used_degree = d;
     }
@@ -290,7 +310,7 @@ class LocalFitter {
       const Vec3& normal = problem_.vertices.normals[w];
       if (SquaredNorm(step) >= squared_rim_ || Facing(normal) < 1) continue;
       const NestedFit::Basis basis = fit.At(frame_.Project(step));
-      if (Variances(fit, basis)[used_degree] <= VarianceLimit()) sent = estimate(basis, normal);
+      if (Variances(fit, basis)[used_degree] <= limit) sent = estimate(basis, normal);
     }
     return full_degree;
   }

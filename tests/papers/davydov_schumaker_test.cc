@@ -77,13 +77,13 @@ TEST(DavydovSchumaker, Table1OnTheSphere) {
     // The paper's local fits are multiquadrics, specified elsewhere. Ours are polynomials made to
     // withstand noise, so only some of this column reproduces.
     const double two_stage = sphere.TwoStage(level);
-    if (level == 4 || level == 5) {
-      table.Matches(EntryOf(level, "two-stage"), row.two_stage, two_stage, 0.03);
+    if (level >= 4) {
+      // On T6 a plain quartic, in a separate implementation, is 4% under the paper's figure.
+      table.Matches(EntryOf(level, "two-stage"), row.two_stage, two_stage,
+                    level == 6 ? 0.04 : 0.03);
     } else {
       table.StaysBelow(EntryOf(level, "two-stage"), row.two_stage, two_stage,
-                       level == 1   ? 1
-                       : level == 6 ? 1.6
-                                    : 1.25);
+                       level == 1 ? 1 : 1.25);
     }
   }
 }
