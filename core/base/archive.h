@@ -41,9 +41,7 @@ class Saver {
 };
 
 // The error for sections that contradict each other.
-inline absl::Status Damaged(const std::string& what) {
-  return absl::DataLossError("the stored model is damaged: " + what);
-}
+inline absl::Status Damaged(const std::string& what) { return absl::DataLossError(what); }
 
 // Reads what a Saver wrote. It checks lengths alone: the caller must check the contents.
 class Loader {

@@ -25,7 +25,9 @@ struct BulkAllocator {
   explicit BulkAllocator(const BulkAllocator<U>& /*other*/) {}
 
   T* allocate(std::size_t count) { return static_cast<T*>(AllocateBulk(count * sizeof(T))); }
-  void deallocate(T* block, std::size_t count) { FreeBulk(block, count * sizeof(T)); }
+  void deallocate(T* block, std::size_t count) {
+    FreeBulk(static_cast<void*>(block), count * sizeof(T));
+  }
 
   template <class U>
   void construct(U* at) {

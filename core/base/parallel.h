@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <exception>
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
@@ -11,7 +12,7 @@
 namespace drape::core {
 
 // Unwinds cancelled work. Model's functions turn it into a status; it never leaves the engine.
-struct Cancelled {};
+struct Cancelled : std::exception {};
 
 // Throws Cancelled if the monitor asks for it.
 void CheckCancelled(const Monitor& monitor);

@@ -1,6 +1,5 @@
 #include "core/model/report_bytes.h"
 
-#include <cstring>
 #include <type_traits>
 
 namespace drape::core {
@@ -61,7 +60,7 @@ class Transfer {
     if (!reading_) {
       output_.append(reinterpret_cast<const char*>(&number), sizeof number);
     } else if (ok_ = ok_ && input_.size() >= sizeof number; ok_) {
-      std::memcpy(&number, input_.data(), sizeof number);
+      input_.copy(reinterpret_cast<char*>(&number), sizeof number);
       input_.remove_prefix(sizeof number);
     }
   }
