@@ -63,10 +63,14 @@ class Group {
                     const char* help) {
     // An unset shell variable must not quietly turn off the store or the tokens.
     const auto set = [name, &value](const std::string& text) {
-      if (text.empty()) throw CLI::ValidationError(name + " is empty");
+      if (text.empty()) throw CLI::ValidationError(name + " is empty, or its variable is");
       value = text;
     };
-    return Add(name, type, set, help)->default_str(value);
+    CLI::Option* option = Add(name, type, set, help)->default_str(value);
+    // CLI11 passes over an empty variable, so it is made the default and refused like a flag.
+    const char* variable = std::getenv(option->get_envname().c_str());
+    if (variable != nullptr && *variable == 0) option->default_str("")->force_callback();
+    return option;
   }
 
   // A `value` of 0 has no default to show.

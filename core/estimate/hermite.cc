@@ -61,6 +61,10 @@ Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<doubl
     fits_ = FitAdaptive(*tiling.neighborhoods(monitor), values_, monitor);
   }
   SetGradients(tiling.mesh(), request.known_gradients, fits_);
+  // Given gradients, the papers estimate nothing: Liu and Schumaker's Remark 8.2.
+  if (request.as_published && request.smoothness == 1) {
+    for (const Vec3& gradient : request.known_gradients) given_.push_back(!std::isnan(gradient.x));
+  }
   ExtendToHull();
 }
 
@@ -192,9 +196,10 @@ void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) cons
     if (e.interior == Interior::kLinear) continue;
     const bool fitted = HasEdgeFits(corner[j], corner[k]);
     const Vec3 step = e.v[k] - e.v[j];
-    if (fitted) {
+    const bool given = !given_.empty() && given_[corner[j]] && given_[corner[k]];
+    if (fitted && !given) {
       e.mid[i] = OnEdge(corner[j], corner[k], 0.5).gradient;
-    } else {
+    } else if (!given) {
       // The edge term: the middle of the cubic through the ends' gradients and their slopes. It
       // lifts the patch from quadratic to cubic precision.
       e.mid[i] += (e.h[j].Apply(step) - e.h[k].Apply(step)) * 0.125;

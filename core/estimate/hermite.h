@@ -56,6 +56,8 @@ class Hermite {
   LocalFits fits_;
   std::vector<Jet> added_;  // For the others, which the hull split added.
   bool fits_reach_edges_ = false;
+  // Empty, or the sites between which the derivative across an edge is linear.
+  std::vector<bool> given_;
   std::optional<PublishedEstimator> published_;
 };
 

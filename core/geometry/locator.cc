@@ -13,6 +13,17 @@ constexpr int kQuickSteps = 64;
 // How many points ahead their first triangles are fetched, so that memory works while the CPU does.
 constexpr std::size_t kAhead = 32;
 
+// Keeps those of the first `count` indices whose mark is 1, without a branch.
+template <class Indices>
+std::size_t KeepMarked(Indices& indices, const Indices& marks, std::size_t count) {
+  std::size_t kept = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    indices[kept] = indices[k];
+    kept += marks[k];
+  }
+  return kept;
+}
+
 // Written so that it compiles without branches, which would be mispredicted half the time.
 struct Least {
   explicit Least(const Coordinates& b) {
@@ -31,18 +42,30 @@ Array<Vec2> Flattened(std::span<const Vec3> points, const Flattening& flatten) {
   return flat;
 }
 
-// Walks as far towards p as it can without leaving the mesh.
+// Walks as far towards each point as it can without leaving the mesh. The walks take their steps in
+// turn and without branches, so that the CPU works on several at once.
 template <class Frame>
-std::int32_t Approach(const Array<Frame>& frames, const Vec3& p, std::int32_t t) {
-  for (std::size_t steps = 0; steps < frames.size(); ++steps) {
-    const Frame& frame = frames[t];
-    Coordinates b = frame.Of(p);
-    for (int i = 0; i < 3; ++i) b[i] = frame.neighbor[i] == kNoTriangle ? 0 : b[i];
-    const Least least(b);
-    if (!(least.value < -1e-6)) break;
-    t = frame.neighbor[least.edge];
+void Approach(const Array<Frame>& frames, std::span<const Vec3> points,
+              std::span<std::int32_t> triangles) {
+  std::array<std::uint8_t, SeedGrid::kMostWalks> walking, moved;
+  std::size_t count = points.size();
+  for (std::size_t i = 0; i < count; ++i) walking[i] = i;
+  for (std::size_t step = 0; count > 0 && step < frames.size(); ++step) {
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::size_t i = walking[k];
+      const Frame& frame = frames[triangles[i]];
+      Coordinates b = frame.Of(points[i]);
+      if ((frame.neighbor[0] | frame.neighbor[1] | frame.neighbor[2]) < 0) [[unlikely]] {
+        for (int edge = 0; edge < 3; ++edge)
+          b[edge] = frame.neighbor[edge] == kNoTriangle ? 0 : b[edge];
+      }
+      const Least least(b);
+      const std::int32_t moves = -static_cast<std::int32_t>(least.value < -1e-6);
+      triangles[i] = (frame.neighbor[least.edge] & moves) | (triangles[i] & ~moves);
+      moved[k] = -moves;
+    }
+    count = KeepMarked(walking, moved, count);
   }
-  return t;
 }
 
 template <class Frame>
@@ -90,8 +113,10 @@ template <class Frame>
 void Locator::Build(Array<Frame>& frames) {
   frames.resize(mesh_.triangles.size());
   ForEach(frames.size(), {}, [&](std::size_t t) { frames[t] = Frame(mesh_, t); });
-  seeds_.Sow([&](const Vec2& to, std::int32_t from) {
-    return Approach(frames, flatten_.Inverse(to), from);
+  seeds_.Sow([&](std::span<const Vec2> to, std::span<std::int32_t> triangles) {
+    std::array<Vec3, SeedGrid::kMostWalks> points;
+    for (std::size_t i = 0; i < to.size(); ++i) points[i] = flatten_.Inverse(to[i]);
+    Approach(frames, {points.data(), to.size()}, triangles);
   });
 }
 
@@ -112,21 +137,19 @@ void Locator::Differentiate(const PointBlock& block, LocatedBlock& located) cons
 // asks early for the memory that it will need. So their waits for memory overlap.
 void Locator::Seed(const PointBlock& block, LocatedBlock& located) const {
   std::array<SeedGrid::Cursor, kBlockSize> cursors;
-  std::array<std::uint16_t, kBlockSize + 1> deeper;
+  std::array<std::uint16_t, kBlockSize> deeper, divided;
   for (std::size_t i = 0; i < block.count; ++i) {
     cursors[i] = seeds_.Top(flatten_(block.points[i]));
     __builtin_prefetch(&seeds_.At(cursors[i]));
     deeper[i] = i;
   }
   for (std::size_t count = block.count; count > 0;) {
-    std::size_t kept = 0;
     for (std::size_t k = 0; k < count; ++k) {
       const std::size_t i = deeper[k];
       const std::int32_t entry = located.triangle[i] = seeds_.At(cursors[i]);
-      deeper[kept] = i;
-      kept += entry < 0 ? 1 : 0;
+      divided[k] = entry < 0 ? 1 : 0;
     }
-    count = kept;
+    count = KeepMarked(deeper, divided, count);
     for (std::size_t k = 0; k < count; ++k) {
       SeedGrid::Cursor& cursor = cursors[deeper[k]];
       cursor = seeds_.Down(cursor);
@@ -141,7 +164,7 @@ std::size_t Locator::LocateIn(const Array<Frame>& frames, const PointBlock& bloc
   located.count = block.count;
   Seed(block, located);
 
-  std::array<std::uint16_t, kBlockSize + 1> walking, stuck;
+  std::array<std::uint16_t, kBlockSize> walking, moved, stuck;
   std::size_t walking_count = block.count, stuck_count = 0;
   for (std::size_t i = 0; i < block.count; ++i) walking[i] = i;
   const auto fetch = [&](std::int32_t t) {
@@ -150,7 +173,6 @@ std::size_t Locator::LocateIn(const Array<Frame>& frames, const PointBlock& bloc
   };
   for (std::size_t i = 0; i < std::min(kAhead, block.count); ++i) fetch(located.triangle[i]);
   for (int step = 0; step < kQuickSteps && walking_count > 0; ++step) {
-    std::size_t kept = 0;
     for (std::size_t k = 0; k < walking_count; ++k) {
       if (step == 0 && k + kAhead < block.count) fetch(located.triangle[k + kAhead]);
       const std::size_t i = walking[k];
@@ -162,14 +184,14 @@ std::size_t Locator::LocateIn(const Array<Frame>& frames, const PointBlock& bloc
       const std::int32_t next = (frames[here].neighbor[least.edge] & moves) | (here & ~moves);
       if (next == kNoTriangle) [[unlikely]] {
         stuck[stuck_count++] = i;
+        moved[k] = 0;
         continue;
       }
       located.triangle[i] = next;
       fetch(next);
-      walking[kept] = i;
-      kept -= moves;
+      moved[k] = -moves;
     }
-    walking_count = kept;
+    walking_count = KeepMarked(walking, moved, walking_count);
   }
 
   std::copy_n(walking.begin(), walking_count, stuck.begin() + stuck_count);

@@ -1,5 +1,6 @@
 #include "core/geometry/seed_grid.h"
 
+#include <array>
 #include <bit>
 
 #include "core/base/parallel.h"
@@ -38,21 +39,46 @@ SeedGrid::SeedGrid(std::span<const Vec2> points) {
   cells_.shrink_to_fit();
 }
 
-// Each strip of rows is walked to and fro, so that every walk starts next to its end.
 void SeedGrid::Sow(Walk walk) {
-  const Vec2 cell = cell_size_;
-  const std::size_t strip = std::max<std::size_t>(16, 8192 / width_);
-  ForChunks(height_, strip, {}, [&](std::size_t begin, std::size_t end) {
-    std::int32_t from = 0;
-    for (std::int64_t x = 0; x < width_; ++x) {
-      for (std::size_t k = begin; k < end; ++k) {
-        const std::size_t y = x % 2 == 0 ? k : begin + end - 1 - k;
-        const Vec2 low{origin_.x + static_cast<double>(x) * cell.x,
-                       origin_.y + static_cast<double>(y) * cell.y};
-        from = SowCell(y * width_ + x, low, cell, from, walk);
+  const Patch top{0, static_cast<std::size_t>(width_), static_cast<std::size_t>(height_), origin_,
+                  cell_size_};
+  ForChunks(top.height, kMostWalks, {},
+            [&](std::size_t first_row, std::size_t /*end*/) { SowStrip(top, first_row, 0, walk); });
+}
+
+// Each row of the strip has a walk of its own, from cell to cell, and all advance together.
+void SeedGrid::SowStrip(const Patch& patch, std::size_t first_row, std::int32_t from, Walk walk) {
+  const std::size_t rows = std::min(kMostWalks, patch.height - first_row);
+  const Vec2& size = patch.cell_size;
+  std::array<Vec2, kMostWalks> middles;
+  std::array<std::int32_t, kMostWalks> triangles;
+  for (std::size_t k = 0; k < rows; ++k) {
+    middles[k] = {patch.low.x + size.x / 2,
+                  patch.low.y + (static_cast<double>(first_row + k) + 0.5) * size.y};
+    walk({&middles[k], 1}, {&from, 1});
+    triangles[k] = from;
+  }
+  for (std::size_t x = 0; x < patch.width; ++x) {
+    for (std::size_t k = 0; k < rows; ++k)
+      middles[k].x = patch.low.x + (static_cast<double>(x) + 0.5) * size.x;
+    walk({middles.data(), rows}, {triangles.data(), rows});
+    for (std::size_t k = 0; k < rows; ++k) {
+      std::int32_t& cell = cells_[patch.first + (first_row + k) * patch.width + x];
+      if (cell >= 0) {
+        cell = triangles[k];
+        continue;
       }
+      const auto [first, bits] = Decode(cell);
+      const std::size_t side = std::size_t{1} << bits;
+      const Patch children{first,
+                           side,
+                           side,
+                           {middles[k].x - size.x / 2, middles[k].y - size.y / 2},
+                           {std::ldexp(size.x, -bits), std::ldexp(size.y, -bits)}};
+      for (std::size_t row = 0; row < side; row += kMostWalks)
+        SowStrip(children, row, triangles[k], walk);
     }
-  });
+  }
 }
 
 // Divides the crowded ones of the cells [first, first + count), which hold the points `inside`.
@@ -79,22 +105,6 @@ void SeedGrid::Divide(std::size_t first, std::size_t count, Array<Cursor> inside
   std::erase_if(inside, [&](const Cursor& cursor) { return At(cursor) >= 0; });
   for (Cursor& cursor : inside) cursor = Down(cursor);
   Divide(next_first, next_end - next_first, std::move(inside), depth + 1, bits_used + most_bits);
-}
-
-std::int32_t SeedGrid::SowCell(std::size_t cell, const Vec2& low, const Vec2& size,
-                               std::int32_t from, Walk walk) {
-  if (cells_[cell] >= 0) return cells_[cell] = walk({low.x + size.x / 2, low.y + size.y / 2}, from);
-  const auto [first, bits] = Decode(cells_[cell]);
-  const int side = 1 << bits;
-  const Vec2 child{size.x / side, size.y / side};
-  for (int y = 0; y < side; ++y) {
-    for (int k = 0; k < side; ++k) {
-      const int x = y % 2 == 0 ? k : side - 1 - k;
-      from = SowCell(first + y * side + x, {low.x + x * child.x, low.y + y * child.y}, child, from,
-                     walk);
-    }
-  }
-  return from;
 }
 
 }  // namespace drape::core

@@ -15,8 +15,9 @@ namespace drape::core {
 // holds many points is a finer grid of its own, so the cells follow the points' density.
 class SeedGrid {
  public:
-  // Finds a triangle at or near a point, starting from a given one.
-  using Walk = absl::FunctionRef<std::int32_t(const Vec2& to, std::int32_t from)>;
+  // Moves each of up to kMostWalks triangles to one at or near its point.
+  using Walk = absl::FunctionRef<void(std::span<const Vec2> to, std::span<std::int32_t> triangles)>;
+  static constexpr std::size_t kMostWalks = 64;
 
   // Lays out the cells. They hold no triangles until they are sown.
   explicit SeedGrid(std::span<const Vec2> points);
@@ -62,8 +63,12 @@ class SeedGrid {
   }
 
   void Divide(std::size_t first, std::size_t count, Array<Cursor> inside, int depth, int bits_used);
-  std::int32_t SowCell(std::size_t cell, const Vec2& low, const Vec2& size, std::int32_t from,
-                       Walk walk);
+  // Rows of equal cells, the first of them at `low`.
+  struct Patch {
+    std::size_t first, width, height;
+    Vec2 low, cell_size;
+  };
+  void SowStrip(const Patch& patch, std::size_t first_row, std::int32_t from, Walk walk);
 
   Vec2 origin_{}, cell_size_{}, density_{}, limit_{};
   std::int64_t width_ = 1, height_ = 1;

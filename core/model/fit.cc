@@ -89,7 +89,7 @@ class Fitter {
   absl::StatusOr<std::shared_ptr<const Model>> Run(const FitOptions& options) {
     const auto start = std::chrono::steady_clock::now();
     BeginStage(monitor_, "cleaning");
-    report().options = like_ == nullptr ? options : Inherit(options, like_->report.options);
+    report().options = like_ == nullptr ? options : Inherit(options, like_->report);
     DRAPE_RETURN_IF_ERROR(ReadRows());
     const std::vector<RowMask> masks = GroupFields();
     for (std::size_t g = 0; g < masks.size(); ++g) {
@@ -123,6 +123,7 @@ class Fitter {
     DRAPE_RETURN_IF_ERROR(CheckFieldShapes(samples_.fields, places_.size(), domain));
     for (Field& field : samples_.fields) {
       DRAPE_RETURN_IF_ERROR(CheckFieldValues(field, places_, options, settings, report().warnings));
+      if (samples_.points.size() == 0) DRAPE_RETURN_IF_ERROR(CheckNoPolarBearings(field, places_));
       report().fields.push_back({.name = field.name});
     }
     if (domain == Domain::kSphereLike && !settings.center) {

@@ -60,6 +60,15 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
   return absl::OkStatus();
 }
 
+bool HasColumnsFor(const FieldOutput& output, Columns columns, int order) {
+  const int axes = columns == Columns::kXYZ ? 3 : 2;
+  const auto has = [](const auto& pointers, int count) {
+    return std::count(pointers.begin(), pointers.begin() + count, nullptr) == 0;
+  };
+  return output.values != nullptr && has(output.gradient, order >= 1 ? axes : 0) &&
+         has(output.hessian, order == 2 ? axes * (axes + 1) / 2 : 0);
+}
+
 FieldOutput Advanced(FieldOutput output, std::size_t by) {
   const auto advance = [by](double*& column) { column += column == nullptr ? 0 : by; };
   advance(output.values);
@@ -137,6 +146,11 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
     if (output.field >= parts_->slots.size()) {
       return core::Invalid("an output asks for field ", output.field, ", but the model has ",
                            parts_->slots.size());
+    }
+    if (points.size() > 0 && !core::HasColumnsFor(output, columns, options.derivative_order)) {
+      return core::Invalid("the output for field ", output.field,
+                           " lacks a column that derivative_order ", options.derivative_order,
+                           " fills");
     }
     const Parts::Slot slot = parts_->slots[output.field];
     output.field = slot.field;

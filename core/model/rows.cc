@@ -156,7 +156,9 @@ absl::StatusOr<Array<Vec3>> PlacesOf(const Points& points, Domain domain, const 
     bool missing = false;
     const Coordinate* impossible = nullptr;
     for (const Coordinate& c : coordinates) {
-      missing |= IsMissing(c.column[row], options);
+      // A code such as 0 or -99 is meant for the values, and may well be a real coordinate.
+      const double given = c.column[row];
+      missing |= !(std::abs(given) <= std::min(c.limit, 360.0)) && IsMissing(given, options);
       if (impossible == nullptr && std::abs(c.column[row]) > c.limit) impossible = &c;
     }
     if (!missing && (impossible != nullptr || std::isnan(places[row].x))) {
@@ -222,6 +224,16 @@ absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const 
                                     " for an infinite value"));
   }
   return CheckDerivativeValues(field, options);
+}
+
+absl::Status CheckNoPolarBearings(const Field& field, std::span<const Vec3> places) {
+  for (std::size_t row = 0; row < field.east.size(); ++row) {
+    if (places[row].x == 0 && places[row].y == 0 && !std::isnan(field.east[row])) {
+      return Invalid("field ", Quoted(field.name), " has east and north at a pole, in row ",
+                     row + 1, ", where they depend on the longitude; send the points too");
+    }
+  }
+  return absl::OkStatus();
 }
 
 Array<Vec3> GradientsOf(const Field& field, const Points& points, std::span<const Vec3> places,

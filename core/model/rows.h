@@ -32,6 +32,10 @@ absl::Status CheckFieldShapes(std::vector<Field>& fields, std::size_t row_count,
 absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const FitOptions& options,
                               const Settings& settings, std::vector<std::string>& warnings);
 
+// East and north at a pole depend on the row's longitude, which its place doesn't keep. So this
+// must hold for a field that comes without its points.
+absl::Status CheckNoPolarBearings(const Field& field, std::span<const Vec3> places);
+
 // A field's known derivatives as SiteField::gradients has them, but for each row. `points` are
 // needed only for east and north at a pole, and may be empty.
 Array<Vec3> GradientsOf(const Field& field, const Points& points, std::span<const Vec3> places,

@@ -176,10 +176,11 @@ absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool 
   return s;
 }
 
-FitOptions Inherit(FitOptions options, const FitOptions& earlier) {
+FitOptions Inherit(FitOptions options, const FitReport& report) {
+  const FitOptions& earlier = report.options;
   // What tunes the earlier method may mean nothing to another.
-  if (options.method.empty() || options.method == earlier.method) {
-    options.method = earlier.method;
+  if (options.method.empty() || options.method == report.method) {
+    if (options.method.empty()) options.method = earlier.method;
     if (options.estimator.empty()) options.estimator = earlier.estimator;
     if (options.interior.empty()) options.interior = earlier.interior;
     Fallback(options.blend_exponent, earlier.blend_exponent);

@@ -9,6 +9,7 @@
 #include "core/estimate/estimator.h"
 #include "core/patch/scheme.h"
 #include "drape/options.h"
+#include "drape/report.h"
 
 namespace drape::core {
 
@@ -33,8 +34,8 @@ struct Settings {
 // have to ignore. `has_derivatives` says whether some field brings known derivatives.
 absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives);
 
-// `options`, with what it leaves unset taken from `earlier`.
-FitOptions Inherit(FitOptions options, const FitOptions& earlier);
+// `options`, with what it leaves unset taken from an earlier fit.
+FitOptions Inherit(FitOptions options, const FitReport& report);
 
 // The same settings for linear interpolation, as a yardstick.
 Settings LinearLike(Settings settings);

@@ -47,6 +47,10 @@ class Validator {
         tested.push_back(errors[site]);
         linear_tested.push_back(linear_errors[site]);
       }
+      if (tested.empty() && !failure_.ok()) {
+        return absl::FailedPreconditionError(
+            absl::StrCat("with samples left out, ", failure_.message()));
+      }
       if (tested.empty()) {
         return absl::FailedPreconditionError(
             "no sample lies inside the hull of the others, so none can be predicted; add samples");
@@ -80,6 +84,7 @@ class Validator {
       kept[site].x = kNaN;
     }
     const auto support = group_.support->Sibling(kept, settings, monitor_);
+    failure_.Update(support.status());
     if (!support.ok()) return;
     std::vector<FieldReport> reports(table.size());
     std::vector<FieldToFit> fields;
@@ -93,6 +98,7 @@ class Validator {
                         &reports[field]});
     }
     const auto sheet = (*support)->Fit(fields, settings, monitor_);
+    failure_.Update(sheet.status());
     if (!sheet.ok()) return;
     // A site on the hull is outside the rest. It is kept out of the errors, but may still be an
     // outlier.
@@ -154,6 +160,7 @@ class Validator {
   const Monitor& monitor_;
   Array<Vec3> places_;
   std::vector<bool> inside_;
+  absl::Status failure_;  // Of the first fold that could not be fitted.
 };
 
 }  // namespace
@@ -170,7 +177,7 @@ ErrorSummary Summarise(std::span<const double> errors) {
   double squares = 0;  // In units of the largest, so that they can't overflow.
   for (const double error : errors) {
     if (std::isnan(error)) continue;
-    summary.mean_error += std::abs(error) / count;
+    summary.mean_absolute_error += std::abs(error) / count;
     squares += (error / summary.max_error) * (error / summary.max_error);
   }
   summary.rmse = summary.max_error * std::sqrt(squares / count);

@@ -136,14 +136,15 @@ Hermite TiledSupport::Estimate(const FieldToFit& field, const Level& level,
   Hermite::Request request{settings.estimator, settings.scheme->smoothness, settings.as_published,
                            known};
   if (request.smoothness > 0) {
+    // With every gradient given, a C1 scheme needs estimates only between the sites. The trials
+    // can't judge those, and the papers do without them.
+    const bool all_known =
+        request.smoothness == 1 && !known.empty() && std::ranges::all_of(known, IsFinite);
     if (request.estimator == Estimator::kAuto) {
-      // The trials can't judge a gradient that is given, only the curvature between the sites.
-      const bool all_known = !known.empty() && std::ranges::all_of(known, IsFinite);
-      request.estimator = all_known && request.smoothness == 1
-                              ? Estimator::kAdaptive
-                              : trials(monitor)->Choose(values, request.smoothness, monitor);
+      request.estimator = all_known ? Estimator::kAdaptive
+                                    : trials(monitor)->Choose(values, request.smoothness, monitor);
     }
-    field.report->estimator = NameOf(request.estimator);
+    if (!all_known || !request.as_published) field.report->estimator = NameOf(request.estimator);
   }
   return {*tiling_, nearest_site_, std::move(values), request, monitor};
 }

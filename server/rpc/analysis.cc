@@ -18,7 +18,7 @@ constexpr int kMaxMisfits = 50'000;
 
 void Fill(const ErrorSummary& errors, v1::ErrorSummary& out) {
   out.set_rmse(errors.rmse);
-  out.set_mean_error(errors.mean_error);
+  out.set_mean_absolute_error(errors.mean_absolute_error);
   out.set_max_error(errors.max_error);
 }
 

@@ -161,16 +161,7 @@ v1::FitReport ToMessage(const FitReport& report, double lease_seconds) {
   if (report.mesh) Fill(*report.mesh, *out.mutable_mesh());
   out.set_memory_bytes(report.memory_bytes);
   out.set_fit_seconds(report.fit_seconds);
-  // Each of thousands of fields may have its warnings, and the reply must stay small enough.
-  constexpr std::ptrdiff_t kMaxWarnings = 200;
-  for (const std::string& warning : report.warnings) {
-    if (out.warnings_size() == kMaxWarnings) {
-      out.add_warnings(
-          absl::StrCat("and ", std::ssize(report.warnings) - kMaxWarnings, " more warnings"));
-      break;
-    }
-    out.add_warnings(warning);
-  }
+  for (const std::string& warning : report.warnings) out.add_warnings(warning);
   return out;
 }
 

@@ -222,7 +222,7 @@ absl::StatusOr<File> Store::Lock() const {
 
 std::optional<FileHeader> Store::FindDamage(const std::string& name) const {
   absl::StatusOr<ModelFile> file = OpenFile(name);
-  if (file.ok() && !file->Verify().ok()) return file->header();
+  if (file.ok() && IsBadFile(file->Verify())) return file->header();
   return std::nullopt;
 }
 

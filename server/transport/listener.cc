@@ -1,5 +1,6 @@
 #include "server/transport/listener.h"
 
+#include <google/protobuf/message.h>
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
@@ -13,6 +14,8 @@
 #include <grpcpp/support/server_interceptor.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <future>
 #include <limits>
 #include <utility>
 #include <vector>
@@ -31,6 +34,10 @@ using grpc::experimental::ServerRpcInfo;
 
 // For the last replies to leave. gRPC would wait for every idle client to acknowledge its farewell.
 constexpr std::chrono::milliseconds kFlushTime(300);
+// How long a draining server keeps its port open. It is shorter than the clients' retry time.
+constexpr std::chrono::seconds kProbeTime(5);
+constexpr int kMaxConnectionIdleMs = 10 * 60 * 1000;
+constexpr std::size_t kMaxReflectionBytes = 4096;
 
 // Reflection is gRPC's own service, and needs no token. But its streams hold threads like any
 // other, so they too are counted and may not idle for ever.
@@ -49,6 +56,8 @@ class ReflectionWatch final : public Interceptor {
       } else {
         CallTracker::Abort(call, ticket.status());
       }
+    } else if (batch->QueryInterceptionHookPoint(Hook::POST_RECV_MESSAGE)) {
+      RefuseIfLarge(static_cast<google::protobuf::Message*>(batch->GetRecvMessage()));
     } else if (batch->QueryInterceptionHookPoint(Hook::PRE_SEND_STATUS)) {
       ticket_.reset();
     } else if (batch->QueryInterceptionHookPoint(Hook::PRE_SEND_MESSAGE) && ticket_) {
@@ -58,6 +67,15 @@ class ReflectionWatch final : public Interceptor {
   }
 
  private:
+  // The service keeps copies of a request for as long as its stream lasts, outside any budget.
+  void RefuseIfLarge(google::protobuf::Message* request) {
+    if (request == nullptr || request->ByteSizeLong() <= kMaxReflectionBytes) return;
+    const std::unique_ptr<google::protobuf::Message> empty(request->New());
+    request->GetReflection()->Swap(request, empty.get());
+    CallTracker::Abort(info_.server_context()->c_call(),
+                       absl::ResourceExhaustedError("a reflection request may have at most 4 KiB"));
+  }
+
   CallTracker& calls_;
   ServerRpcInfo& info_;
   std::unique_ptr<CallTracker::Ticket> ticket_;
@@ -92,6 +110,8 @@ void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
   // Clients may ping to keep a long, silent fit alive through a proxy.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 1000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  // Each connection holds a file, and needs no token. A client reconnects when it next calls.
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, kMaxConnectionIdleMs);
   // With the default of two, nearly every call would start a thread and end one.
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
 
@@ -137,17 +157,26 @@ absl::StatusOr<int> Listener::Start(const Address& address, const std::optional<
 }
 
 void Listener::Drain(std::chrono::seconds patience) {
-  // The port stays open meanwhile, so that a probe is told "not serving" rather than refused.
   server_->GetHealthCheckService()->Shutdown();
   Log(LogLevel::kInfo, "draining", {{"open_streams", calls_.count(CallKind::kStream)}});
-  calls_.Drain(CallTracker::Clock::now() + patience);
-  server_->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+  const auto deadline = std::chrono::system_clock::now() + patience;
+  const auto drained =
+      std::async(std::launch::async, [&] { calls_.Drain(CallTracker::Clock::now() + patience); });
+  // The port stays open a while, so that a probe is told "not serving". Then it closes, since a
+  // proxy that doesn't probe goes on sending calls until it is refused.
+  const bool done = drained.wait_for(kProbeTime) == std::future_status::ready;
+  server_->Shutdown((done ? std::chrono::system_clock::now() : deadline) + kFlushTime);
 }
 
 void CaptureLibraryLogs() {
   gpr_set_log_function([](gpr_log_func_args* args) {
     const bool error = args->severity == GPR_LOG_SEVERITY_ERROR;
     Log(error ? LogLevel::kWarning : LogLevel::kInfo, "grpc", {{"message", args->message}});
+    // This gRPC never accepts again after running out of files. Only a restart mends that.
+    if (absl::StartsWith(args->message, "Failed accept4")) {
+      Log(LogLevel::kError, "cannot accept connections; raise the limit on open files");
+      std::_Exit(EXIT_FAILURE);
+    }
   });
   google::protobuf::SetLogHandler(
       [](google::protobuf::LogLevel, const char*, int, const std::string& message) {

@@ -44,7 +44,7 @@ MeanErrors ErrorsOnWaves(const Scene& scene, const Model& model) {
     sum += Norm(answers.gradients[i] -
                 Tangential(Waves(places[i]).gradient, NormalOf(scene.domain, places[i])));
   }
-  return {ErrorsOf(answers.values, ValuesOf(Waves, places)).mean_error,
+  return {ErrorsOf(answers.values, ValuesOf(Waves, places)).mean_absolute_error,
           sum / static_cast<double>(places.size())};
 }
 

@@ -16,11 +16,13 @@ TEST(Validate, ItsErrorsAreThoseOfNewPoints) {
     // Each fold lacks some of the samples, which makes its errors a little larger.
     const auto a_little_larger = testing::AllOf(testing::Gt(0.9), testing::Lt(1.6));
     EXPECT_EQ(result.tested_count, 1500);
-    EXPECT_THAT(result.errors.mean_error / ErrorsOf(*model, wave, places).mean_error,
+    EXPECT_THAT(
+        result.errors.mean_absolute_error / ErrorsOf(*model, wave, places).mean_absolute_error,
+        a_little_larger);
+    EXPECT_THAT(result.linear_errors.mean_absolute_error /
+                    ErrorsOf(*linear, wave, places).mean_absolute_error,
                 a_little_larger);
-    EXPECT_THAT(result.linear_errors.mean_error / ErrorsOf(*linear, wave, places).mean_error,
-                a_little_larger);
-    EXPECT_GT(result.errors.rmse, result.errors.mean_error);
+    EXPECT_GT(result.errors.rmse, result.errors.mean_absolute_error);
 
     ASSERT_EQ(result.worst.size(), 5U);
     double previous = result.errors.max_error;

@@ -3,6 +3,7 @@
 import json
 import re
 import signal
+import socket
 import urllib.request
 
 import pytest
@@ -67,6 +68,25 @@ def test_a_wrong_variable_is_not_ignored():
         run(SERVER, "--listen", "127.0.0.1:0", env={name: "perhaps"}, status=2)
 
 
+def test_an_empty_variable_does_not_turn_off_the_store_or_the_tokens(start_server):
+    for name in ["DRAPE_DATA_DIR", "DRAPE_TOKEN_FILE"]:
+        result = run(SERVER, "--listen", "127.0.0.1:0", env={name: ""}, status=2)
+        assert "is empty" in result.stderr
+    server = start_server("--data-dir", "data", env={"DRAPE_DATA_DIR": ""})
+    assert Wire(server.address).stats().server.durable
+
+
+def test_a_large_reflection_request_is_refused(server):
+    wire = Wire(server.address)
+    ask = wire.channel.stream_stream(
+        "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
+    )
+    host = b"\x0a\x80\x40" + b"h" * 8192  # Field 1, of 8,192 bytes.
+    with refused("RESOURCE_EXHAUSTED", "reflection"):
+        list(ask(iter([host]), timeout=TIMEOUT_SECONDS))
+    assert wire.health() == "SERVING"
+
+
 def test_a_port_that_is_taken_fails_clearly(server):
     for flags in [
         ["--listen", server.address],
@@ -104,12 +124,20 @@ def test_sigterm_lets_open_calls_finish(start_server):
     assert Wire(start_server("--data-dir", "data").address).level("b") == (2, reply.version)
 
 
+def accepts(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def test_sigterm_ends_a_call_that_never_would(server):
     wire = Wire(server.address)
     with wire.open("Fit") as fit:
         fit.send(slope("a")[0])
         wait_until(lambda: wire.stats().fits)
         server.process.send_signal(signal.SIGTERM)
+        # A proxy must be refused, and turn elsewhere, while the call still drains.
+        wait_until(lambda: not accepts(server.port))
+        assert server.process.poll() is None
         assert server.process.wait(25) == 0
         with refused("UNAVAILABLE", "shut down"):
             next(fit.replies)

@@ -204,5 +204,5 @@ def test_validate_puts_a_planted_outlier_first(wire):
     (field,) = wire.one("Validate", {"model": "spiked", "worst_count": 3}).fields
     assert (field.name, len(field.worst), field.worst[0].row) == ("z", 3, 100)
     assert field.worst[0].value - field.worst[0].predicted == pytest.approx(50)
-    assert field.errors.max_error >= field.errors.rmse >= field.errors.mean_error > 0
+    assert field.errors.max_error >= field.errors.rmse >= field.errors.mean_absolute_error > 0
     assert field.linear_errors.max_error == pytest.approx(50)

@@ -37,11 +37,12 @@ std::vector<ErrorSummary> LatticeErrors(const Shape& shape, int n,
         const double error = std::abs(values[i] - truth[i]) / kSphereFunctionMax;
         errors[m].max_error = std::isnan(error) ? error : std::max(errors[m].max_error, error);
         errors[m].rmse += error * error;
-        errors[m].mean_error += error;
+        errors[m].mean_absolute_error += error;
       }
     }
   }
-  for (ErrorSummary& e : errors) e = {std::sqrt(e.rmse / total), e.mean_error / total, e.max_error};
+  for (ErrorSummary& e : errors)
+    e = {std::sqrt(e.rmse / total), e.mean_absolute_error / total, e.max_error};
   return errors;
 }
 
@@ -90,7 +91,7 @@ ErrorSummary MedianErrors(const Shape& shape, int n, std::size_t more, int draw_
   for (const ErrorSummary& errors : LatticeErrors(shape, n, draws)) {
     largest.push_back(errors.max_error);
     rms.push_back(errors.rmse);
-    mean.push_back(errors.mean_error);
+    mean.push_back(errors.mean_absolute_error);
   }
   return {Median(rms), Median(mean), Median(largest)};
 }
@@ -108,7 +109,7 @@ void MatchNorms(const Table& table, const std::string& row, const Norms& printed
                 const ErrorSummary& ours, double largest_fraction, double mean_fraction) {
   table.Matches(row + "largest", printed[0], ours.max_error, largest_fraction);
   table.Matches(row + "RMS", printed[1], ours.rmse, mean_fraction);
-  table.Matches(row + "mean", printed[2], ours.mean_error, mean_fraction);
+  table.Matches(row + "mean", printed[2], ours.mean_absolute_error, mean_fraction);
 }
 
 TEST(LiuSchumaker, Table1) {

@@ -34,13 +34,13 @@ TEST(Zhan, Table1) {
 
   const Table table("Zhan, Table 1: Franke's function on 36 points");
   table.Matches("Goodman-Said, largest error", "0.045273", rational.max_error);
-  table.Matches("Goodman-Said, mean error", "0.004627", rational.mean_error);
+  table.Matches("Goodman-Said, mean error", "0.004627", rational.mean_absolute_error);
   table.Matches("Zhan, largest error", "0.042543", own.max_error);
-  table.Matches("Zhan, mean error", "0.004593", own.mean_error, 0.0002);
+  table.Matches("Zhan, mean error", "0.004593", own.mean_absolute_error, 0.0002);
 
   // These figures come from a separate implementation.
   EXPECT_EQ(zhan->report().triangle_count, 54);
-  EXPECT_NEAR(own.mean_error, 0.00459474, 1e-8);
+  EXPECT_NEAR(own.mean_absolute_error, 0.00459474, 1e-8);
   EXPECT_NEAR(Must(zhan->Integrate())[0].integral, 0.4060067096, 1e-10);
 }
 

@@ -113,3 +113,12 @@ def test_shapes_that_disagree_are_refused(client, ramp, square):
         client.fit(x=x, y=y, values=x[:, None])
     with pytest.raises(ValueError, match=r"shape \(400, 400\)"):
         client.fit(x=x[:, None], y=y, values=x)
+
+
+def test_like_finds_the_rows_of_a_labelled_grid(client):
+    lon, lat = xr.DataArray(np.arange(6.0), dims="lon"), xr.DataArray(np.arange(6.0), dims="lat")
+    first, second = lat + 0 * lon, 10 * lat + lon
+    base = client.fit(x=lon, y=lat, values=first)
+    assert client.fit(like=base, values=second)(x=1.0, y=4.0) == pytest.approx(41)
+    with pytest.raises(ValueError, match="either way round"):
+        client.fit(x=lon, y=lat, values=first.values)

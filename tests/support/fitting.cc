@@ -99,7 +99,8 @@ ErrorSummary ErrorsOf(std::span<const double> values, std::span<const double> ex
     largest = std::max(largest, error);
   }
   const auto count = static_cast<double>(values.size());
-  return {.rmse = std::sqrt(squares / count), .mean_error = sum / count, .max_error = largest};
+  return {
+      .rmse = std::sqrt(squares / count), .mean_absolute_error = sum / count, .max_error = largest};
 }
 
 ErrorSummary ErrorsOf(const Model& model, const Function& function, const Places& places) {

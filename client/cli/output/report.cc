@@ -237,7 +237,7 @@ std::string DescribeValidation(const v1::ValidateResponse& validation) {
     Rows errors = {{"", "rmse", "mean error", "max error"}};
     for (const auto& [name, summary] :
          {std::pair{"this model", &field.errors()}, {"linear", &field.linear_errors()}}) {
-      errors.push_back({name, Rounded(summary->rmse()), Rounded(summary->mean_error()),
+      errors.push_back({name, Rounded(summary->rmse()), Rounded(summary->mean_absolute_error()),
                         Rounded(summary->max_error())});
     }
     sections.push_back(StrCat(Printable(field.name()), ": ", field.tested_count(),

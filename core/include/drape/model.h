@@ -19,7 +19,8 @@
 
 namespace drape {
 
-// Where one field's results go. Each column that the query fills has room for all of its points.
+// Where one field's results go. The query's derivative_order says which columns it fills, and each
+// of those must have room for all of its points.
 struct FieldOutput {
   std::size_t field = 0;  // Its position in FitReport::fields.
   double* values = nullptr;

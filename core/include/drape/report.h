@@ -54,7 +54,7 @@ struct FieldIntegral {
 };
 
 struct ErrorSummary {
-  double rmse = 0, mean_error = 0, max_error = 0;
+  double rmse = 0, mean_absolute_error = 0, max_error = 0;
 };
 
 struct Misfit {

@@ -59,9 +59,12 @@ def doubles(name: str, value: Any) -> Doubles:
 
 
 class Layout:
-    """The common shape and labels of some arrays, which broadcast by name if they have names."""
+    """The common shape and labels of some arrays, which broadcast by name if they have names.
 
-    def __init__(self, arrays: Mapping[str, Any]) -> None:
+    Named dimensions come in the order that `model` has them in, if it has just those.
+    """
+
+    def __init__(self, arrays: Mapping[str, Any], model: Any = None) -> None:
         given = arrays.values()
         self._labelled: Any = None
         self._index: Any = None
@@ -72,6 +75,14 @@ class Layout:
             self._labelled = aligned[0].assign_coords(
                 {name: it for other in aligned[1:] for name, it in other.coords.items()}
             )
+            if is_instance(model, "xarray", "DataArray"):
+                if set(model.dims) == set(self._labelled.dims):
+                    self._labelled = self._labelled.transpose(*model.dims)
+            elif model is not None and len({it.dims for it in labelled}) > 1:
+                raise ValueError(
+                    "the coordinates have different dimensions, so values without names could be "
+                    "either way round; give them as a DataArray"
+                )
         elif series := [it for it in given if is_instance(it, "pandas", "Series")]:
             self._index = series[0].index
 
@@ -130,14 +141,14 @@ class Layout:
 class Places:
     """Coordinates, broadcast together and flattened."""
 
-    def __init__(self, given: Mapping[str, ArrayLike]) -> None:
+    def __init__(self, given: Mapping[str, ArrayLike], model: Any = None) -> None:
         if tuple(given) not in _DERIVATIVES:
             raise TypeError(
                 "give the places as x= and y=, as lon= and lat=, or as x=, y= and z=; "
                 f"got {', '.join(given) or 'none'}"
             )
         self.derivative_names = _DERIVATIVES[tuple(given)]
-        self.layout = Layout(given)
+        self.layout = Layout(given, model)
         self.columns = {
             name: self.layout.column(name, it, broadcast=True) for name, it in given.items()
         }

@@ -108,8 +108,10 @@ class Upload:
         mesh: Mesh | None,
     ) -> None:
         fields = _by_field(values)
-        self._places = Places(coordinates) if coordinates else None
-        layout = self._places.layout if self._places else Layout(dict([next(iter(fields.items()))]))
+        # Rows follow the first field, with or without places, so that `like` finds them again.
+        first_name, first = next(iter(fields.items()))
+        self._places = Places(coordinates, first) if coordinates else None
+        layout = self._places.layout if self._places else Layout({first_name: first})
         self.row_count = layout.size
         self._sent_count = 0
         self._mesh = [] if mesh is None else _mesh_parts(mesh)

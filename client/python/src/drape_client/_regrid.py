@@ -156,17 +156,19 @@ def regrid(client: Client, data: Any, to: Any, keywords: Mapping[str, Any]) -> x
             raise ValueError(f"`to` has the dimensions {clash}, which the data's steps have too")
         queries = {name: it.values.ravel() for name, it in _in_degrees(target).items()}
         result = np.full((len(steps), max(map(len, queries.values()))), np.nan)
-        warnings: dict[str, str] = {}
+        texts = [it for it in base.report.warnings if "impossible coordinate" in it]
         for group in batches(len(steps), min(max(_MOST_VALUES // site_count, 1), _MOST_STEPS)):
             if fields := _read_steps(table, step_dims, steps[group]):
                 with client._fit(None, fields, None, None, quiet | {"like": base}) as model:
                     for name, row in model(**queries, **reach).items():
                         result[int(name.removeprefix("step-"))] = row
-                # Warnings that differ in their numbers alone are given once.
-                for text in model.report.warnings:
-                    warnings.setdefault(re.sub(r"[^a-z]", "", text), text)
+                texts += model.report.warnings
             if report:
                 report(Progress("regridding", steps[group].stop, len(steps)))
+    # Warnings that differ in their numbers alone are given once.
+    warnings: dict[str, str] = {}
+    for text in texts:
+        warnings.setdefault(re.sub(r"[^a-z]", "", text), text)
     warn(warnings.values())
     regridded: xarray.DataArray = _labelled(result, data, step_dims, target)
     return regridded

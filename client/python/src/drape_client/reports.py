@@ -128,7 +128,7 @@ class ErrorSummary:
     """Errors of predictions at samples that were left out."""
 
     rmse: Annotated[float, 1] = 0.0
-    mean_error: Annotated[float, 2] = 0.0
+    mean_absolute_error: Annotated[float, 2] = 0.0
     max_error: Annotated[float, 3] = 0.0
 
 
