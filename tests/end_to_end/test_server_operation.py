@@ -129,18 +129,22 @@ def accepts(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def test_sigterm_ends_a_call_that_never_would(server):
+def test_sigterm_closes_the_port_and_ends_a_call_that_never_would(server):
     wire = Wire(server.address)
-    with wire.open("Fit") as fit:
-        fit.send(slope("a")[0])
-        wait_until(lambda: wire.stats().fits)
+    with wire.open("Fit") as endless, wire.open("Fit") as slow:
+        endless.send(slope("a")[0])
+        slow.send(slope("b")[0])
+        wait_until(lambda: len(wire.stats().fits) == 2)
         server.process.send_signal(signal.SIGTERM)
-        # A proxy must be refused, and turn elsewhere, while the call still drains.
+        # A proxy must be refused, and turn elsewhere, while the calls still drain.
         wait_until(lambda: not accepts(server.port))
-        assert server.process.poll() is None
+        (reply,) = slow.finish()
+        assert reply.model == "b"
         assert server.process.wait(25) == 0
-        with refused("UNAVAILABLE", "shut down"):
-            next(fit.replies)
+        # gRPC closes the connection with its last call, so the reason reaches only the log.
+        with refused("UNAVAILABLE"):
+            next(endless.replies)
+    assert "the server shut down before the call ended" in server.log
     assert "event=stopped" in server.log
 
 
