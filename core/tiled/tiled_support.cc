@@ -167,7 +167,9 @@ std::shared_ptr<const Trials> TiledSupport::trials(const Monitor& monitor) const
 }
 
 void TiledSupport::ForgetScaffolding() const {
-  tiling_->ForgetNeighborhoods();
+  // Keeping them speeds the first `like` too, and up to here costs at most about 64 MB.
+  constexpr std::size_t kMostSitesKept = 500'000;
+  if (site_count() > kMostSitesKept) tiling_->ForgetNeighborhoods();
   const std::scoped_lock lock(mutex_);
   trials_.reset();
 }

@@ -74,8 +74,8 @@ class TiledSupport final : public Support {
   Settings built_for_;
   NearestPoints nearest_site_, nearest_in_user_units_;
 
-  // The neighbourhoods and the trials are dropped after the first fit. A second fit shows that the
-  // sites are being reused, and from then on they are kept.
+  // The trials, and a large set's neighbourhoods, are dropped after the first fit. A second fit
+  // shows that the sites are being reused, and from then on they are kept.
   mutable std::atomic<bool> fitted_before_ = false;
   mutable std::mutex mutex_;
   mutable std::shared_ptr<const Trials> trials_;

@@ -1,5 +1,6 @@
 // The engine in process, as a side of the speed benchmark. Beyond the common arguments it takes
-// method=NAME, fields=N, gradient=1, threads=N (for the queries) and, on a surface, faces=FILE.
+// method=NAME, estimator=NAME, fields=N, gradient=1, threads=N (for the queries), like=N (to time
+// the Nth refit on the same sites instead of the fit) and, on a surface, faces=FILE.
 
 #include <tbb/global_control.h>
 #include <tbb/info.h>
@@ -72,9 +73,16 @@ void Run(const Arguments& arguments) {
   Samples samples = ReadSamples(arguments);
   absl::StatusOr<std::shared_ptr<const Model>> model;
   Outcome outcome{.instruction_set = std::string(InstructionSet())};
-  outcome.fit_seconds = Time(
-      1, [&] { model = Model::Fit(std::move(samples), {.method = arguments.Text("method")}); })[0];
+  const FitOptions options{.method = arguments.Text("method"),
+                           .estimator = arguments.Text("estimator")};
+  outcome.fit_seconds = Time(1, [&] { model = Model::Fit(std::move(samples), options); })[0];
   Check(model.status());
+  for (int refit = 0; refit < arguments.Number("like"); ++refit) {
+    Samples values{.fields = ReadSamples(arguments).fields};
+    const std::shared_ptr<const Model> earlier = *model;
+    outcome.fit_seconds = Time(1, [&] { model = earlier->FitLike(std::move(values)); })[0];
+    Check(model.status());
+  }
   outcome.model_bytes = (*model)->report().memory_bytes;
 
   const int threads = arguments.Number("threads");

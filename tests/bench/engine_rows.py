@@ -95,6 +95,17 @@ def fields(runner: Runner) -> Iterator[Row]:
     yield Row(work, fit_time("eight", eight_fits), fit_time("one", one_fit))
 
 
+def reuse(runner: Runner) -> Iterator[Row]:
+    """New values on old sites, and the cost of choosing the estimator."""
+    for job in (Job(sample_count=200_000), Job(sample_count=1_000_000)):
+        fresh = fit_time("adaptive", runner.fits("drape", job, estimator="adaptive"))
+        for count, which in enumerate(("first", "second"), 1):
+            like = fit_time("like", runner.fits("drape", job, estimator="adaptive", like=count))
+            yield Row(f"Fit of {_samples(runner, job)} over the {which} like it", fresh, like, 2)
+        auto = fit_time("auto", runner.fits("drape", job))
+        yield Row(f"Fit of {_samples(runner, job)}, auto over adaptive", auto, fresh, at_most=1.25)
+
+
 def clustered(runner: Runner) -> Iterator[Row]:
     """Clustered samples against uniform ones."""
     for uniform in map(Job, DOMAINS):

@@ -28,6 +28,7 @@ GROUPS = {
         engine_rows.query,
         engine_rows.gradient,
         engine_rows.fields,
+        engine_rows.reuse,
         engine_rows.clustered,
         engine_rows.methods,
         engine_rows.mesh,

@@ -234,7 +234,7 @@ std::string DescribeIntegrals(const v1::IntegrateResponse& integrals) {
 std::string DescribeValidation(const v1::ValidateResponse& validation) {
   std::vector<std::string> sections;
   for (const v1::FieldValidation& field : validation.fields()) {
-    Rows errors = {{"", "rmse", "mean error", "max error"}};
+    Rows errors = {{"", "rmse", "mean absolute", "max error"}};
     for (const auto& [name, summary] :
          {std::pair{"this model", &field.errors()}, {"linear", &field.linear_errors()}}) {
       errors.push_back({name, Rounded(summary->rmse()), Rounded(summary->mean_absolute_error()),
