@@ -136,8 +136,9 @@ class NetcdfTable final : public Table {
     int result = nc_open_mem("table", NC_NOWRITE, bytes_.size(), bytes_.data(), &file);
     if (result == EPERM) {
       // It reads a header in blocks, and so past the end of a small file.
+      // Ones make a header that was cut invalid, without counts so large that memory runs out.
       padding_ = 8192;
-      bytes_.append(padding_, '\xFF');
+      bytes_.append(padding_, '\x01');
       result = nc_open_mem("table", NC_NOWRITE, bytes_.size(), bytes_.data(), &file);
     }
     if (result == NC_NOERR) file_ = file;
