@@ -55,12 +55,13 @@ absl::Status Check(const ConnectOptions& options) {
   return absl::OkStatus();
 }
 
-// A proxy whose upstream dies resets the stream, and a server that is stopping cancels it. gRPC
-// reports those under other codes than UNAVAILABLE.
+// A proxy whose upstream dies resets the stream, as does a server whose buffers are full, and one
+// that is stopping cancels it. gRPC reports those under other codes than UNAVAILABLE.
 bool IsCutOff(const grpc::Status& status) {
   const std::string& message = status.error_message();
   switch (status.error_code()) {
     case grpc::StatusCode::INTERNAL:
+    case grpc::StatusCode::RESOURCE_EXHAUSTED:
       return absl::StrContains(message, "RST_STREAM");
     case grpc::StatusCode::UNKNOWN:
       return absl::StrContains(message, "Stream removed");

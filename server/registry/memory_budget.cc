@@ -14,14 +14,17 @@
 namespace drape::server {
 namespace {
 
-constexpr std::int64_t kProgramBytes = 32 * kMiB;
+// For the program, and for what a flood of messages takes before gRPC's quota acts on it.
+constexpr std::int64_t kProgramBytes = 64 * kMiB;
 constexpr std::int64_t kMostUntrimmedBytes = 256 * kMiB;
 
 }  // namespace
 
 std::int64_t MemoryBudget::capacity(MemoryUse use) const {
-  const std::int64_t kept_back = std::min(max_bytes_ / 2, kProgramBytes + max_bytes_ / 8);
-  return max_bytes_ - kept_back + (use == MemoryUse::kMessages ? max_bytes_ / 16 : 0);
+  const std::int64_t for_messages = max_bytes_ / 16;
+  const std::int64_t kept_back =
+      std::min(max_bytes_ / 2, kProgramBytes + transport_bytes() + for_messages);
+  return max_bytes_ - kept_back + (use == MemoryUse::kMessages ? for_messages : 0);
 }
 
 absl::Status MemoryBudget::CheckPossible(std::int64_t bytes, const char* purpose,

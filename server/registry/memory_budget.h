@@ -22,6 +22,7 @@ class MemoryBudget {
 
   std::int64_t max_bytes() const { return max_bytes_; }
   std::int64_t capacity(MemoryUse use = MemoryUse::kModels) const;
+  std::int64_t transport_bytes() const { return max_bytes_ / 16; }
   std::int64_t reserved() const { return reserved_; }
 
   // Fails as kResourceExhausted if `bytes` could not be had even on an idle server.

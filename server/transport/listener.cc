@@ -118,7 +118,7 @@ void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
   // gRPC buffers all of a message before anyone sees its size. Its quota shrinks the windows of
   // flow control as it fills, and ends calls once it is full.
   const std::int64_t buffer_bytes =
-      std::max({16 * kMiB, 2 * backend.limits.max_message_size, backend.budget.max_bytes() / 8});
+      std::max({16 * kMiB, 2 * backend.limits.max_message_size, backend.budget.transport_bytes()});
   grpc::ResourceQuota quota;
   builder.SetResourceQuota(quota.Resize(buffer_bytes));
   // GrpcCall applies --max-message-size, and names it. This is for health and reflection.

@@ -105,6 +105,23 @@ TEST(ClientRetry, AQuerySurvivesAFailureAtEveryReply) {
   }
 }
 
+TEST(ClientRetry, ACallThatWasCutOffIsRepeatedButNotOnePastALimit) {
+  const std::vector<double> x = Counting(10);
+  for (const auto& [code, message, repeated] : {
+           std::tuple{grpc::RESOURCE_EXHAUSTED, "Received RST_STREAM with error code 11", true},
+           {grpc::INTERNAL, "Received RST_STREAM with error code 2", true},
+           {grpc::CANCELLED, "Cancelling all calls", true},
+           {grpc::RESOURCE_EXHAUSTED, "--max-streams is 3", false},
+       }) {
+    ScriptedServer server;
+    server.failing_reply = 0;
+    server.failure = code;
+    server.failure_message = message;
+    const Client client = Client::Connect({.address = server.address}).value();
+    EXPECT_EQ(client.Evaluate("m", {.x = x, .y = x}).ok(), repeated) << message;
+  }
+}
+
 TEST_F(ClientTest, AStreamResumesWhileAnotherThreadWrites) {
   server_.failing_reply = 20;
   const std::vector<double> x = Counting(10000);

@@ -37,6 +37,7 @@ class ScriptedServer final : public v1::Interpolator::Service {
   // The call fails once, in place of the reply with this number, counted from 0 over all calls.
   std::atomic<int> failing_reply = -1;
   std::atomic<grpc::StatusCode> failure = grpc::StatusCode::UNAVAILABLE;
+  std::atomic<const char*> failure_message = "scripted";
   std::atomic<bool> refit_on_failure = false;
   std::atomic<int> idle_cuts = 0;  // So many streams are cut after a while, as a proxy does.
   v1::FitRequest fitted;           // The last fit's messages, joined.
@@ -48,7 +49,7 @@ class ScriptedServer final : public v1::Interpolator::Service {
     if (refit_on_failure) ++version;
     return true;
   }
-  grpc::Status Failure() const { return {failure, "scripted"}; }
+  grpc::Status Failure() const { return {failure, failure_message.load()}; }
 
   template <typename Request, typename Response>
   grpc::Status Query(grpc::ServerReaderWriter<Response, Request>& stream) {

@@ -135,14 +135,33 @@ def test_a_message_beyond_what_grpc_buffers_does_not_end_a_fit_early(limited):
     wait_until(lambda: wire.server.log.count("method=Fit") == 2)
 
 
-def test_a_flood_of_large_messages(limited):
-    address = limited().server.address
+def fill_memory(wire):
+    """Fits "filler-0", "filler-1" and so on until one is refused, and gives its messages."""
+    requests = [encode("Fit", request | {"model": ""}) for request in slope("", row_count=40_000)]
+
+    def fill():
+        for count in range(100):
+            wire.call("Fit", {"model": f"filler-{count}"}, *requests)
+
+    with exhausted("--max-memory"):
+        fill()
+    return requests
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_a_flood_of_large_messages(limited, full):
+    wire = limited()
+    address = wire.server.address
+    if full:
+        fill_memory(wire)
     x = [0.5] * 200_000
     request = encode("Evaluate", {"model": "kept", "points": {"x": x, "y": x}})
     with ThreadPoolExecutor(80) as pool:
         calls = [pool.submit(Wire(address).call, "Evaluate", request, request) for _ in range(80)]
     codes = {call.exception().code().name if call.exception() else "OK" for call in calls}
-    assert {"OK"} <= codes <= {"OK", "RESOURCE_EXHAUSTED", "UNAVAILABLE"}
+    assert codes <= {"OK", "RESOURCE_EXHAUSTED", "UNAVAILABLE"}
+    # Which calls gRPC ends is chance, but each of them succeeds once the flood is over.
+    assert len(Wire(address).call("Evaluate", request, request)) == 2
 
 
 def test_a_message_that_would_swell_when_parsed(limited):
@@ -193,14 +212,7 @@ def test_memory_is_reserved_while_a_fit_streams_in(limited):
 
 def test_models_in_memory_fill_it_but_no_more(limited):
     wire = limited()
-    requests = [encode("Fit", request | {"model": ""}) for request in slope("", row_count=100_000)]
-
-    def fill():
-        for count in range(100):
-            wire.call("Fit", {"model": f"filler-{count}"}, *requests)
-
-    with exhausted("--max-memory"):
-        fill()
+    requests = fill_memory(wire)
     wire.one("Delete", {"model": "filler-0"})
     wire.one("Delete", {"model": "filler-1"})
     wire.call("Fit", {"model": "another"}, *requests)

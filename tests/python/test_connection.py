@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import drape_client
+import grpc
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -106,6 +107,38 @@ def test_a_query_outlasts_the_replica_that_began_it(start_server, rng):
     assert seen.count(seen[0]) == 2
     for _ in replicas:
         model.client.fit("hill", **HILL)
+
+
+@pytest.mark.parametrize(
+    ("code", "message", "call_count", "error"),
+    [
+        ("RESOURCE_EXHAUSTED", "Received RST_STREAM with error code 11", 3, "was cut off"),
+        ("INTERNAL", "Received RST_STREAM with error code 2", 3, "was cut off"),
+        ("CANCELLED", "Cancelling all calls", 3, "was cut off"),
+        ("RESOURCE_EXHAUSTED", "--max-streams is 3", 1, "^--max-streams is 3$"),
+    ],
+)
+def test_a_call_that_was_cut_off_is_repeated_but_not_one_past_a_limit(
+    code, message, call_count, error
+):
+    calls = []
+
+    def refuse(request, context):
+        calls.append(request)
+        context.abort(grpc.StatusCode[code], message)
+
+    methods = {"Stats": grpc.unary_unary_rpc_method_handler(refuse)}
+    handler = grpc.method_handlers_generic_handler("drape.v1.Interpolator", methods)
+    with ThreadPoolExecutor(1) as pool:
+        server = grpc.server(pool, [handler])
+        port = server.add_insecure_port("127.0.0.1:0")
+        server.start()
+        try:
+            with pytest.raises(drape_client.DrapeError, match=error):
+                drape_client.connect(f"127.0.0.1:{port}", retries=2).stats()
+        finally:
+            server.stop(None).wait()
+    assert len(calls) == call_count
 
 
 def test_threads_share_a_model(ramp):

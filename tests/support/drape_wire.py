@@ -77,7 +77,12 @@ class Wire:
     """One connection. Like any gRPC client by default, it refuses a reply over 4 MiB."""
 
     def __init__(self, address, authorization=None, credentials=None):
-        options = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
+        options = [
+            ("grpc.use_local_subchannel_pool", 1),
+            ("grpc.enable_http_proxy", 0),
+            # Else gRPC sends a refused call again, and may put CANCELLED for the server's status.
+            ("grpc.enable_retries", 0),
+        ]
         self.channel = (
             grpc.secure_channel(address, credentials, options)
             if credentials

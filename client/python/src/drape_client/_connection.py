@@ -53,6 +53,8 @@ def _open_channel(settings: Settings, address: str) -> grpc.Channel:
         ("grpc.initial_reconnect_backoff_ms", 100),
         ("grpc.max_reconnect_backoff_ms", 500),
         ("grpc.use_local_subchannel_pool", 1),
+        # `Connection.read` retries. gRPC's own retries can put CANCELLED for the server's status.
+        ("grpc.enable_retries", 0),
         # Notices a peer that vanished without closing the connection.
         ("grpc.keepalive_time_ms", 60_000),
         ("grpc.http2.max_pings_without_data", 0),

@@ -68,7 +68,7 @@ class ResourceExhaustedError(DrapeError):
 
 
 class UnavailableError(DrapeError, ConnectionError):
-    """No server answered."""
+    """No server answered, or the call was cut off."""
 
     code = "UNAVAILABLE"
 
@@ -95,13 +95,25 @@ def warn(messages: Iterable[str]) -> None:
 _BY_CODE = {kind.code: kind for kind in DrapeError.__subclasses__()}
 
 
+def _is_cut_off(code: str, message: str) -> bool:
+    """Whether the call was lost on its way, which gRPC reports under several codes.
+
+    A proxy whose server dies resets the stream, as does a server whose buffers are full, and one
+    that is stopping cancels it.
+    """
+    reset = "RST_STREAM" in message or "Stream removed" in message
+    return code == "CANCELLED" or (reset and code in ("INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED"))
+
+
 def from_rpc(error: grpc.RpcError, address: str) -> DrapeError:
     """The exception for a failed call to `address`."""
     code = error.code().name
     message = error.details() or code
-    # A proxy whose server dies resets the stream, which gRPC reports under other codes.
-    if code in ("INTERNAL", "UNKNOWN") and ("RST_STREAM" in message or "Stream removed" in message):
-        code = UnavailableError.code
+    if _is_cut_off(code, message):
+        return UnavailableError(
+            f"the call to {address} was cut off ({message}). The server is overloaded or "
+            "stopping; try again"
+        )
     if code == UnavailableError.code:
         message = (
             f"no drape server answers at {address} ({message}). Check the address and the TLS "
