@@ -121,6 +121,8 @@ void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
       std::max({16 * kMiB, 2 * backend.limits.max_message_size, backend.budget.transport_bytes()});
   grpc::ResourceQuota quota;
   builder.SetResourceQuota(quota.Resize(buffer_bytes));
+  // The quota acts late, by up to a read on every connection, and a read could take 4 MiB.
+  builder.AddChannelArgument(GRPC_ARG_TCP_MAX_READ_CHUNK_SIZE, 128 * kKiB);
   // GrpcCall applies --max-message-size, and names it. This is for health and reflection.
   builder.SetMaxReceiveMessageSize(static_cast<int>(std::min<std::int64_t>(
       std::max(64 * kMiB, 2 * backend.limits.max_message_size), std::numeric_limits<int>::max())));
