@@ -11,7 +11,7 @@ import grpc
 import numpy as np
 import pytest
 from drape_testing import BIN_DIR
-from drape_wire import MIDDLE, Wire, encode, level_of, refused, slope, wait_until
+from drape_wire import MIDDLE, Wire, encode, joined, level_of, refused, slope, wait_until
 
 MAX_MEMORY = 256 << 20
 # AddressSanitizer's own memory would swamp the server's.
@@ -42,6 +42,11 @@ def limited(start_server):
 
 def exhausted(flag):
     return refused("RESOURCE_EXHAUSTED", flag)
+
+
+def ended_by_grpc(error):
+    """With full buffers gRPC closes connections and resets streams, under codes that vary."""
+    return error.code().name == "UNAVAILABLE" or "Stream removed" in error.details()
 
 
 def endless(method, request):
@@ -158,10 +163,17 @@ def test_a_flood_of_large_messages(limited, full):
     request = encode("Evaluate", {"model": "kept", "points": {"x": x, "y": x}})
     with ThreadPoolExecutor(80) as pool:
         calls = [pool.submit(Wire(address).call, "Evaluate", request, request) for _ in range(80)]
-    codes = {call.exception().code().name if call.exception() else "OK" for call in calls}
-    assert codes <= {"OK", "RESOURCE_EXHAUSTED", "UNAVAILABLE"}
-    # Which calls gRPC ends is chance, but each of them succeeds once the flood is over.
-    assert len(Wire(address).call("Evaluate", request, request)) == 2
+    # Once the flood is over the call succeeds, and any that got through had the same answer.
+    answer = Wire(address).call("Evaluate", request, request)
+    assert joined(answer) == pytest.approx(np.full(400_000, 0.5))
+    for call in calls:
+        if (error := call.exception()) is None:
+            assert call.result() == answer
+        elif not ended_by_grpc(error):
+            assert error.code().name == "RESOURCE_EXHAUSTED"
+            assert "--max-memory" in error.details()
+    codes = set(re.findall(r"method=Evaluate code=(\w+)", wire.server.log))
+    assert codes <= {"OK", "RESOURCE_EXHAUSTED", "CANCELLED"}
 
 
 def test_a_message_that_would_swell_when_parsed(limited):
