@@ -8,6 +8,8 @@
 #endif
 
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 
 #include "core/base/number-inl.h"
 
@@ -30,6 +32,48 @@ HWY_INLINE void StoreSome(Pack pack, double* to, std::size_t count) {
   StorePack(pack, padded.data());
   std::copy_n(padded.data(), count, to);
 }
+
+// Moves the lanes that a mask chooses to the front of any vector of doubles or 64-bit integers.
+// With GCC, Highway 1.0's Compress copies a table of 2 KiB to the stack for every vector.
+class Compactor {
+ public:
+  template <class Mask>
+  HWY_INLINE explicit Compactor(Mask mask) {
+    const Tag tag;
+    std::array<std::uint8_t, 8> bits{};
+    hn::StoreMaskBits(tag, hn::RebindMask(tag, mask), bits.data());
+    count_ = std::popcount(bits[0]);
+    const auto digits = hn::Shr(hn::Set(tag, kChosen[bits[0]]), hn::LoadU(tag, kShifts.data()));
+    sources_ = hn::And(digits, hn::Set(tag, kLanes - 1));
+  }
+
+  std::size_t count() const { return count_; }
+
+  // Stores a whole vector. Past count() it repeats the first lane.
+  template <class T>
+  HWY_INLINE void Store(hn::Vec<hn::Rebind<T, PackTag>> vector, T* to) const {
+    const hn::Rebind<T, PackTag> tag;
+    hn::StoreU(hn::TableLookupLanes(vector, hn::IndicesFromVec(tag, sources_)), tag, to);
+  }
+
+ private:
+  using Tag = hn::RebindToUnsigned<PackTag>;
+
+  // For each mask, its lanes as hexadecimal digits from the right.
+  static constexpr auto kChosen = [] {
+    std::array<std::uint32_t, 1 << kLanes> table{};
+    for (std::size_t mask = 0; mask < table.size(); ++mask) {
+      for (std::size_t lane = kLanes; lane-- > 0;) {
+        if ((mask >> lane & 1) != 0) table[mask] = table[mask] << 4 | lane;
+      }
+    }
+    return table;
+  }();
+  static constexpr std::array<std::uint64_t, 8> kShifts{0, 4, 8, 12, 16, 20, 24, 28};
+
+  hn::Vec<Tag> sources_;
+  std::size_t count_;
+};
 
 // A record in memory for each lane.
 using LaneRecords = std::array<const double*, kLanes>;

@@ -51,13 +51,10 @@ struct LocatedBlock {
   std::array<std::array<BlockColumn, 3>, 2> slope;
 
   // Repeats the last point up to the end of its SIMD vector.
-  void Pad(bool with_slopes) {
+  void Pad() {
     for (std::size_t i = count; i % kMostLanes != 0; ++i) {
       triangle[i] = triangle[count - 1];
-      for (int corner = 0; corner < 3; ++corner) {
-        b[corner][i] = b[corner][count - 1];
-        if (with_slopes) slope[0][corner][i] = slope[1][corner][i] = 0;
-      }
+      for (BlockColumn& column : b) column[i] = column[count - 1];
     }
   }
 };

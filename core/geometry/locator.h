@@ -6,8 +6,8 @@
 
 #include "core/geometry/block.h"
 #include "core/geometry/boundary.h"
-#include "core/geometry/frame.h"
 #include "core/geometry/seed_grid.h"
+#include "core/geometry/walk.h"
 
 namespace drape::core {
 
@@ -20,29 +20,24 @@ class Locator {
 
   // Sets the triangles and the coordinates, and returns how many points are outside or NaN.
   std::size_t Locate(const PointBlock& block, LocatedBlock& located) const;
-  // Sets the slopes of the coordinates along the block's directions, given the triangles.
+  // Sets the slopes of the coordinates along the block's directions, for a padded block.
   void Differentiate(const PointBlock& block, LocatedBlock& located) const;
 
   const Boundary& boundary() const { return boundary_; }
   std::int64_t bytes() const {
-    return BytesOf(plane_frames_, sphere_frames_, boundary_.edges(), boundary_.points()) +
+    return BytesOf(frames_.plane, frames_.sphere, boundary_.edges(), boundary_.points()) +
            seeds_.bytes();
   }
 
  private:
   template <class Frame>
   void Build(Array<Frame>& frames);
-  template <class Frame>
-  std::size_t LocateIn(const Array<Frame>& frames, const PointBlock& block,
-                       LocatedBlock& located) const;
-  void Seed(const PointBlock& block, LocatedBlock& located) const;
   Coordinates Settle(const Vec3& p, std::int32_t& triangle) const;
 
   const Triangulation& mesh_;
   Boundary boundary_;
   Flattening flatten_;
-  Array<PlaneFrame> plane_frames_;  // One of these two is empty.
-  Array<SphereFrame> sphere_frames_;
+  Frames frames_;
   SeedGrid seeds_;
 };
 

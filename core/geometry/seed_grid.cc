@@ -103,7 +103,7 @@ void SeedGrid::Divide(std::size_t first, std::size_t count, Array<Cursor> inside
   if (next_end == next_first) return;
   cells_.resize(next_end, 0);
   std::erase_if(inside, [&](const Cursor& cursor) { return At(cursor) >= 0; });
-  for (Cursor& cursor : inside) cursor = Down(cursor);
+  for (Cursor& cursor : inside) cursor = Down(cursor, At(cursor));
   Divide(next_first, next_end - next_first, std::move(inside), depth + 1, bits_used + most_bits);
 }
 

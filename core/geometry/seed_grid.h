@@ -41,11 +41,11 @@ class SeedGrid {
   }
 
   // A triangle, or a negative number if the cell is divided.
-  const std::int32_t& At(const Cursor& cursor) const { return cells_[cursor.cell]; }
+  std::int32_t At(const Cursor& cursor) const { return cells_[cursor.cell]; }
 
-  // Requires a divided cell.
-  Cursor Down(const Cursor& cursor) const {
-    const auto [first, bits] = Decode(At(cursor));
+  // `entry` is that of the cursor's cell, which is divided.
+  static Cursor Down(const Cursor& cursor, std::int32_t entry) {
+    const auto [first, bits] = Decode(entry);
     return {first + ((cursor.y >> (32 - bits)) << bits) + (cursor.x >> (32 - bits)),
             cursor.x << bits, cursor.y << bits};
   }

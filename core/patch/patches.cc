@@ -76,24 +76,35 @@ HWY_INLINE T Normaliser(const T& w) {
   return Select(small, u / (1.0 - u + u * u) * 2.0 + 2.0, 1.0 / w);
 }
 
+// Asks for the numbers [first, first + size) of the records of the points [begin, end). It must be
+// inlined, since GCC drops a call to a function that only prefetches.
+HWY_INLINE void Fetch(const double* table, std::size_t record_size, const LocatedBlock& block,
+                      std::size_t begin, std::size_t end, std::size_t first, std::size_t size) {
+  constexpr std::size_t kLine = 8;
+  for (std::size_t point = begin; size > 0 && point < std::min(end, block.count); ++point) {
+    const double* numbers = table + block.triangle[point] * record_size + first;
+    for (std::size_t i = 0; i < size - 1; i += kLine) __builtin_prefetch(numbers + i);
+    __builtin_prefetch(numbers + size - 1);
+  }
+}
+
 template <class S, class T>
 HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
                              std::span<const PatchOutput> outputs) {
   constexpr std::size_t kOrdinates = S::kTraits.ordinate_count;
   const std::size_t record_size = patches.record_size();
   const double* const table = patches.records.data();
-  // Records are fetched a few vectors ahead: far enough to hide memory's latency, and near enough
-  // that many fields' records stay in the first-level cache.
-  constexpr std::size_t kAhead = 24, kLine = 8;
-  const std::size_t wanted = outputs.size() == patches.levels.size() ? record_size : 0;
-  std::size_t fetched = 0;
+  // Records are fetched a few vectors ahead, and each field's while that field is worked on. So
+  // memory and the CPU work at once, and many fields' records stay in the first-level cache.
+  constexpr std::size_t kAhead = 24;
+  const std::size_t shared_size = patches.field_start(0);
+  Fetch(table, record_size, block, 0, kAhead, 0, shared_size);
+  for (const PatchOutput& output : outputs) {
+    Fetch(table, record_size, block, 0, kAhead, patches.field_start(output.field), kOrdinates);
+  }
 
   for (std::size_t at = 0; at < block.count; at += kLanes) {
-    for (; fetched < std::min(block.count, at + kLanes + kAhead); ++fetched) {
-      const double* record = table + block.triangle[fetched] * record_size;
-      for (std::size_t i = 0; i < wanted; i += kLine) __builtin_prefetch(record + i);
-      __builtin_prefetch(record + record_size - 1);
-    }
+    Fetch(table, record_size, block, at + kAhead, at + kAhead + kLanes, 0, shared_size);
     LaneRecords records;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       records[lane] = table + block.triangle[at + lane] * record_size;
@@ -110,7 +121,9 @@ HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
       factor = Normaliser(patch(LoadRecords<kOrdinates>(records, patches.unit_start()).data()));
     }
     for (const PatchOutput& output : outputs) {
-      T s = patch(LoadRecords<kOrdinates>(records, patches.field_start(output.field)).data());
+      const std::size_t start = patches.field_start(output.field);
+      Fetch(table, record_size, block, at + kAhead, at + kAhead + kLanes, start, kOrdinates);
+      T s = patch(LoadRecords<kOrdinates>(records, start).data());
       if (normalised) s = s * factor;
       const Level& level = patches.levels[output.field];
       const auto columns = ColumnsOf(s * level.scale + level.offset);

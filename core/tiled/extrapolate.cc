@@ -43,8 +43,8 @@ struct Feet {
       block.directions[0].Set(i, approaches[i].outward);
       block.directions[1].Set(i, approaches[i].sideways);
     }
+    located.Pad();
     tiling.locator().Differentiate(block, located);
-    located.Pad(true);
   }
 
   void Evaluate(const Patches& patches, std::size_t field) {

@@ -35,7 +35,7 @@ class TriangleNodes {
       for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = node.u[corner] * stretch;
       weights[i] = node.weight * Cube(stretch) * factor_;
     }
-    located.Pad(false);
+    located.Pad();
   }
 
  private:

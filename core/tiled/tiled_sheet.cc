@@ -60,8 +60,8 @@ void TiledSheet::Evaluate(const PointsView& points, const QueryOptions& options,
   if (patches_.scheme->ordinates == nullptr) {
     EvaluateNearest(block, located, options, columns, extrapolated);
   } else {
+    located.Pad();
     if (order > 0) locator.Differentiate(block, located);
-    located.Pad(order > 0);
     EvaluatePatches(patches_, located, order, columns);
     if (outside_count > 0 && options.extrapolation != Extrapolation::kNone) {
       Extrapolate(ground_.tiling, patches_, block, located, options, columns, extrapolated);

@@ -109,7 +109,7 @@ struct Trials::Trial {
       located.triangle[located.count] = static_cast<std::int32_t>(located.count);
       ++located.count;
     }
-    located.Pad(false);
+    located.Pad();
   }
 
   std::vector<double> SquaredErrors(std::span<const double> values, const Scheme& scheme,

@@ -64,7 +64,7 @@ Answers ElementPatch::At(const Places& places, int derivative_order) const {
         block.slope[1][i][at] = Dot(rates[i], frame.v);
       }
     }
-    block.Pad(true);
+    block.Pad();
     EvaluatePatches(patches_, block, derivative_order, {&output, 1});
 
     const auto& [value, u, v, uu, uv, vv] = columns;
