@@ -47,6 +47,7 @@ struct LocatedBlock {
   // Barycentric coordinates. For a point outside, b[0] is NaN, and its triangle is one whose edge
   // on the boundary faces it.
   std::array<BlockColumn, 3> b;
+  BlockColumn needle;  // The triangle's, as its Frame has it.
   // slope[d][i] is the derivative of b[i] along direction d, if derivatives are wanted.
   std::array<std::array<BlockColumn, 3>, 2> slope;
 
@@ -54,6 +55,7 @@ struct LocatedBlock {
   void Pad() {
     for (std::size_t i = count; i % kMostLanes != 0; ++i) {
       triangle[i] = triangle[count - 1];
+      needle[i] = needle[count - 1];
       for (BlockColumn& column : b) column[i] = column[count - 1];
     }
   }

@@ -33,11 +33,20 @@ struct SphereAxes {
 template <template <class> class Axes>
 struct alignas(64) Frame {
   Axes<double> axes;
-  std::array<std::int32_t, 4> neighbor;  // The last is only padding.
+  std::array<std::int32_t, 3> neighbor;
+  // The longest edge's length over the shortest's; negative if the shortest is edge 1.
+  float needle;
 };
 
 using PlaneFrame = Frame<PlaneAxes>;
 using SphereFrame = Frame<SphereAxes>;
+
+inline float NeedleOf(const Triangulation& mesh, std::size_t t) {
+  const Vec3 &a = mesh.Corner(t, 0), &b = mesh.Corner(t, 1), &c = mesh.Corner(t, 2);
+  const double first = SquaredNorm(c - b), second = SquaredNorm(c - a);
+  const double ratio = std::min(1e12, std::sqrt(SquaredNorm(b - a) / std::min(first, second)));
+  return static_cast<float>(first < second ? ratio : -ratio);
+}
 
 inline void SetAxes(const Triangulation& mesh, std::size_t t, PlaneAxes<double>& axes) {
   const Vec3& origin = mesh.Corner(t, 0);

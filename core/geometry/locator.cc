@@ -92,8 +92,8 @@ void Locator::Build(Array<Frame>& frames) {
   frames.resize(mesh_.triangles.size());
   ForEach(frames.size(), {}, [&](std::size_t t) {
     SetAxes(mesh_, t, frames[t].axes);
-    const auto [a, b, c] = mesh_.triangles[t].neighbor;
-    frames[t].neighbor = {a, b, c};
+    frames[t].neighbor = mesh_.triangles[t].neighbor;
+    frames[t].needle = NeedleOf(mesh_, t);
   });
   seeds_.Sow([&](std::span<const Vec2> to, std::span<std::int32_t> triangles) {
     std::array<Vec3, SeedGrid::kMostWalks> points;
@@ -115,6 +115,16 @@ std::size_t Locator::Locate(const PointBlock& block, LocatedBlock& located) cons
     if (std::isnan(b[0])) ++outside_count;
   }
   return outside_count;
+}
+
+void Locator::Complete(LocatedBlock& located) const {
+  const auto set_needles = [&](const auto& frames) {
+    for (std::size_t i = 0; i < located.count; ++i) {
+      located.needle[i] = frames[located.triangle[i]].needle;
+    }
+  };
+  frames_.plane.empty() ? set_needles(frames_.sphere) : set_needles(frames_.plane);
+  located.Pad();
 }
 
 void Locator::Differentiate(const PointBlock& block, LocatedBlock& located) const {

@@ -20,7 +20,9 @@ class Locator {
 
   // Sets the triangles and the coordinates, and returns how many points are outside or NaN.
   std::size_t Locate(const PointBlock& block, LocatedBlock& located) const;
-  // Sets the slopes of the coordinates along the block's directions, for a padded block.
+  // Readies a block with triangles and coordinates for a kernel: sets its needles, and pads it.
+  void Complete(LocatedBlock& located) const;
+  // Sets the slopes of the coordinates along the block's directions, for a completed block.
   void Differentiate(const PointBlock& block, LocatedBlock& located) const;
 
   const Boundary& boundary() const { return boundary_; }

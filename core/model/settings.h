@@ -28,6 +28,10 @@ struct Settings {
   std::optional<double> max_distance;
 
   bool bounded() const { return min_value > -kInfinity || max_value < kInfinity; }
+  // The linear interior rule keeps the plain blend, since with it the patch is Goodman and Said's.
+  bool tames_needles() const {
+    return blend_exponent > 0 && !as_published && interior != Interior::kLinear;
+  }
 };
 
 // Refuses, with the reason, any option that is out of range or that the method or the domain would

@@ -108,8 +108,8 @@ void FieldWarnings::AboutValues(std::span<const double> values, const Support& s
 
 void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& support,
                                 const Settings& settings, const FieldReport& report) {
-  if (settings.scheme->boundable || settings.domain == Domain::kSurface ||
-      !support.interpolates()) {
+  if (settings.scheme->boundable || settings.tames_needles() ||
+      settings.domain == Domain::kSurface || !support.interpolates()) {
     return;
   }
   Vec3 per_unit{1, 1, 1};
@@ -145,7 +145,7 @@ void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& s
                                         ": samples at nearly the same place disagree (",
                                         NameRows(rows),
                                         "), so the field may spike beside them; give them the same "
-                                        "coordinates, or use the method \"powell-sabin\""));
+                                        "coordinates, or use the default method and options"));
 }
 
 void FieldWarnings::AboutRows(const Support& support, const FieldReport& first,

@@ -17,9 +17,8 @@ class FieldWarnings {
   // widely. `values` has one for each row, and `report` the counts from MergeRows.
   void AboutValues(std::span<const double> values, const Support& support,
                    const FieldReport& report);
-  // Of sites that nearly coincide but disagree. All smooth elements but the six-piece Powell-Sabin
-  // carry the slope between such a pair along its two needles, and spike there. `values` is by
-  // site.
+  // Of sites that nearly coincide but disagree. Most smooth elements carry the slope between such a
+  // pair along its two needles, and spike there. `values` is by site.
   void AboutSpikes(std::span<const double> values, const Support& support, const Settings& settings,
                    const FieldReport& report);
   // Of the rows that were skipped or merged, once for all the fields that share a Support.

@@ -27,7 +27,8 @@ struct Linear {
   }
 
   template <class T, class S>
-  static HWY_INLINE std::array<T, 4> Weights(const Triple<T>& b, const S* /*shape*/, int /*m*/) {
+  static HWY_INLINE std::array<T, 4> Weights(const Triple<T>& b, const S* /*shape*/,
+                                             const Blending<S>& /*blending*/) {
     const T inverse = 1.0 / (b[0] + b[1] + b[2]);
     return {b[0] * inverse, b[1] * inverse, b[2] * inverse, T(0.0)};
   }

@@ -12,13 +12,26 @@
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
-// Liu and Schumaker's (4.8): A_i = (b_j b_k)^m / sum. A_i is 1 on edge i and 0 on the others.
-template <class T>
-HWY_INLINE Triple<T> Blend(const Triple<T>& b, int m) {
+// When the two ends of a needle's short edge disagree, that edge's part carries their steep slope
+// along the whole needle, and (4.8) lets it spike there. Stretching the edge's coordinate confines
+// the part to a few of the edge's own lengths. `needle` is as Frame has it.
+template <class S>
+HWY_INLINE Triple<S> NeedleStretch(const S& needle) {
+  constexpr double kLeastNeedle = 3;  // Stouter triangles keep the papers' blend.
+  return {AtLeast(needle * (1 / kLeastNeedle), 1.0), AtLeast(needle * (-1 / kLeastNeedle), 1.0),
+          1.0};
+}
+
+// Liu and Schumaker's (4.8): A_i = (b_j b_k)^m / sum. A_i is 1 on edge i and 0 on the others,
+// however the coordinates are stretched.
+template <class T, class S>
+HWY_INLINE Triple<T> Blend(const Triple<T>& b, const Blending<S>& blending) {
   // At a corner (4.8) is 0 / 0, but it multiplies terms that vanish there. The floor is far below
   // what shows in a result, and far enough above rounding to keep those products small.
   constexpr double kFloor = 1e-13;
-  const Triple<T> safe{AtLeast(b[0], kFloor), AtLeast(b[1], kFloor), AtLeast(b[2], kFloor)};
+  const int m = blending.exponent;
+  Triple<T> safe;
+  for (int i = 0; i < 3; ++i) safe[i] = AtLeast(b[i] * blending.stretch[i], kFloor);
   Triple<T> a{safe[1] * safe[2], safe[2] * safe[0], safe[0] * safe[1]};
   if (m > 1) {
     // Scaled so that the largest is 1, no power can take all three to zero.

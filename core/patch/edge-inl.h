@@ -16,6 +16,13 @@ namespace drape::core::HWY_NAMESPACE {
 template <class T>
 using Triple = std::array<T, 3>;
 
+// How a hybrid patch blends its three parts, at one point. blend-inl.h explains it.
+template <class S>
+struct Blending {
+  int exponent = 0;
+  Triple<S> stretch{S(1.0), S(1.0), S(1.0)};
+};
+
 // The inner product of two points that are `step` apart; 1 in a plane.
 template <class Vector>
 HWY_INLINE auto Cosine(const Vector& step, double curvature) {

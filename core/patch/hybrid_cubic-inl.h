@@ -37,11 +37,12 @@ struct HybridCubic {
 
   // Equation (3.1).
   template <class T, class S>
-  static HWY_INLINE CubicWeights<T> Weights(const Triple<T>& b, const S* /*shape*/, int m) {
+  static HWY_INLINE CubicWeights<T> Weights(const Triple<T>& b, const S* /*shape*/,
+                                            const Blending<S>& blending) {
     CubicWeights<T> w;
     BoundaryWeights(b, w);
     const T bubble = b[0] * b[1] * b[2] * 6.0;
-    const Triple<T> blend = Blend(b, m);
+    const Triple<T> blend = Blend(b, blending);
     for (int i = 0; i < 3; ++i) w[Alpha(i)] = bubble * blend[i];
     return w;
   }

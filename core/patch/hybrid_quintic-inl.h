@@ -42,8 +42,9 @@ struct HybridQuintic {
   }
 
   template <class T, class S>
-  static HWY_INLINE std::array<T, 28> Weights(const Triple<T>& b, const S* /*shape*/, int m) {
-    const Triple<T> blend = Blend(b, m);
+  static HWY_INLINE std::array<T, 28> Weights(const Triple<T>& b, const S* /*shape*/,
+                                              const Blending<S>& blending) {
+    const Triple<T> blend = Blend(b, blending);
     const Triple<T> square{b[0] * b[0], b[1] * b[1], b[2] * b[2]};
     const Triple<T> others{b[1] * b[2], b[2] * b[0], b[0] * b[1]};
     const T bubble = others[0] * b[0] * 30.0;

@@ -49,8 +49,8 @@ HWY_INLINE std::array<Pack, 6> ColumnsOf(const Bends& s) {
 template <class S, class T>
 class WeightsAt {
  public:
-  HWY_INLINE WeightsAt(const Triple<T>& b, const Pack* shape, int m)
-      : weights_(S::Weights(b, shape, m)) {}
+  HWY_INLINE WeightsAt(const Triple<T>& b, const Pack* shape, const Blending<Pack>& blending)
+      : weights_(S::Weights(b, shape, blending)) {}
   HWY_INLINE T operator()(const Pack* ordinates) const { return WeightedSum(weights_, ordinates); }
 
  private:
@@ -58,11 +58,11 @@ class WeightsAt {
 };
 
 template <class S, class T>
-HWY_INLINE auto PatchAt(const Triple<T>& b, const Pack* shape, int m) {
+HWY_INLINE auto PatchAt(const Triple<T>& b, const Pack* shape, const Blending<Pack>& blending) {
   if constexpr (S::kTraits.projected) {
-    return typename S::template At<T, Pack>(b, shape, m);
+    return typename S::template At<T, Pack>(b, shape, blending);
   } else {
-    return WeightsAt<S, T>(b, shape, m);
+    return WeightsAt<S, T>(b, shape, blending);
   }
 }
 
@@ -113,7 +113,8 @@ HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
     for (int i = 0; i < 3; ++i) LoadCoordinate(block, at, i, patches.curvature, b[i]);
     const PackMask outside = hn::IsNaN(Plain(b[0]).lanes);
     const auto shape = LoadRecords<S::kTraits.shape_count>(records);
-    const auto patch = PatchAt<S>(b, shape.data(), patches.blend_exponent);
+    const Pack needle = patches.tames_needles ? LoadPack(&block.needle[at]) : 0.0;
+    const auto patch = PatchAt<S>(b, shape.data(), {patches.blend_exponent, NeedleStretch(needle)});
 
     T factor(1.0);
     const bool normalised = S::kTraits.normalised && patches.normalised;

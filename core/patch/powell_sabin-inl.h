@@ -49,7 +49,8 @@ struct PowellSabin {
   }
 
   template <class T, class S>
-  static HWY_INLINE std::array<T, 10> Weights(const Triple<T>& b, const S* shape, int /*m*/) {
+  static HWY_INLINE std::array<T, 10> Weights(const Triple<T>& b, const S* shape,
+                                              const Blending<S>& /*blending*/) {
     const Triple<Triple<T>> arguments = Arguments(b, shape);
     std::array<T, 10> w;
     for (int i = 0; i < 3; ++i) {

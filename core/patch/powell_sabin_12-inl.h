@@ -31,7 +31,8 @@ struct PowellSabin12 {
   }
 
   template <class T, class S>
-  static HWY_INLINE std::array<T, 12> Weights(const Triple<T>& b, const S* /*shape*/, int /*m*/) {
+  static HWY_INLINE std::array<T, 12> Weights(const Triple<T>& b, const S* /*shape*/,
+                                              const Blending<S>& /*blending*/) {
     // The point is sum corner[i] v_i + sum medial[i] M_i, with one corner at most.
     Triple<T> corner, medial;
     for (int i = 0; i < 3; ++i) corner[i] = Max(T(0.0), b[i] * 2.0 - 1.0);

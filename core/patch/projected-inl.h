@@ -83,14 +83,14 @@ struct Projected {
   template <class T, class S>
   class At {
    public:
-    HWY_INLINE At(const Triple<T>& b, const S* shape, int m) {
+    HWY_INLINE At(const Triple<T>& b, const S* shape, const Blending<S>& blending) {
       for (int i = 0; i < 3; ++i) corner_[i] = Get(shape + 3 * i);
       normal_ = corner_[0] * b[0] + corner_[1] * b[1] + corner_[2] * b[2];
       // The normal through the point passes through the centre, so the point's coordinates in the
       // projected triangle are its own, normalised.
       const T inverse = 1.0 / (b[0] + b[1] + b[2]);
       const Triple<T> u{b[0] * inverse, b[1] * inverse, b[2] * inverse};
-      weights_ = Planar::Weights(u, shape, m);
+      weights_ = Planar::Weights(u, shape, blending);
     }
 
     HWY_INLINE T operator()(const S* c) const {

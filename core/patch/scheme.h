@@ -1,10 +1,10 @@
 // The table of schemes: the ways to fill a triangle from Hermite data.
 //
 // A scheme is a struct in a file of its own, listed in schemes-inl.h. It has
-//   kTraits                  what it needs, and where it works;
-//   Shape(element, out)      numbers that depend on the triangle alone (if kTraits has any);
-//   Ordinates(element, out)  numbers that describe one field on the triangle;
-//   Weights(b, shape, m)     each ordinate's weight at barycentric coordinates b.
+//   kTraits                      what it needs, and where it works;
+//   Shape(element, out)          numbers that depend on the triangle alone (if kTraits has any);
+//   Ordinates(element, out)      numbers that describe one field on the triangle;
+//   Weights(b, shape, blending)  each ordinate's weight at barycentric coordinates b.
 // The value is the weighted sum of the ordinates. Derivatives come from running Weights on Duals.
 // On the sphere b is not normalised: the point is b0 v0 + b1 v1 + b2 v2.
 

@@ -26,7 +26,8 @@ struct Zhan {
   }
 
   template <class T, class S>
-  static HWY_INLINE CubicWeights<T> Weights(const Triple<T>& b, const S* /*shape*/, int /*m*/) {
+  static HWY_INLINE CubicWeights<T> Weights(const Triple<T>& b, const S* /*shape*/,
+                                            const Blending<S>& /*blending*/) {
     return SplitCubicWeights<Zhan>(b);
   }
 

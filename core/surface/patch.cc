@@ -110,7 +110,7 @@ PatchJet Evaluate(const SurfaceMesh& mesh, const MeshField& field, std::int32_t 
   if constexpr (kTraits.shape_count > 0) S::Shape(chart.element, shape.data());
   std::array<T, kTraits.ordinate_count> ordinates;
   S::Ordinates(chart.element, ordinates.data());
-  T sum = scalar::WeightedSum(S::Weights(u, shape.data(), blend_exponent), ordinates.data());
+  T sum = scalar::WeightedSum(S::Weights(u, shape.data(), {blend_exponent}), ordinates.data());
 
   for (int i = 0; i < 3 && kTraits.smoothness > 0; ++i) {
     if (!mesh.IsCrease(face, i)) continue;

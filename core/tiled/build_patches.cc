@@ -8,6 +8,7 @@ Patches LayOutPatches(const Settings& settings, const Space& space, std::size_t 
   const double radius = settings.radius.value_or(1);
   return {.scheme = settings.scheme,
           .blend_exponent = settings.blend_exponent,
+          .tames_needles = settings.tames_needles(),
           .curvature = space.curvature / (radius * radius),
           .normalised = space.curved() && settings.scheme->normalised && !settings.as_published,
           .levels = std::vector<Level>(field_count)};

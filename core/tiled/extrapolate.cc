@@ -43,7 +43,7 @@ struct Feet {
       block.directions[0].Set(i, approaches[i].outward);
       block.directions[1].Set(i, approaches[i].sideways);
     }
-    located.Pad();
+    tiling.locator().Complete(located);
     tiling.locator().Differentiate(block, located);
   }
 

@@ -35,7 +35,6 @@ class TriangleNodes {
       for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = node.u[corner] * stretch;
       weights[i] = node.weight * Cube(stretch) * factor_;
     }
-    located.Pad();
   }
 
  private:
@@ -98,6 +97,7 @@ void TiledSheet::AddIntegrals(std::size_t begin, std::size_t end, const Density&
     const TriangleNodes nodes(mesh, t, rule);
     for (std::size_t first = 0; first < rule.size(); first += kBlockSize) {
       nodes.Fill(first, block, located, weights);
+      ground_.tiling.locator().Complete(located);
       if (density) density(block.points.First(block.count), weights);
       for (std::size_t field = 0; field < sums.size(); ++field) {
         const PatchOutput output{field, {values.data()}};

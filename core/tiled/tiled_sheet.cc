@@ -60,7 +60,7 @@ void TiledSheet::Evaluate(const PointsView& points, const QueryOptions& options,
   if (patches_.scheme->ordinates == nullptr) {
     EvaluateNearest(block, located, options, columns, extrapolated);
   } else {
-    located.Pad();
+    locator.Complete(located);
     if (order > 0) locator.Differentiate(block, located);
     EvaluatePatches(patches_, located, order, columns);
     if (outside_count > 0 && options.extrapolation != Extrapolation::kNone) {

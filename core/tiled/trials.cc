@@ -106,10 +106,10 @@ struct Trials::Trial {
       added.sites.push_back(sites[i]);
       added.triangles.push_back(located.triangle[i]);
       for (BlockColumn& b : located.b) b[located.count] = b[i];
-      located.triangle[located.count] = static_cast<std::int32_t>(located.count);
-      ++located.count;
+      located.triangle[located.count++] = located.triangle[i];
     }
-    located.Pad();
+    tiling->locator().Complete(located);
+    std::iota(located.triangle.begin(), located.triangle.end(), 0);
   }
 
   std::vector<double> SquaredErrors(std::span<const double> values, const Scheme& scheme,
@@ -123,9 +123,10 @@ struct Trials::Trial {
                           {.estimator = estimator, .smoothness = scheme.smoothness}, monitor);
     Patches patches{.scheme = &scheme,
                     .blend_exponent = scheme.least_blend_exponent,
+                    .tames_needles = true,
                     .normalised = tiling->space().curved(),
                     .levels = {Level{}}};
-    patches.records.resize(kBlockSize * patches.record_size());
+    patches.records.assign(kBlockSize * patches.record_size(), 0);
     for (const Tests& block : tests) {
       for (std::size_t i = 0; i < block.sites.size(); ++i) {
         double* record = &patches.records[i * patches.record_size()];

@@ -112,7 +112,7 @@ TEST(Awkward, LinearFieldsAreReproducedOnThePlane) {
 }
 
 // Users compare with linear interpolation. On a gentle field the default may not do much worse, and
-// on noise it may not leave the data's range by more than that range, unless it warns.
+// on noise it may not leave the data's range by more than that range.
 TEST(Awkward, TheDefaultHasNoSpikes) {
   ForAwkwardClouds([](const Cloud& cloud) {
     SCOPED_TRACE(cloud.name);
@@ -120,44 +120,63 @@ TEST(Awkward, TheDefaultHasNoSpikes) {
                                                   Noise(cloud.sites.size(), 1)};
     const ModelPtr smooth = FitCloud(cloud, fields, {});
     const ModelPtr linear = FitCloud(cloud, fields, {.method = "linear"});
-    const auto warns_of = [&](const char* words) {
-      return testing::Value(smooth->report().warnings,
-                            testing::Contains(testing::HasSubstr(words)));
-    };
-    if (warns_of("over 90 degrees")) return;
-    EXPECT_FALSE(warns_of("\"f0\": samples at nearly the same place"));
+    const auto has_wide_gaps = testing::Contains(testing::HasSubstr("over 90 degrees"));
+    if (testing::Value(smooth->report().warnings, has_wide_gaps)) return;
     const auto error = [&](const ModelPtr& model) {
       return ErrorsOf(Query(*model, cloud.inside).values, GentleValues(cloud, cloud.inside))
           .max_error;
     };
     // On a conic each method's error is its luck, so there the limit is half of the field's range.
     EXPECT_LT(error(smooth), cloud.on_a_conic ? 1.5 : 3 * error(linear));
-    if (warns_of("may spike")) return;
     const std::vector<double> zeros(cloud.inside.size());
     EXPECT_LT(ErrorsOf(Query(*smooth, cloud.inside, {}, 1).values, zeros).max_error, 3);
   });
 }
 
-TEST(Awkward, ClosePairsThatDisagreeAreNamedAndTheRemedyWorks) {
-  for (Scene scene : AllScenes()) {
-    SCOPED_TRACE(scene.name);
-    const Vec3 site = scene.sites[16];
-    scene.sites.push_back(scene.settle(site + Vec3{1e-7, 2e-7, 0}));
-    std::vector<double> values = ValuesOf(LinearFunction(0, {0.3, 0.2, 0.1}), scene.sites);
-    EXPECT_THAT(scene.Fit(values)->report().warnings, testing::IsEmpty());
-    values.back() += 0.1;
-    EXPECT_THAT(scene.Fit(values)->report().warnings,
-                testing::ElementsAre(testing::AllOf(
-                    testing::HasSubstr("rows 17 and " + std::to_string(values.size())),
-                    testing::HasSubstr("powell-sabin"))));
+// Places all over the two needles of a pair: on the way to each other site, from beside the pair's
+// middle, and from ever nearer to it.
+Places InNeedles(const Scene& scene, const Vec3& middle) {
+  Places places;
+  for (const Vec3& p : scene.sites) {
+    for (double share = 0.5; share > 1e-9; share /= 2) {
+      places.push_back(scene.settle(middle + (p - middle) * share));
+    }
+  }
+  return places;
+}
 
-    // Half-way from the pair's middle to each other site, which takes in both of its needles.
-    Places places;
-    for (const Vec3& p : scene.sites)
-      places.push_back(scene.settle(p * 0.5 + (site + scene.sites.back()) * 0.25));
-    const ModelPtr remedy = scene.Fit(values, {.method = "powell-sabin"});
-    EXPECT_THAT(remedy->report().warnings, testing::IsEmpty());
-    EXPECT_LT(ErrorsOf(*remedy, LinearFunction(0, {0.3, 0.2, 0.1}), places).max_error, 0.1);
+TEST(Awkward, ClosePairsThatDisagreeMakeNoSpikeOrAreNamed) {
+  const Function linear = LinearFunction(0, {0.3, 0.2, 0.1});
+  const std::vector<FitOptions> tame{{},
+                                     {.interior = "III"},
+                                     {.blend_exponent = 3},
+                                     {.method = "hybrid-quintic"},
+                                     {.method = "powell-sabin"}};
+  const std::vector<FitOptions> wild{
+      {.method = "clough-tocher"}, {.interior = "linear"}, {.as_published = true}};
+  for (const double gap : {1e-5, 1e-7}) {
+    for (Scene scene : AllScenes()) {
+      const Vec3 site = scene.sites[16];
+      scene.sites.push_back(scene.settle(site + Vec3{gap, 2 * gap, 0}));
+      const Places places = InNeedles(scene, (site + scene.sites.back()) * 0.5);
+      const std::vector<double> agreeing = ValuesOf(linear, scene.sites);
+      std::vector<double> values = agreeing;
+      values.back() += 0.1;
+      for (const FitOptions& options : tame) {
+        SCOPED_TRACE(Describe(scene.name, options));
+        const ModelPtr model = scene.Fit(values, options);
+        EXPECT_THAT(model->report().warnings, testing::IsEmpty());
+        EXPECT_LT(ErrorsOf(*model, linear, places).max_error, 0.2) << gap;
+      }
+      if (gap > 1e-6) continue;
+      for (const FitOptions& options : wild) {
+        SCOPED_TRACE(Describe(scene.name, options));
+        EXPECT_THAT(scene.Fit(agreeing, options)->report().warnings, testing::IsEmpty());
+        EXPECT_THAT(scene.Fit(values, options)->report().warnings,
+                    testing::ElementsAre(
+                        testing::HasSubstr("rows 17 and " + std::to_string(values.size()))));
+      }
+    }
   }
 }
 

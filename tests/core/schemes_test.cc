@@ -198,7 +198,7 @@ void ExpectPlainNumbersMatchTheKernel() {
     for (int i = 0; i < 3; ++i) b[i].value = plain[i], b[i].slope = {rates[i].x, rates[i].y};
     const auto value_at = [&](const auto& coordinates) {
       return formulas::WeightedSum(
-          Formulas::Weights(coordinates, shape.data(), kTraits.least_blend_exponent),
+          Formulas::Weights(coordinates, shape.data(), {kTraits.least_blend_exponent}),
           ordinates.data());
     };
     const Number dual = value_at(b);

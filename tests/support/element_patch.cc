@@ -47,7 +47,7 @@ Answers ElementPatch::At(const Places& places, int derivative_order) const {
   const auto frame_at = [&](const Vec3& p) { return core::TangentsAt(flat ? lift : p); };
 
   Answers answers;
-  core::LocatedBlock block;
+  core::LocatedBlock block{};
   std::array<core::BlockColumn, 6> columns;
   core::PatchOutput output;
   for (std::size_t i = 0; i < columns.size(); ++i) output.columns[i] = columns[i].data();
