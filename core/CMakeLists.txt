@@ -13,7 +13,8 @@ target_include_directories(drape_core
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_include_directories(drape_core SYSTEM PRIVATE ${NANOFLANN_INCLUDE_DIR} ${CGAL_INCLUDE_DIR})
 target_compile_features(drape_core PUBLIC cxx_std_20)
-target_compile_options(drape_core PRIVATE -fno-math-errno)
+# Neither flag changes a result. Both let the compiler turn more loops into SIMD code.
+target_compile_options(drape_core PRIVATE -fno-math-errno -fno-trapping-math)
 target_link_libraries(drape_core
   PUBLIC absl::status absl::statusor
   PRIVATE absl::strings hwy::hwy TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)
@@ -32,4 +33,4 @@ endif()
 # CGAL's own target would pass -frounding-math to all that links it. Only this file needs it, and
 # CGAL's built-in exact numbers spare a dependency on GMP.
 set_source_files_properties(geometry/delaunay.cc PROPERTIES
-  COMPILE_OPTIONS -frounding-math COMPILE_DEFINITIONS "CGAL_DISABLE_GMP=1;CGAL_NDEBUG")
+  COMPILE_OPTIONS "-frounding-math;-ftrapping-math" COMPILE_DEFINITIONS "CGAL_DISABLE_GMP=1;CGAL_NDEBUG")

@@ -23,14 +23,15 @@ SeedGrid::SeedGrid(std::span<const Vec2> points) {
   for (const Vec2& p : points) box.Add({p.x, p.y, 0});
   const Vec2 size{std::max(box.Size().x, 1e-100), std::max(box.Size().y, 1e-100)};
   const double wanted = std::min(kCellsPerPoint * static_cast<double>(points.size()), 0x1p29);
-  const double width = std::floor(std::clamp(std::sqrt(wanted * size.x / size.y), 1.0, wanted));
-  const double height = std::floor(wanted / width);
+  const double widest = std::min<double>(wanted, kWidest);
+  const double width = std::floor(std::clamp(std::sqrt(wanted * size.x / size.y), 1.0, widest));
+  const double height = std::floor(std::min(wanted / width, widest));
   origin_ = {box.low.x, box.low.y};
   density_ = {width * kUnit / size.x, height * kUnit / size.y};
-  limit_ = {std::nextafter(width * kUnit, 0), std::nextafter(height * kUnit, 0)};
+  limit_ = {width * kUnit - 1, height * kUnit - 1};
   cell_size_ = {size.x / width, size.y / height};
-  width_ = static_cast<std::int64_t>(width);
-  height_ = static_cast<std::int64_t>(height);
+  width_ = static_cast<std::uint32_t>(width);
+  height_ = static_cast<std::uint32_t>(height);
 
   cells_.assign(static_cast<std::size_t>(width * height), 0);
   Array<Cursor> cursors(points.size());
@@ -40,8 +41,7 @@ SeedGrid::SeedGrid(std::span<const Vec2> points) {
 }
 
 void SeedGrid::Sow(Walk walk) {
-  const Patch top{0, static_cast<std::size_t>(width_), static_cast<std::size_t>(height_), origin_,
-                  cell_size_};
+  const Patch top{0, width_, height_, origin_, cell_size_};
   ForChunks(top.height, kMostWalks, {},
             [&](std::size_t first_row, std::size_t /*end*/) { SowStrip(top, first_row, 0, walk); });
 }

@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <span>
 
@@ -30,14 +32,18 @@ class SeedGrid {
 
   // A point beyond the grid gets the nearest cell, and NaN gets the first.
   Cursor Top(const Vec2& p) const {
+    // Adding 2^52 leaves a whole number in a double's low bits, which any SIMD set can do.
     const auto fixed = [](double cells, double limit) {
-      cells = cells > 0 ? cells : 0;
-      return static_cast<std::int64_t>(cells < limit ? cells : limit);
+      const double above = std::max(0.0, cells);
+      return std::bit_cast<std::uint64_t>(std::min(limit, above) + 0x1p52);
     };
-    const std::int64_t x = fixed((p.x - origin_.x) * density_.x, limit_.x);
-    const std::int64_t y = fixed((p.y - origin_.y) * density_.y, limit_.y);
-    return {static_cast<std::uint32_t>((y >> 32) * width_ + (x >> 32)),
-            static_cast<std::uint32_t>(x), static_cast<std::uint32_t>(y)};
+    const auto whole = [](std::uint64_t bits) {
+      return static_cast<std::uint32_t>(bits >> 32) & (kWidest - 1);
+    };
+    const std::uint64_t x = fixed((p.x - origin_.x) * density_.x, limit_.x);
+    const std::uint64_t y = fixed((p.y - origin_.y) * density_.y, limit_.y);
+    return {whole(y) * width_ + whole(x), static_cast<std::uint32_t>(x),
+            static_cast<std::uint32_t>(y)};
   }
 
   // A triangle, or a negative number if the cell is divided.
@@ -53,6 +59,8 @@ class SeedGrid {
   std::int64_t bytes() const { return BytesOf(cells_); }
 
  private:
+  static constexpr std::uint32_t kWidest = 1 << 20;  // So that a position takes 52 bits.
+
   // A divided cell's 2^bits by 2^bits children start at a multiple of 16.
   struct Children {
     std::uint32_t first;
@@ -71,7 +79,7 @@ class SeedGrid {
   void SowStrip(const Patch& patch, std::size_t first_row, std::int32_t from, Walk walk);
 
   Vec2 origin_{}, cell_size_{}, density_{}, limit_{};
-  std::int64_t width_ = 1, height_ = 1;
+  std::uint32_t width_ = 1, height_ = 1;
   Array<std::int32_t> cells_;
 };
 

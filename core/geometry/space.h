@@ -89,6 +89,7 @@ class Flattening {
     tangents_ = TangentsAt(top_);
   }
 
+  bool curved() const { return curved_; }
   Vec2 operator()(const Vec3& p) const {
     if (!curved_) return {p.x, p.y};
     const Vec2 q = tangents_.Project(p);

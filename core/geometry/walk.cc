@@ -27,9 +27,18 @@ constexpr std::size_t kAhead = 32;
 // The compiler turns the loops without a look-up into SIMD code.
 void SeedBlock(const SeedGrid& seeds, const Flattening& flatten, const PointBlock& block,
                LocatedBlock& located) {
+  BlockVectors unfolded;
+  if (flatten.curved()) {
+    for (std::size_t i = 0; i < block.count; ++i) {
+      const Vec2 p = flatten(block.points[i]);
+      unfolded.x[i] = p.x;
+      unfolded.y[i] = p.y;
+    }
+  }
+  const BlockVectors& flat = flatten.curved() ? unfolded : block.points;
   std::array<std::uint32_t, kBlockSize> cell, x, y;
   for (std::size_t i = 0; i < block.count; ++i) {
-    const SeedGrid::Cursor top = seeds.Top(flatten(block.points[i]));
+    const SeedGrid::Cursor top = seeds.Top({flat.x[i], flat.y[i]});
     cell[i] = top.cell;
     x[i] = top.x;
     y[i] = top.y;
