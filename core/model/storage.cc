@@ -1,4 +1,4 @@
-// Model's sections. docs/store.md lists them, and a released layout must stay readable for ever.
+// Model's sections. docs/format.md lists them, and a released layout must stay readable for ever.
 
 #include "core/base/status.h"
 #include "core/model/domains.h"

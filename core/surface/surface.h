@@ -1,5 +1,5 @@
 // The surface domain: fields on an oriented triangle mesh, by Davydov and Schumaker's projected
-// interpolation. docs/surfaces.md describes the method, the repairs and the stored sections.
+// interpolation. docs/surfaces.md describes the method and the repairs.
 
 #pragma once
 

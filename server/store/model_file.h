@@ -1,5 +1,5 @@
 // The file that holds one model: a header, the engine's sections, and a table of them.
-// docs/store.md gives the bytes. A checksum covers every one of them.
+// docs/format.md gives the bytes. A checksum covers every one of them.
 
 #pragma once
 

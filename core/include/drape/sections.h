@@ -1,5 +1,5 @@
 // How a model leaves and re-enters memory: as named runs of bytes. Whoever keeps them decides on
-// files and checksums. docs/store.md lists the sections.
+// files and checksums. docs/format.md lists the sections.
 
 #pragma once
 
