@@ -31,6 +31,9 @@ struct CubicProblem {
 // The weighted mean square residuals, for each degree of freedom, of a plane and of a cubic.
 struct Residuals {
   double plane, cubic;
+
+  Residuals operator+(const Residuals& b) const { return {plane + b.plane, cubic + b.cubic}; }
+  Residuals operator*(double s) const { return {plane * s, cubic * s}; }
 };
 
 // These treat the sites from `begin` up to `end`, and need stencils of more than nine.

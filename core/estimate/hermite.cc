@@ -66,6 +66,7 @@ Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<doubl
     for (const Vec3& gradient : request.known_gradients) given_.push_back(!std::isnan(gradient.x));
   }
   ExtendToHull();
+  BridgeGaps();
 }
 
 Hermite::Hermite(const Tiling& tiling, Array<double> values, std::span<const Vec3> gradients)
@@ -96,6 +97,31 @@ void Hermite::ExtendToHull() {
   }
 }
 
+// A vertex in a gap lies on the cubic along the arc that it halved, and has the ends' mean slope
+// across it.
+void Hermite::BridgeGaps() {
+  const Triangulation& mesh = tiling_->mesh();
+  for (const GapVertex& vertex : tiling_->gap_vertices()) {
+    const Vec3 &a = mesh.points[vertex.from], &b = mesh.points[vertex.to];
+    const Jet first = At(vertex.from), last = At(vertex.to);
+    const Vec3 along = Unit(b - a), left = mesh.space.Left(a, b);
+    const double length = mesh.space.Arc(Norm(b - a));
+    const double leaving = Dot(first.gradient, Cross(left, a));
+    const double arriving = Dot(last.gradient, Cross(left, b));
+    const double slope = 1.5 * (last.value - first.value) / length - (leaving + arriving) / 4;
+    added_.push_back({(first.value + last.value) / 2 + (leaving - arriving) * length / 8,
+                      along * slope + left * (Dot(first.gradient + last.gradient, left) / 2),
+                      {{along, left}, 0, 0, 0}});
+  }
+}
+
+// Null for a site, or a vertex in a gap.
+const HullVertex* Hermite::HullVertexAt(std::int32_t vertex) const {
+  const std::int64_t added = vertex - std::ssize(values_);
+  const auto hull = tiling_->hull_vertices();
+  return added >= 0 && added < std::ssize(hull) ? &hull[added] : nullptr;
+}
+
 Jet Hermite::At(std::int32_t vertex) const {
   if (vertex >= std::ssize(values_)) return added_[vertex - values_.size()];
   const Tangents frame = tiling_->space().TangentsAt(tiling_->mesh().points[vertex]);
@@ -120,8 +146,9 @@ Jet Hermite::Extend(std::size_t site, const Vec3& to) const {
 // The site whose polynomial holds about a vertex.
 std::optional<std::size_t> Hermite::FitOf(std::int32_t vertex) const {
   if (vertex < std::ssize(values_)) return vertex;
-  const HullVertex& added = tiling_->hull_vertices()[vertex - values_.size()];
-  return added.reach == 1 ? std::optional<std::size_t>(added.anchor) : std::nullopt;
+  const HullVertex* added = HullVertexAt(vertex);
+  if (added == nullptr || added->reach != 1) return std::nullopt;
+  return added->anchor;
 }
 
 bool Hermite::HasEdgeFits(std::int32_t from, std::int32_t to) const {
@@ -143,8 +170,9 @@ Jet Hermite::OnEdge(std::int32_t from, std::int32_t to, double along) const {
 }
 
 double Hermite::Caution(std::int32_t vertex) const {
-  const std::int64_t added = vertex - std::ssize(values_);
-  return fits_.caution[added < 0 ? vertex : tiling_->hull_vertices()[added].anchor];
+  if (vertex < std::ssize(values_)) return fits_.caution[vertex];
+  const HullVertex* added = HullVertexAt(vertex);
+  return added == nullptr ? 1 : fits_.caution[added->anchor];
 }
 
 // Any slope across an edge gives C1, if its two triangles share it. On rough data the ends' mean is

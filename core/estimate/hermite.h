@@ -46,6 +46,8 @@ class Hermite {
   Jet Extend(std::size_t site, const Vec3& to) const;
   std::optional<std::size_t> FitOf(std::int32_t vertex) const;
   void ExtendToHull();
+  void BridgeGaps();
+  const HullVertex* HullVertexAt(std::int32_t vertex) const;
   Jet OnEdge(std::int32_t from, std::int32_t to, double along) const;
   Vec3 TowardsLinear(std::int32_t triangle, int edge, const Element& element) const;
   double Caution(std::int32_t vertex) const;

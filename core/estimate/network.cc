@@ -7,6 +7,7 @@ namespace drape::core {
 namespace {
 
 constexpr int kSweeps = 15;
+constexpr double kSteepestTimesUsual = 5;
 
 // What a sweep needs of an edge, as seen from the site that it starts at.
 struct Spoke {
@@ -42,6 +43,38 @@ Array<Spoke> SpokesOf(const Neighborhoods& near, bool tension, const Monitor& mo
   return spokes;
 }
 
+// For each site, the sum of its edges' pulls times their rises. The shortest edge pulls hardest, so
+// a close pair that disagrees would set a huge slope, and spread it far. An edge's rise is
+// therefore taken to leave the star plane only a few times as steeply as is usual around that site.
+Array<Vec2> PulledRises(const Adjacency& adjacency, const Array<Spoke>& spokes,
+                        std::span<const double> values, const LocalFits& planes,
+                        const Monitor& monitor) {
+  const auto on_plane = [&](std::size_t i, std::int32_t e) {
+    return planes[i][0] * spokes[e].here.x + planes[i][1] * spokes[e].here.y;
+  };
+  const auto off_plane = [&](std::size_t i, std::int32_t e) {
+    return values[adjacency.neighbor[e]] - values[i] - on_plane(i, e);
+  };
+  const auto length = [&](std::int32_t e) { return Norm({spokes[e].here.x, spokes[e].here.y, 0}); };
+  Array<Vec2> sums(values.size());
+  ForEach(values.size(), monitor, [&](std::size_t i) {
+    double rise = 0, run = 0;
+    for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
+      rise += adjacency.area[e] * std::abs(off_plane(i, e));
+      run += adjacency.area[e] * length(e);
+    }
+    const double steepest = run > 0 ? kSteepestTimesUsual * rise / run : 0;
+    Vec2 sum{0, 0};
+    for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
+      const double most = steepest * length(e);
+      const double taken = on_plane(i, e) + std::max(-most, std::min(off_plane(i, e), most));
+      sum = {sum.x + spokes[e].pull.x * taken, sum.y + spokes[e].pull.y * taken};
+    }
+    sums[i] = sum;
+  });
+  return sums;
+}
+
 }  // namespace
 
 LocalFits FitNetwork(const Neighborhoods& near, std::span<const double> values, bool tension,
@@ -50,18 +83,19 @@ LocalFits FitNetwork(const Neighborhoods& near, std::span<const double> values, 
   const Array<Spoke> spokes = SpokesOf(near, tension, monitor);
   const double coupling = tension ? 0.25 : 0.5;  // c / 2.
   LocalFits fits = FitStarPlanes(near, values, monitor), next(values.size(), 1);
+  const Array<Vec2> rises = PulledRises(adjacency, spokes, values, fits, monitor);
   for (int sweep = 0; sweep < kSweeps; ++sweep) {
     ForEach(values.size(), monitor, [&](std::size_t i) {
       const Vec2 own{fits[i][0], fits[i][1]};
-      Vec2 gradient = own;
+      // The misfits are these slopes less the rises.
+      Vec2 gradient{own.x + (1 + coupling) * rises[i].x, own.y + (1 + coupling) * rises[i].y};
       for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
         const Spoke& spoke = spokes[e];
         const std::int32_t j = adjacency.neighbor[e];
-        const double chord = values[j] - values[i];
-        const double a = own.x * spoke.here.x + own.y * spoke.here.y - chord;
-        const double b = fits[j][0] * spoke.there.x + fits[j][1] * spoke.there.y - chord;
-        const double misfit = a + coupling * b;
-        gradient = {gradient.x - spoke.pull.x * misfit, gradient.y - spoke.pull.y * misfit};
+        const double a = own.x * spoke.here.x + own.y * spoke.here.y;
+        const double b = fits[j][0] * spoke.there.x + fits[j][1] * spoke.there.y;
+        const double both = a + coupling * b;
+        gradient = {gradient.x - spoke.pull.x * both, gradient.y - spoke.pull.y * both};
       }
       next[i][0] = gradient.x;
       next[i][1] = gradient.y;

@@ -40,8 +40,8 @@ class PolynomialFitter {
     const double farthest = Norm(sites_[members_.back()] - sites_[site]);
     for (const std::int32_t member : std::span(members_).subspan(1)) {
       const Vec2 at = chart(sites_[member]);
-      // A cap on the weight keeps a close pair from drowning the other rows in rounding.
-      const double distance = std::max(1e-3, Norm(sites_[member] - sites_[site]) / farthest);
+      // A cap on the weight keeps a close pair that disagrees from setting the slope.
+      const double distance = std::max(0.1, Norm(sites_[member] - sites_[site]) / farthest);
       rows_.push_back({at, values_[member] - values_[site], 1 / (distance * distance * distance)});
       radius_ = std::max(radius_, std::hypot(at.x, at.y));
     }

@@ -28,6 +28,20 @@ Vec2 FitGradient(std::span<const FitRow> rows) {
   return {slope - lean * gy, gy};
 }
 
+// The mean, by area, of misfit(offset, neighbour)^2 over a site's neighbours.
+template <class Misfit>
+double MeanSquare(const Neighborhoods& near, std::size_t site, const Misfit& misfit) {
+  const Adjacency& adjacency = near.adjacency;
+  const Chart chart(near.space, near.points[site]);
+  double sum = 0, area = 0;
+  for (std::int32_t e = adjacency.first[site]; e < adjacency.first[site + 1]; ++e) {
+    const double r = misfit(chart(near.points[adjacency.neighbor[e]]), adjacency.neighbor[e]);
+    sum += adjacency.area[e] * r * r;
+    area += adjacency.area[e];
+  }
+  return area > 0 ? sum / area : 0;
+}
+
 }  // namespace
 
 LocalFits FitStarPlanes(const Neighborhoods& near, std::span<const double> values,
@@ -52,6 +66,24 @@ LocalFits FitStarPlanes(const Neighborhoods& near, std::span<const double> value
     }
   });
   return fits;
+}
+
+SlopeLimit::SlopeLimit(const Neighborhoods& near, std::span<const double> values,
+                       const LocalFits& planes, const Monitor& monitor)
+    : near_(near), squared_misfits_(values.size()) {
+  ForEach(values.size(), monitor, [&](std::size_t i) {
+    squared_misfits_[i] = MeanSquare(near, i, [&](const Vec2& e, std::int32_t j) {
+      return planes[i][0] * e.x + planes[i][1] * e.y - (values[j] - values[i]);
+    });
+  });
+}
+
+double SlopeLimit::Share(std::size_t site, const Vec2& change, double times) const {
+  const double allowed = times * times * near_.adjacency.Average(squared_misfits_, site);
+  const double moved = MeanSquare(near_, site, [&](const Vec2& e, std::int32_t /*j*/) {
+    return change.x * e.x + change.y * e.y;
+  });
+  return allowed < moved ? std::sqrt(allowed / moved) : 1;
 }
 
 }  // namespace drape::core

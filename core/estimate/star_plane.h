@@ -14,4 +14,20 @@ namespace drape::core {
 LocalFits FitStarPlanes(const Neighborhoods& near, std::span<const double> values,
                         const Monitor& monitor);
 
+// How far a bolder estimator's slope may stray from the star plane's. Both are judged by what they
+// do over a site's edges, in the mean square by area. `near` must outlive it.
+class SlopeLimit {
+ public:
+  SlopeLimit(const Neighborhoods& near, std::span<const double> values, const LocalFits& planes,
+             const Monitor& monitor);
+
+  // The share of `change` that moves the plane by at most `times` what the planes around the site
+  // miss their neighbours by.
+  double Share(std::size_t site, const Vec2& change, double times) const;
+
+ private:
+  const Neighborhoods& near_;
+  Array<double> squared_misfits_;
+};
+
 }  // namespace drape::core

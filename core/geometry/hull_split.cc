@@ -1,6 +1,8 @@
 #include "core/geometry/hull_split.h"
 
 #include <map>
+#include <queue>
+#include <tuple>
 #include <unordered_map>
 
 #include "core/base/parallel.h"
@@ -30,6 +32,7 @@ class Splitter {
         pending.pop_back();
       }
     }
+    if (mesh_.space.curved()) BridgeGaps();
     for (const auto& [index, was] : originals_) {
       split_.replaced.push_back({index, was});
       mesh_.PutLongestEdgeLast(index);
@@ -55,21 +58,78 @@ class Splitter {
     const double length = Norm(b - a), gap = Norm(near_.points[anchor] - middle);
     const double radius = near_.StencilRadius(anchor);
     if (!(gap < length / 4 && length > radius / 2 && gap > mesh_.resolution) ||
-        !IsSound(a, middle, mesh_.points[apex]) || !IsSound(middle, b, mesh_.points[apex])) {
+        !CanHalve(a, middle, b, mesh_.points[apex])) {
       return false;
     }
 
-    const auto added = static_cast<std::int32_t>(mesh_.points.size());
-    const auto half = static_cast<std::int32_t>(mesh_.triangles.size());
-    mesh_.points.push_back(middle);
-    near_.points = std::span(mesh_.points).first(site_count);
     split_.added.push_back({anchor, std::min(1.0, 2 * radius / gap)});
-    mesh_.triangles.emplace_back();
-    Set(t, {{added, apex, from}, {old.neighbor[Previous(i)], kNoTriangle, half}});
-    Set(half, {{added, to, apex}, {old.neighbor[Next(i)], t, kNoTriangle}});
-    Relink(old.neighbor[Next(i)], t, half);
-    RestoreDelaunay({t, half});
+    Halve(t, i, middle);
     return true;
+  }
+
+  // The longest edge goes first. Its middle lies deep in the gap, and the flips around that remove
+  // the long edges that pass close to samples.
+  void BridgeGaps() {
+    constexpr std::size_t kMost = 1000;  // A few dozen cover the sphere.
+    for (std::int32_t t = 0; t < std::ssize(mesh_.triangles); ++t) NoteLongEdges(t);
+    while (!long_edges_.empty() && split_.bridging.size() < kMost) {
+      const auto [square, t, i, from, to] = long_edges_.top();
+      long_edges_.pop();
+      const Triangle triangle = mesh_.triangles[t];
+      if (triangle.corner[Next(i)] != from || triangle.corner[Previous(i)] != to) continue;
+      const Vec3 a = mesh_.points[from], b = mesh_.points[to];
+      const Vec3 middle = mesh_.space.Between(a, b, 0.5);
+      const bool inner = triangle.neighbor[i] != kNoTriangle;
+      if (!CanHalve(a, middle, b, mesh_.Corner(t, i)) ||
+          (inner && !CanHalve(b, middle, a, mesh_.points[mesh_.FarCorner(t, i)]))) {
+        continue;
+      }
+      split_.bridging.push_back({from, to, inner ? 2 : 1});
+      Halve(t, i, middle);
+    }
+  }
+
+  void NoteLongEdges(std::int32_t t) {
+    constexpr double kLongestSquare = 2 + 1e-5;  // The chord of 90 degrees, and rounding.
+    for (int i = 0; i < 3; ++i) {
+      const std::int32_t from = mesh_.triangles[t].corner[Next(i)];
+      const std::int32_t to = mesh_.triangles[t].corner[Previous(i)];
+      const double square = SquaredNorm(mesh_.points[to] - mesh_.points[from]);
+      if (square > kLongestSquare) long_edges_.emplace(square, t, i, from, to);
+    }
+  }
+
+  bool CanHalve(const Vec3& a, const Vec3& middle, const Vec3& b, const Vec3& apex) const {
+    return IsSound(a, middle, apex) && IsSound(middle, b, apex);
+  }
+
+  // Adds a point on edge i of triangle t, and a triangle on each side that has one.
+  void Halve(std::int32_t t, int i, const Vec3& middle) {
+    const auto added = static_cast<std::int32_t>(mesh_.points.size());
+    mesh_.points.push_back(middle);
+    near_.points = std::span(mesh_.points).first(near_.points.size());
+    const auto divide = [&](std::int32_t whole, int edge, std::int32_t half, std::int32_t far_whole,
+                            std::int32_t far_half) {
+      const Triangle old = mesh_.triangles[whole];
+      const std::int32_t apex = old.corner[edge];
+      Set(whole,
+          {{added, apex, old.corner[Next(edge)]}, {old.neighbor[Previous(edge)], far_half, half}});
+      Set(half, {{added, old.corner[Previous(edge)], apex},
+                 {old.neighbor[Next(edge)], whole, far_whole}});
+      Relink(old.neighbor[Next(edge)], whole, half);
+    };
+    const std::int32_t u = mesh_.triangles[t].neighbor[i];
+    const auto half = static_cast<std::int32_t>(mesh_.triangles.size());
+    mesh_.triangles.resize(half + (u == kNoTriangle ? 1 : 2));
+    if (u == kNoTriangle) {
+      divide(t, i, half, kNoTriangle, kNoTriangle);
+      RestoreDelaunay({t, half});
+    } else {
+      const int j = mesh_.triangles[u].EdgeTo(t);
+      divide(t, i, half, u, half + 1);
+      divide(u, j, half + 1, t, half);
+      RestoreDelaunay({t, half, u, half + 1});
+    }
   }
 
   // Whether a triangle runs anticlockwise by more than rounding.
@@ -110,6 +170,7 @@ class Splitter {
   void Set(std::int32_t t, const Triangle& triangle) {
     if (t < old_triangle_count_) originals_.try_emplace(t, mesh_.triangles[t]);
     mesh_.triangles[t] = triangle;
+    if (!split_.bridging.empty()) NoteLongEdges(t);
     for (int i = 0; i < 3; ++i) {
       if (triangle.neighbor[i] == kNoTriangle) edge_from_[triangle.corner[Next(i)]] = {t, i};
     }
@@ -127,17 +188,27 @@ class Splitter {
   std::int64_t old_triangle_count_;
   std::unordered_map<std::int32_t, std::pair<std::int32_t, int>> edge_from_;
   std::map<std::int32_t, Triangle> originals_;
+  // The squared length, the triangle, the edge and its ends. Some have since been flipped or
+  // halved.
+  std::priority_queue<std::tuple<double, std::int32_t, int, std::int32_t, std::int32_t>>
+      long_edges_;
   HullSplit split_;
 };
 
 }  // namespace
+
+std::int64_t HullSplit::triangle_count() const {
+  std::int64_t count = std::ssize(added);
+  for (const GapVertex& vertex : bridging) count += vertex.sides;
+  return count;
+}
 
 HullSplit SplitHull(Triangulation& mesh, Neighborhoods& near, const Monitor& monitor) {
   return Splitter(mesh, near).Run(monitor);
 }
 
 Array<Triangle> Unsplit(const Triangulation& mesh, const HullSplit& split) {
-  Array<Triangle> triangles(mesh.triangles.begin(), mesh.triangles.end() - std::ssize(split.added));
+  Array<Triangle> triangles(mesh.triangles.begin(), mesh.triangles.end() - split.triangle_count());
   for (const ReplacedTriangle& replaced : split.replaced) triangles[replaced.index] = replaced.was;
   return triangles;
 }

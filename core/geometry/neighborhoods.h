@@ -23,6 +23,13 @@ struct Adjacency {
   std::span<const std::int32_t> Of(std::size_t point) const {
     return {neighbor.data() + first[point], neighbor.data() + first[point + 1]};
   }
+  // The mean over a point and its neighbours.
+  template <class T>
+  T Average(const Array<T>& numbers, std::size_t point) const {
+    T sum = numbers[point];
+    for (const std::int32_t other : Of(point)) sum = sum + numbers[other];
+    return sum * (1 / static_cast<double>(Of(point).size() + 1));
+  }
 };
 
 // What the estimators need of the sites. The points must outlive it.

@@ -11,8 +11,14 @@ struct StoredSpace {
 };
 
 bool CanBeUndone(const Triangulation& mesh, const HullSplit& split) {
-  const std::int64_t sites = std::ssize(mesh.points) - std::ssize(split.added);
-  const std::int64_t triangles = std::ssize(mesh.triangles) - std::ssize(split.added);
+  const std::int64_t sites = std::ssize(mesh.points) - split.point_count();
+  const std::int64_t triangles = std::ssize(mesh.triangles) - split.triangle_count();
+  std::int64_t earlier = sites + std::ssize(split.added);
+  for (const auto [from, to, sides] : split.bridging) {
+    if (std::min(from, to) < 0 || std::max(from, to) >= earlier || sides < 1 || sides > 2)
+      return false;
+    ++earlier;
+  }
   const auto anchored = [&](const HullVertex& v) { return v.anchor >= 0 && v.anchor < sites; };
   const auto in_range = [&](const ReplacedTriangle& r) {
     return r.index >= 0 && r.index < triangles;
@@ -51,6 +57,7 @@ void Tiling::Save(const Saver& saver) const {
   saver.List("triangles", mesh_.triangles);
   saver.List("site_of_row", site_of_row_);
   saver.List("hull_vertices", split_.added);
+  saver.List("gap_vertices", split_.bridging);
   saver.List("unsplit_triangles", split_.replaced);
 }
 
@@ -65,6 +72,7 @@ absl::StatusOr<std::unique_ptr<const Tiling>> Tiling::Restore(const Loader& load
   DRAPE_RETURN_IF_ERROR(loader.List("triangles", mesh.triangles));
   DRAPE_RETURN_IF_ERROR(loader.List("site_of_row", tiling->site_of_row_));
   DRAPE_RETURN_IF_ERROR(loader.List("hull_vertices", tiling->split_.added));
+  DRAPE_RETURN_IF_ERROR(loader.List("gap_vertices", tiling->split_.bridging));
   DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", tiling->split_.replaced));
   if (!IsConsistent(mesh) || !CanBeUndone(mesh, tiling->split_) ||
       !CoversSites(tiling->site_of_row_, tiling->sites().size())) {
@@ -94,8 +102,8 @@ void Tiling::ForgetNeighborhoods() const {
 
 std::int64_t Tiling::bytes() const {
   const std::int64_t fixed =
-      locator().bytes() +
-      BytesOf(mesh_.points, mesh_.triangles, site_of_row_, split_.added, split_.replaced);
+      locator().bytes() + BytesOf(mesh_.points, mesh_.triangles, site_of_row_, split_.added,
+                                  split_.bridging, split_.replaced);
   const std::scoped_lock lock(mutex_);
   return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes());
 }

@@ -34,9 +34,10 @@ class Tiling {
   const Triangulation& mesh() const { return mesh_; }
   const Space& space() const { return mesh_.space; }
   std::span<const Vec3> sites() const {
-    return std::span(mesh_.points).first(mesh_.points.size() - split_.added.size());
+    return std::span(mesh_.points).first(mesh_.points.size() - split_.point_count());
   }
   std::span<const HullVertex> hull_vertices() const { return split_.added; }
+  std::span<const GapVertex> gap_vertices() const { return split_.bridging; }
   std::span<const std::int32_t> site_of_row() const { return site_of_row_; }
 
   const Locator& locator() const;

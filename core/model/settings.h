@@ -30,7 +30,8 @@ struct Settings {
   bool bounded() const { return min_value > -kInfinity || max_value < kInfinity; }
   // The linear interior rule keeps the plain blend, since with it the patch is Goodman and Said's.
   bool tames_needles() const {
-    return blend_exponent > 0 && !as_published && interior != Interior::kLinear;
+    const bool able = blend_exponent > 0 || (domain == Domain::kSurface && scheme->needs_mid);
+    return able && !as_published && interior != Interior::kLinear;
   }
 };
 

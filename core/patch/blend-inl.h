@@ -14,12 +14,12 @@ namespace drape::core::HWY_NAMESPACE {
 
 // When the two ends of a needle's short edge disagree, that edge's part carries their steep slope
 // along the whole needle, and (4.8) lets it spike there. Stretching the edge's coordinate confines
-// the part to a few of the edge's own lengths. `needle` is as Frame has it.
+// the part to a few of the edge's own lengths. `shortness` is the longest edge's length over its
+// own.
 template <class S>
-HWY_INLINE Triple<S> NeedleStretch(const S& needle) {
-  constexpr double kLeastNeedle = 3;  // Stouter triangles keep the papers' blend.
-  return {AtLeast(needle * (1 / kLeastNeedle), 1.0), AtLeast(needle * (-1 / kLeastNeedle), 1.0),
-          1.0};
+HWY_INLINE S Stretch(const S& shortness) {
+  constexpr double kLeastShortness = 3;  // Stouter triangles keep the papers' blend.
+  return AtLeast(shortness * (1 / kLeastShortness), 1.0);
 }
 
 // Liu and Schumaker's (4.8): A_i = (b_j b_k)^m / sum. A_i is 1 on edge i and 0 on the others,

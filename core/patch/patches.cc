@@ -114,7 +114,8 @@ HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
     const PackMask outside = hn::IsNaN(Plain(b[0]).lanes);
     const auto shape = LoadRecords<S::kTraits.shape_count>(records);
     const Pack needle = patches.tames_needles ? LoadPack(&block.needle[at]) : 0.0;
-    const auto patch = PatchAt<S>(b, shape.data(), {patches.blend_exponent, NeedleStretch(needle)});
+    const Triple<Pack> stretch{Stretch(needle), Stretch(0.0 - needle), 1.0};
+    const auto patch = PatchAt<S>(b, shape.data(), {patches.blend_exponent, stretch});
 
     T factor(1.0);
     const bool normalised = S::kTraits.normalised && patches.normalised;

@@ -22,7 +22,7 @@ struct Level {
 struct Patches {
   const Scheme* scheme = nullptr;
   int blend_exponent = 0;
-  bool tames_needles = false;  // Whether the blend takes NeedleStretch.
+  bool tames_needles = false;  // Whether the blend is stretched in needles.
   double curvature = 0;
   // Whether each field is divided by the patch of the constant 1.
   bool normalised = false;

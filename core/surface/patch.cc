@@ -1,5 +1,6 @@
 #include "core/surface/patch.h"
 
+#include <algorithm>
 #include <array>
 #include <type_traits>
 
@@ -90,9 +91,31 @@ T CreaseTerm(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
   return sum;
 }
 
+// The cubic schemes share their ordinates, and their values and slopes along the edges. So in a
+// needle any of them can take the weights of the hybrid cubic, which alone does not spike there.
+template <class S, class T>
+auto WeightsOn(const SurfaceMesh& mesh, std::int32_t face, const Triple<T>& u, const T* shape,
+               const Settings& settings) {
+  scalar::Blending<T> blending{std::max(1, settings.blend_exponent)};
+  if constexpr (S::kTraits.needs_mid) {
+    constexpr double kLeastNeedle = 6;
+    const auto v = mesh.Corners(face);
+    const Triple<double> squares{SquaredNorm(v[2] - v[1]), SquaredNorm(v[0] - v[2]),
+                                 SquaredNorm(v[1] - v[0])};
+    const auto [shortest, longest] = std::ranges::minmax(squares);
+    if (settings.tames_needles() && longest > kLeastNeedle * kLeastNeedle * shortest) {
+      for (int i = 0; i < 3; ++i) {
+        blending.stretch[i] = T(scalar::Stretch(std::sqrt(longest / squares[i])));
+      }
+      return scalar::HybridCubic::Weights(u, shape, blending);
+    }
+  }
+  return S::Weights(u, shape, blending);
+}
+
 template <class S, class T>
 PatchJet Evaluate(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
-                  const Barycentric& at, int blend_exponent) {
+                  const Barycentric& at, const Settings& settings) {
   constexpr SchemeTraits kTraits = S::kTraits;
   Triple<T> u{T(at[0]), T(at[1]), T(at[2])};
   if constexpr (std::is_same_v<T, Slopes>) {
@@ -110,7 +133,8 @@ PatchJet Evaluate(const SurfaceMesh& mesh, const MeshField& field, std::int32_t 
   if constexpr (kTraits.shape_count > 0) S::Shape(chart.element, shape.data());
   std::array<T, kTraits.ordinate_count> ordinates;
   S::Ordinates(chart.element, ordinates.data());
-  T sum = scalar::WeightedSum(S::Weights(u, shape.data(), {blend_exponent}), ordinates.data());
+  T sum =
+      scalar::WeightedSum(WeightsOn<S>(mesh, face, u, shape.data(), settings), ordinates.data());
 
   for (int i = 0; i < 3 && kTraits.smoothness > 0; ++i) {
     if (!mesh.IsCrease(face, i)) continue;

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "core/patch/scheme.h"
+#include "core/model/settings.h"
 #include "core/surface/field.h"
 #include "core/surface/mesh.h"
 
@@ -17,7 +17,7 @@ struct PatchJet {
 };
 
 using Patch = PatchJet (*)(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
-                           const Barycentric& u, int blend_exponent);
+                           const Barycentric& u, const Settings& settings);
 
 // Null for a scheme that has no ordinates, or does not work on a mesh. The slopes are 0 unless they
 // are asked for.

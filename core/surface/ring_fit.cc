@@ -62,13 +62,13 @@ void RingFit::Factorise() {
     yy += p.y * p.y;
   }
   // Residuals are divided by the squared distance, in the measure that makes the stencil round. The
-  // floor keeps one very near vertex from drowning the rest.
+  // floor keeps the noise at one very near vertex from setting the slope.
   const auto count = static_cast<double>(points_.size());
   const double determinant = std::max(xx * yy - xy * xy, kEpsilon * xx * yy);
   weights_.clear();
   for (const Vec2& p : points_) {
     const double square = (yy * p.x * p.x - 2 * xy * p.x * p.y + xx * p.y * p.y) / determinant;
-    const double floored = std::max(1e-3, square * count);
+    const double floored = std::max(0.2, square * count);
     weights_.push_back(1 / (floored * floored));
   }
   int degree = kDegree;

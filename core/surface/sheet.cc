@@ -140,7 +140,7 @@ class SurfaceSheet final : public Sheet {
     if (value_patch_ == nullptr) {
       return samples_[field]->values[nearest_sites_.Nearest(mesh_.PointAt(face, u)).index];
     }
-    return value_patch_(mesh_, fields_[field], face, u, settings_.blend_exponent).value;
+    return value_patch_(mesh_, fields_[field], face, u, settings_).value;
   }
 
   Jet Answer(const Block& block, std::size_t i, std::size_t field,
@@ -155,8 +155,7 @@ class SurfaceSheet final : public Sheet {
     // The value has one source, so that it has the same bits with and without the gradient.
     Jet jet{.value = ValueAt(field, foot.face, foot.u)};
     if (options.derivative_order > 0 || (beyond && !held)) {
-      const Vec2 slopes =
-          slope_patch_(mesh_, fields_[field], foot.face, foot.u, settings_.blend_exponent).slopes;
+      const Vec2 slopes = slope_patch_(mesh_, fields_[field], foot.face, foot.u, settings_).slopes;
       jet.gradient = locator_.Gradient(foot, slopes);
       if (held) {
         jet.gradient = AlongClosest(mesh_, foot, jet.gradient);

@@ -30,6 +30,15 @@ Array<Vec3> Coarsen(const Triangulation& mesh, std::size_t count) {
     }
   }
 
+  // Samples that only just surround the sphere do so by the corners of their widest triangles.
+  for (std::size_t t = 0; mesh.space.curved() && edges.empty() && t < mesh.triangles.size(); ++t) {
+    if (SquaredNorm(mesh.Corner(t, 1) - mesh.Corner(t, 0)) <= 2) continue;
+    for (const std::int32_t corner : mesh.triangles[t].corner) {
+      if (!on_boundary[corner]) chosen.push_back(mesh.points[corner]);
+      on_boundary[corner] = true;
+    }
+  }
+
   // The points follow a space-filling curve, so even steps through them are spread evenly.
   const std::size_t inner = count - std::min(chosen.size(), count - count / 4);
   for (std::size_t k = 0; k < inner; ++k) {

@@ -68,7 +68,7 @@ void TiledSheet::Evaluate(const PointsView& points, const QueryOptions& options,
     }
     if (settings_.bounded()) RemoveRounding(block.count, columns);
   }
-  if (options.max_gap) MaskGaps(block, options, columns, masked);
+  if (options.max_gap) MaskGaps(block, located, options, columns, masked);
   if (order > 0 && !points.z.empty()) {
     for (const FieldOutput& output : outputs) ToCartesian(block, step, order, output);
   }
@@ -99,8 +99,9 @@ void TiledSheet::EvaluateNearest(const PointBlock& block, const LocatedBlock& lo
   }
 }
 
-void TiledSheet::MaskGaps(const PointBlock& block, const QueryOptions& options,
-                          std::span<const PatchOutput> outputs, PointMarks& masked) const {
+void TiledSheet::MaskGaps(const PointBlock& block, const LocatedBlock& located,
+                          const QueryOptions& options, std::span<const PatchOutput> outputs,
+                          PointMarks& masked) const {
   const Space& space = ground_.tiling.space();
   // The search measures in the units of the scaled x axis, and along chords.
   double limit = *options.max_gap * space.scale.x;
@@ -109,8 +110,20 @@ void TiledSheet::MaskGaps(const PointBlock& block, const QueryOptions& options,
     limit = 2 * std::sin(std::min(angle, std::numbers::pi) / 2);
   }
   limit += 4 * kEpsilon * (limit + space.curvature);  // A point exactly at the limit is kept.
+  // Most points lie well within the limit of a sample at a corner of their triangle, which spares
+  // the search.
+  const auto is_near_corner = [&](std::size_t i) {
+    const std::span<const Vec3> sites = ground_.tiling.sites();
+    return std::ranges::any_of(
+        ground_.tiling.mesh().triangles[located.triangle[i]].corner, [&](std::int32_t corner) {
+          if (corner >= std::ssize(sites)) return false;
+          const Vec3 step = sites[corner] - block.points[i];
+          const Vec3 stretched{step.x, step.y * (space.scale.x / space.scale.y), step.z};
+          return Norm(stretched) < 0.99 * limit;
+        });
+  };
   for (std::size_t i = 0; i < block.count; ++i) {
-    if (!IsFinite(block.points[i])) continue;
+    if (!IsFinite(block.points[i]) || is_near_corner(i)) continue;
     const double square = ground_.nearest_in_user_units.Nearest(block.points[i]).squared_distance;
     masked[i] = std::sqrt(square) > limit;
     if (masked[i]) SetPoint(outputs, i, options.derivative_order, kNaN);

@@ -42,7 +42,7 @@ class TiledSheet final : public Sheet {
   void EvaluateNearest(const PointBlock& block, const LocatedBlock& located,
                        const QueryOptions& options, std::span<const PatchOutput> outputs,
                        PointMarks& extrapolated) const;
-  void MaskGaps(const PointBlock& block, const QueryOptions& options,
+  void MaskGaps(const PointBlock& block, const LocatedBlock& located, const QueryOptions& options,
                 std::span<const PatchOutput> outputs, PointMarks& masked) const;
   void RemoveRounding(std::size_t count, std::span<const PatchOutput> outputs) const;
   void AddIntegrals(std::size_t begin, std::size_t end, const Density& density,

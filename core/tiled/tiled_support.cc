@@ -5,6 +5,7 @@
 #include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/estimate/bounds.h"
+#include "core/estimate/star_plane.h"
 #include "core/estimate/two_stage.h"
 #include "core/geometry/lift.h"
 #include "core/tiled/build_patches.h"
@@ -20,22 +21,47 @@ Tiling::Options TilingOptions(const Settings& settings) {
           .split_hull = settings.scheme->smoothness > 0 && !settings.as_published};
 }
 
+double Degrees(double chord) { return Space{.curvature = 1}.Arc(chord) * (180 / std::numbers::pi); }
+
 double LongestEdgeDegrees(const Triangulation& mesh) {
   double square = 0;
   for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
     square = std::max(square, SquaredNorm(mesh.Corner(t, 1) - mesh.Corner(t, 0)));
   }
-  return mesh.space.Arc(std::sqrt(square)) * (180 / std::numbers::pi);
+  return Degrees(std::sqrt(square));
+}
+
+// The longest edge, counting those that were bridged.
+double WidestGapDegrees(const Tiling& tiling) {
+  const Triangulation& mesh = tiling.mesh();
+  double widest = LongestEdgeDegrees(mesh);
+  for (const GapVertex& gap : tiling.gap_vertices()) {
+    widest = std::max(widest, Degrees(Norm(mesh.points[gap.to] - mesh.points[gap.from])));
+  }
+  return widest;
 }
 
 // A projected scheme is smooth only while each corner stays well in front of each point's tangent
 // plane. Edges of up to 60 degrees, and rounding, are safe.
-absl::Status CheckProjectable(const Triangulation& mesh, const Scheme& scheme) {
-  const double longest = scheme.projected ? LongestEdgeDegrees(mesh) : 0;
+absl::Status CheckProjectable(const Tiling& tiling, const Scheme& scheme) {
+  const double longest = scheme.projected ? WidestGapDegrees(tiling) : 0;
   if (longest <= 60.001) return absl::OkStatus();
   return Invalid("on the sphere the method \"", std::string(scheme.name),
                  "\" needs edges of at most 60 degrees, but the longest between these samples is ",
                  longest, "; add samples, or use \"hybrid-cubic\" or \"powell-sabin\"");
+}
+
+// The slope of noise within one cluster or one track says nothing about a long edge from there. The
+// values at the other vertices do.
+void LimitSlopes(const Neighborhoods& near, VertexJets& jets, const Monitor& monitor) {
+  constexpr double kMostTimesMisfit = 4;
+  const LocalFits planes = FitStarPlanes(near, jets.values, monitor);
+  const SlopeLimit limit(near, jets.values, planes, monitor);
+  ForEach(jets.values.size(), monitor, [&](std::size_t v) {
+    const Tangents frame = near.space.TangentsAt(near.points[v]);
+    const Vec3 change = jets.gradients[v] - frame.Embed({planes[v][0], planes[v][1]});
+    jets.gradients[v] += change * (limit.Share(v, frame.Project(change), kMostTimesMisfit) - 1);
+  });
 }
 
 Array<Vec3> KnownGradients(const SiteField& samples, const Space& space, const Level& level) {
@@ -98,7 +124,7 @@ absl::StatusOr<std::unique_ptr<const Sheet>> TiledSupport::Fit(std::span<const F
                                                                const Monitor& monitor) const {
   const Triangulation& mesh = tiling_->mesh();
   const Scheme& scheme = *settings.scheme;
-  DRAPE_RETURN_IF_ERROR(CheckProjectable(mesh, scheme));
+  DRAPE_RETURN_IF_ERROR(CheckProjectable(*tiling_, scheme));
   const bool may_fall_back =
       settings.interior == Interior::kII || settings.interior == Interior::kIII;
   const std::int64_t fallback_edges = may_fall_back ? CountFallbackEdges(mesh) : 0;
@@ -151,12 +177,14 @@ Hermite TiledSupport::Estimate(const FieldToFit& field, const Level& level,
 
 Hermite TiledSupport::Smooth(std::span<const double> values, const Monitor& monitor) const {
   const Triangulation& mesh = tiling_->mesh();
-  const Adjacency adjacency(mesh.space, mesh.points, mesh.triangles, monitor);
+  const Neighborhoods near(mesh.space, mesh.points, mesh.triangles, monitor);
+  const Adjacency& adjacency = near.adjacency;
   Array<Vec3> normals(mesh.points.size());
   for (std::size_t i = 0; i < normals.size(); ++i) normals[i] = mesh.space.Normal(mesh.points[i]);
   VertexJets jets = FitTwoStage({mesh.points, normals, adjacency.first, adjacency.neighbor},
                                 sites(), mesh.space.curved() ? sites() : std::span<const Vec3>(),
                                 nearest_site_, values, monitor);
+  LimitSlopes(near, jets, monitor);
   return {*tiling_, std::move(jets.values), jets.gradients};
 }
 
@@ -179,7 +207,7 @@ void TiledSupport::Describe(FitReport& report) const {
   report.triangle_count = std::ssize(mesh.triangles);
   report.extent = ExtentOf(*tiling_);
   if (mesh.space.curved()) {
-    const double longest = LongestEdgeDegrees(mesh);
+    const double longest = WidestGapDegrees(*tiling_);
     if (longest > 90.001 && built_for_.scheme->smoothness > 0) {
       report.warnings.push_back(absl::StrCat("neighbouring samples are up to ",
                                              std::lround(longest), " degrees apart, and values in ",
@@ -223,7 +251,7 @@ absl::StatusOr<std::shared_ptr<const TiledSupport>> TiledSupport::Restore(
   DRAPE_RETURN_IF_ERROR(loader.List("scattered_site_of_row", scattered.site_of_row));
   const Tiling::Options options = TilingOptions(settings);
   if (tiling->space().curved() != options.curved ||
-      (!options.split_hull && !tiling->hull_vertices().empty()) ||
+      (!options.split_hull && tiling->sites().size() != tiling->mesh().points.size()) ||
       scattered.points.empty() == settings.vertex_count.has_value() ||
       !std::ranges::all_of(scattered.points, [](const Vec3& p) { return SquaredNorm(p) < 1e40; }) ||
       !CoversSites(scattered.site_of_row, scattered.points.size())) {

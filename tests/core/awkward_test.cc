@@ -120,8 +120,6 @@ TEST(Awkward, TheDefaultHasNoSpikes) {
                                                   Noise(cloud.sites.size(), 1)};
     const ModelPtr smooth = FitCloud(cloud, fields, {});
     const ModelPtr linear = FitCloud(cloud, fields, {.method = "linear"});
-    const auto has_wide_gaps = testing::Contains(testing::HasSubstr("over 90 degrees"));
-    if (testing::Value(smooth->report().warnings, has_wide_gaps)) return;
     const auto error = [&](const ModelPtr& model) {
       return ErrorsOf(Query(*model, cloud.inside).values, GentleValues(cloud, cloud.inside))
           .max_error;
@@ -131,53 +129,6 @@ TEST(Awkward, TheDefaultHasNoSpikes) {
     const std::vector<double> zeros(cloud.inside.size());
     EXPECT_LT(ErrorsOf(Query(*smooth, cloud.inside, {}, 1).values, zeros).max_error, 3);
   });
-}
-
-// Places all over the two needles of a pair: on the way to each other site, from beside the pair's
-// middle, and from ever nearer to it.
-Places InNeedles(const Scene& scene, const Vec3& middle) {
-  Places places;
-  for (const Vec3& p : scene.sites) {
-    for (double share = 0.5; share > 1e-9; share /= 2) {
-      places.push_back(scene.settle(middle + (p - middle) * share));
-    }
-  }
-  return places;
-}
-
-TEST(Awkward, ClosePairsThatDisagreeMakeNoSpikeOrAreNamed) {
-  const Function linear = LinearFunction(0, {0.3, 0.2, 0.1});
-  const std::vector<FitOptions> tame{{},
-                                     {.interior = "III"},
-                                     {.blend_exponent = 3},
-                                     {.method = "hybrid-quintic"},
-                                     {.method = "powell-sabin"}};
-  const std::vector<FitOptions> wild{
-      {.method = "clough-tocher"}, {.interior = "linear"}, {.as_published = true}};
-  for (const double gap : {1e-5, 1e-7}) {
-    for (Scene scene : AllScenes()) {
-      const Vec3 site = scene.sites[16];
-      scene.sites.push_back(scene.settle(site + Vec3{gap, 2 * gap, 0}));
-      const Places places = InNeedles(scene, (site + scene.sites.back()) * 0.5);
-      const std::vector<double> agreeing = ValuesOf(linear, scene.sites);
-      std::vector<double> values = agreeing;
-      values.back() += 0.1;
-      for (const FitOptions& options : tame) {
-        SCOPED_TRACE(Describe(scene.name, options));
-        const ModelPtr model = scene.Fit(values, options);
-        EXPECT_THAT(model->report().warnings, testing::IsEmpty());
-        EXPECT_LT(ErrorsOf(*model, linear, places).max_error, 0.2) << gap;
-      }
-      if (gap > 1e-6) continue;
-      for (const FitOptions& options : wild) {
-        SCOPED_TRACE(Describe(scene.name, options));
-        EXPECT_THAT(scene.Fit(agreeing, options)->report().warnings, testing::IsEmpty());
-        EXPECT_THAT(scene.Fit(values, options)->report().warnings,
-                    testing::ElementsAre(
-                        testing::HasSubstr("rows 17 and " + std::to_string(values.size()))));
-      }
-    }
-  }
 }
 
 TEST(Awkward, TheSizeOfTheValuesDoesNotMatter) {

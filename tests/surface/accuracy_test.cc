@@ -235,5 +235,22 @@ TEST(SurfaceAccuracy, DoesNotDependOnPlaceOrSize) {
   }
 }
 
+TEST(SurfaceAccuracy, NeedleFacesDoNotMagnifyNoise) {
+  constexpr int kCells = 16;
+  Shape shape = FlatMesh(kCells);
+  for (std::size_t v = 0; v + 1 < shape.vertices.size(); v += 5) {
+    const Vec3 step = shape.vertices[v + 1] - shape.vertices[v];
+    if (Norm(step) < 1.1 / kCells) shape.vertices[v] += step * 0.999;
+  }
+  std::vector<double> values = ValuesOf(Wave, shape.vertices);
+  Random random(1);
+  for (double& value : values) value += random.Uniform(-0.05, 0.05);
+  const Places places = RandomOnFaces(shape, 20000, 1);
+  for (const char* method : {"zhan", "clough-tocher", "hybrid-cubic", "powell-sabin"}) {
+    const ModelPtr model = Must(Model::Fit(VertexSamples(shape, values), WithMethod(method)));
+    EXPECT_LT(ErrorsOf(*model, Wave, places).max_error, 0.2) << method;
+  }
+}
+
 }  // namespace
 }  // namespace drape::test
