@@ -122,3 +122,34 @@ def test_like_finds_the_rows_of_a_labelled_grid(client):
     assert client.fit(like=base, values=second)(x=1.0, y=4.0) == pytest.approx(41)
     with pytest.raises(ValueError, match="either way round"):
         client.fit(x=lon, y=lat, values=first.values)
+
+
+def test_a_list_of_masked_rows_keeps_its_masks(ramp):
+    rows = [np.ma.masked_equal([0.5, -99], -99), np.array([0.25, 0.5])]
+    assert_allclose(ramp(x=rows, y=0), [[2, np.nan], [1.5, 2]], atol=1e-12)
+
+
+def test_labelled_values_find_their_sites_without_labelled_coordinates(client):
+    axis = np.linspace(0, 1, 6)
+    x, y = np.meshgrid(axis, axis)
+    table = xr.DataArray(x + 2 * y, {"y": axis, "x": axis}, ("y", "x"))
+    both = client.fit(x=x, y=y, values={"a": table, "b": table.T})
+    assert both(x=0.8, y=0.2) == pytest.approx({"a": 1.2, "b": 1.2})
+    base = client.fit(x=table.x, y=table.y, values=table)
+    assert client.fit(like=base, values=table.T)(x=0.8, y=0.2) == pytest.approx(1.2)
+    with pytest.raises(ValueError, match="another order"):
+        client.fit(like=base, values=table[::-1])
+    with pytest.raises(ValueError, match=r"shape \(4, 9\)"):
+        client.fit(like=base, values=np.zeros((4, 9)))
+
+
+def test_a_series_in_another_order_is_refused_but_not_the_next_group(client, square):
+    x, y = square
+    first = pd.Series(x + 2 * y)
+    base = client.fit(x=x, y=y, values=first)
+    with pytest.raises(ValueError, match="another order"):
+        client.fit(like=base, values=first.sort_values())
+    with pytest.raises(ValueError, match="another order"):
+        client.fit(x=x, y=y, values={"a": first, "b": first.sort_values()})
+    later = first.set_axis(first.index + len(first))
+    assert client.fit(like=base, values=later)(x=0.8, y=0.2) == pytest.approx(1.2)

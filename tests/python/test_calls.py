@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from drape_client import reports
+from drape_testing import run
 from numpy.testing import assert_allclose, assert_array_equal
 
 pytestmark = pytest.mark.filterwarnings("ignore::drape_client.FitWarning")
@@ -247,3 +248,12 @@ def test_the_reports_warnings_point_at_the_caller(client, square):
 def test_a_malformed_argument_is_named(ramp, call, error, words):
     with pytest.raises(error, match=words):
         call(ramp)
+
+
+def test_a_saved_grid_has_its_range_and_its_coordinate_system(client, globe):
+    lon, lat = globe
+    grid = client.fit(lon=lon, lat=lat, values=lat).grid(region=(0, 10, -20, 30), step=5)
+    grid.to_netcdf("grid.nc")
+    low, high = run("gmt", "grdinfo", "-C", "grid.nc").stdout.split()[5:7]
+    assert (float(low), float(high)) == pytest.approx((-20, 30), abs=0.01)
+    assert 'ID["EPSG",4326]' in run("gdalinfo", "grid.nc").stdout

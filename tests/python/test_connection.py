@@ -186,3 +186,20 @@ def test_an_interrupted_fit_changes_nothing(client, ramp, rng):
 def test_bad_settings_are_refused_at_once(arguments, words):
     with pytest.raises(ValueError, match=words):
         drape_client.connect(**arguments)
+
+
+def test_a_frozen_replica_costs_one_timeout(start_server):
+    replicas = [start_server() for _ in range(2)]
+    client = drape_client.connect([it.address for it in replicas])
+    replicas[0].process.send_signal(signal.SIGSTOP)
+    try:
+        answers = [client.health(timeout=3) for _ in range(6)]
+    finally:
+        replicas[0].process.send_signal(signal.SIGCONT)
+    assert answers.count(False) == 1
+
+
+def test_comments_in_a_token_file_are_passed_over(start_server):
+    Path("tokens").write_text("# Ada\n\nsecret\n")
+    server = start_server("--token-file", "tokens")
+    assert drape_client.connect(server.address, token_file="tokens").stats().models == ()

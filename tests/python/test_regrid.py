@@ -93,3 +93,11 @@ def test_dask_workers_query_replicas_side_by_side(start_server, square, tmp_path
     ]
     assert sum(served) == 80_000
     assert min(served) > 0
+
+
+def test_a_step_whose_sites_lie_on_a_line_is_nan_and_spares_the_others(client):
+    sites = {"x": ("site", [0, 1, 0, 1, 0.5]), "y": ("site", [0, 0, 1, 1, 0.5])}
+    steps = xr.DataArray([[7, np.nan, np.nan, 7, 7], [3] * 5], sites, ("time", "site"))
+    with pytest.warns(drape_client.FitWarning, match="step-0 is NaN"):
+        maps = client.regrid(steps, step=0.5)
+    assert_array_equal(maps, [np.full((3, 3), np.nan), np.full((3, 3), 3)])

@@ -45,6 +45,8 @@ def doubles(name: str, value: Any) -> Doubles:
         value = value.to_numpy(np.float64, na_value=np.nan)
     elif is_instance(value, "pandas", "Series", "Index") and value.dtype == object:
         value = value.to_numpy(na_value=np.nan)
+    elif isinstance(value, list | tuple) and any(isinstance(it, np.ma.MaskedArray) for it in value):
+        value = np.ma.stack(value)
     array = np.asarray(value)
     has_text = array.dtype.kind == "O" and any(isinstance(it, str | bytes) for it in array.flat)
     if array.dtype.kind not in "biufO" or has_text:
@@ -96,6 +98,7 @@ class Layout:
             found = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
             raise ValueError(f"the arrays don't broadcast together: {found}") from None
         self.size = math.prod(self.shape)
+        self.has_labels = self._labelled is not None or self._index is not None
 
     def column(self, name: str, value: Any, *, broadcast: bool) -> Doubles:
         """`value` in this layout, flattened. It is a view where that is possible."""

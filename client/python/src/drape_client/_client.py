@@ -111,11 +111,12 @@ class Client:
         keywords: Mapping[str, Any],
     ) -> Model:
         given = dict(keywords)
-        upload = Upload(take_coordinates(given), values, derivatives, mesh)
+        order = None
+        if isinstance(like := given.get("like"), Model):
+            given["like"], order = like.name, like._order
+        upload = Upload(take_coordinates(given), values, derivatives, mesh, order)
         timeout = given.pop("timeout", None)
         given.pop("progress", None)
-        if isinstance(given.get("like"), Model):
-            given["like"] = given["like"].name
         if name is None and given.get("lease_seconds") is None:
             given["lease_seconds"] = _leases.DEFAULT_SECONDS
         options = fit_options(given)
@@ -127,6 +128,7 @@ class Client:
             )
         named_fields = has_named_fields(values)
         model = Model(self, full_name, reply.version, reply.report, named_fields=named_fields)
+        model._order = upload.order
         if name is None:
             model._keep_alive(given["lease_seconds"])
         return model
@@ -142,8 +144,8 @@ class Client:
         The sites are `lon` and `lat`, or `x` and `y`: DataArrays, or names of coordinates. By
         default they are found among the coordinates, by name or by CF attributes. The result keeps
         the other dimensions of `data`. It gains those of `to`, whose coordinates are found in the
-        same way, or of the grid that `region`, `size` and `step` describe. A step with fewer than
-        three values is NaN.
+        same way, or of the grid that `region`, `size` and `step` describe. A step whose values
+        span no area is NaN.
         """
         _keywords.check(keywords, _keywords.RegridKeywords)
         return regrid(self, data, to, keywords)
@@ -232,7 +234,8 @@ def connect(
     if token is not None and token_file is not None:
         raise ValueError("give token or token_file, not both")
     if token is None and (text := _setting(token_file, "DRAPE_TOKEN_FILE")) is not None:
-        token = text.decode("utf-8-sig", "replace").strip().partition("\n")[0].strip()
+        lines = map(str.strip, text.decode("utf-8-sig", "replace").splitlines())
+        token = next((it for it in lines if it and not it.startswith("#")), "")
     if token is not None and not re.fullmatch(r"[ -~]+", token):
         raise ValueError("the token must be one line of printable ASCII")
 

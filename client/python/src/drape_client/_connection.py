@@ -29,6 +29,7 @@ _LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?")
 _FIRST_RETRY_SECONDS = 0.1
 _LONGEST_RETRY_SECONDS = 2.0
 _POLL_SECONDS = 0.25
+_SHUN_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -155,6 +156,7 @@ class Connection:
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self._turns = itertools.count(random.SystemRandom().randrange(len(settings.addresses)))
         self._channels: dict[tuple[int, str], grpc.Channel] = {}
+        self._shunned_until: dict[str, float] = {}
         self._closed = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -193,14 +195,27 @@ class Connection:
         # Raised here, it has no context: Dask would pickle that too, and gRPC's errors can't be.
         raise failure
 
+    def _addresses_in_turn(self) -> list[str]:
+        """The replicas in the order to try. One that let a call time out lately comes last."""
+        addresses, now = self.settings.addresses, time.monotonic()
+        turn = next(self._turns) % len(addresses)
+        return sorted(
+            addresses[turn:] + addresses[:turn], key=lambda it: self._shunned_until.get(it, 0) > now
+        )
+
     def read(self, work: Callable[[Attempt], Outcome], timeout: float | None) -> Outcome:
         """Runs work that changes nothing, and starts it again if its server goes away."""
-        deadline, addresses = self._deadline(timeout), self.settings.addresses
-        turn, retry, pause = next(self._turns), 0, _FIRST_RETRY_SECONDS
+        deadline, addresses = self._deadline(timeout), self._addresses_in_turn()
+        retry, pause = 0, _FIRST_RETRY_SECONDS
         while True:
-            channel = self._channel(addresses[(turn + retry) % len(addresses)])
+            address = addresses[retry % len(addresses)]
             try:
-                return self._attempt(work, Attempt(channel, self._metadata, deadline))
+                return self._attempt(
+                    work, Attempt(self._channel(address), self._metadata, deadline)
+                )
+            except _errors.DeadlineExceededError:
+                self._shunned_until[address] = time.monotonic() + _SHUN_SECONDS
+                raise
             except _errors.UnavailableError:
                 retry += 1
                 late = deadline is not None and time.monotonic() + pause > deadline

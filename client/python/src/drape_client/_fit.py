@@ -14,6 +14,7 @@ from . import _messages
 from ._arrays import Layout, Places, batches, doubles, is_instance
 from ._connection import Attempt
 from ._messages import Field, FitRequest, FitResponse, Points, StatsRequest
+from ._order import RowOrder
 from ._progress import Progress, Reporter
 from ._wire import Doubles
 from .reports import Bounds, FitOptions, StatsResponse
@@ -106,18 +107,28 @@ class Upload:
         values: Any,
         derivatives: Mapping[str, Any] | None,
         mesh: Mesh | None,
+        like: RowOrder | None,
     ) -> None:
         fields = _by_field(values)
         # Rows follow the first field, with or without places, so that `like` finds them again.
         first_name, first = next(iter(fields.items()))
+        if like is None or coordinates:
+            self.order = RowOrder(first, "the model's first field")
+        else:
+            self.order, first = like, like.arrange(f"field {first_name!r}", first)
         self._places = Places(coordinates, first) if coordinates else None
         layout = self._places.layout if self._places else Layout({first_name: first})
         self.row_count = layout.size
         self._sent_count = 0
         self._mesh = [] if mesh is None else _mesh_parts(mesh)
+
+        def column(name: str, value: Any) -> Doubles:
+            if not layout.has_labels or not coordinates:
+                value = self.order.arrange(name, value)
+            return layout.column(name, value, broadcast=False)
+
         self._fields = {
-            name: {"values": layout.column(f"field {name!r}", it, broadcast=False)}
-            for name, it in fields.items()
+            name: {"values": column(f"field {name!r}", it)} for name, it in fields.items()
         }
         for key, given in (derivatives or {}).items():
             if key not in _DERIVATIVE_NAMES:
@@ -127,7 +138,7 @@ class Upload:
             for name, it in _by_field(given).items():
                 if name not in self._fields:
                     raise ValueError(f"{key} is given for {name!r}, which is not a field")
-                self._fields[name][key] = layout.column(f"{key} of {name!r}", it, broadcast=False)
+                self._fields[name][key] = column(f"{key} of {name!r}", it)
 
     def _requests(self, first: FitRequest) -> Iterator[FitRequest]:
         yield first

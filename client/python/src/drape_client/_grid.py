@@ -24,6 +24,13 @@ _AXIS_ATTRIBUTES = {
     "x": {"standard_name": "projection_x_coordinate", "axis": "X"},
     "y": {"standard_name": "projection_y_coordinate", "axis": "Y"},
 }
+_LON_LAT = {
+    "grid_mapping_name": "latitude_longitude",
+    "crs_wkt": (
+        'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
+    ),
+}
 
 
 def _join(parts: Iterable[Points | None]) -> dict[str, Doubles]:
@@ -83,14 +90,23 @@ def fetch_grid(attempt: Attempt, request: GridRequest, report: Reporter | None) 
 
     if request.options and request.options.extrapolation:
         nodes.coords["extrapolated"] = nodes.variable(gathered.extrapolated)
+    if "lon" in nodes.sizes:
+        nodes.coords["crs"] = ((), 4326, _LON_LAT)
+    taken = {*nodes.coords, *package.Dataset(coords=nodes.coords).dims}
+    variables = {}
+    for name, columns in gathered.fields.items():
+        while name in taken:
+            name += "_fit"
+        taken.add(name)
+        values = columns["values"]
+        attributes = {"actual_range": [np.fmin.reduce(values), np.fmax.reduce(values)]}
+        encoding = {"grid_mapping": "crs"} if "crs" in nodes.coords else {}
+        variables[name] = (*nodes.variable(values), attributes, encoding)
     dataset: xarray.Dataset = package.Dataset(
-        coords=nodes.coords,
-        attrs={"Conventions": "CF-1.8", "model": request.model, "version": gathered.version},
+        variables,
+        nodes.coords,
+        {"Conventions": "CF-1.8", "model": request.model, "version": gathered.version},
     )
     for axis in dataset.indexes:
         dataset[axis].encoding["_FillValue"] = None
-    for name, columns in gathered.fields.items():
-        while name in dataset.variables or name in dataset.dims:
-            name += "_fit"
-        dataset[name] = nodes.variable(columns["values"])
     return dataset

@@ -12,7 +12,6 @@ import tempfile
 import weakref
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from ._client import Client, FilePath
 from ._connection import Connection, Settings
@@ -29,7 +28,7 @@ _STOP_SECONDS = 5
 _WATCHED = 'exec 3<&0 </dev/null; (read -r _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" 3<&-'
 
 
-def _stop(process: subprocess.Popen[bytes], folder: str, owner: int) -> None:
+def _stop(process: subprocess.Popen[bytes], owner: int) -> None:
     if os.getpid() != owner:  # A forked child leaves its parent's server alone.
         return
     assert process.stdin
@@ -43,18 +42,17 @@ def _stop(process: subprocess.Popen[bytes], folder: str, owner: int) -> None:
         process.send_signal(signal.SIGKILL)
         process.wait()
     process.stdout.close()
-    shutil.rmtree(folder, ignore_errors=True)
 
 
 class _LocalClient(Client):
     def __init__(self, command: Sequence[str], timeout: float | None, progress: ProgressChoice):
         # Other users of the machine can reach a loopback port, so the server asks for a token.
-        token, folder = secrets.token_urlsafe(32), tempfile.mkdtemp(prefix="drape-")
-        token_file = Path(folder, "token")
-        token_file.write_text(token)
-        flags = ["--listen", "127.0.0.1:0", "--token-file", str(token_file)]
+        # It reads the file once, as it starts.
+        token = secrets.token_urlsafe(32)
         inherited = {name: it for name, it in os.environ.items() if not name.startswith("DRAPE_")}
-        with tempfile.TemporaryFile() as log:
+        with tempfile.TemporaryFile() as log, tempfile.NamedTemporaryFile("w") as token_file:
+            print(token, file=token_file, flush=True)
+            flags = ["--listen", "127.0.0.1:0", "--token-file", token_file.name]
             self._process = subprocess.Popen(
                 ["/bin/sh", "-c", _WATCHED, "drape-server", *command, *flags],
                 stdin=subprocess.PIPE,
@@ -65,7 +63,7 @@ class _LocalClient(Client):
                 start_new_session=True,
             )
             self._owner = os.getpid()
-            self._stop = weakref.finalize(self, _stop, self._process, folder, self._owner)
+            self._stop = weakref.finalize(self, _stop, self._process, self._owner)
             assert self._process.stdout
             waiting = select.poll()
             waiting.register(self._process.stdout, select.POLLIN)

@@ -11,6 +11,7 @@ from ._arrays import Places, take_coordinates
 from ._connection import Attempt
 from ._grid import fetch_grid
 from ._messages import GridRequest, QueryOptions, Region
+from ._order import RowOrder
 from ._progress import Progress, reporting
 from ._query import Query, Result
 from .reports import FieldIntegral, FieldValidation, FitReport, ModelStats
@@ -47,6 +48,11 @@ class Model:
         self.version = version
         self.report = report
         self._named_fields = named_fields
+        self._order: RowOrder | None = None  # For fits like this one, if it was made here.
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The labels may be large, and Dask pickles a handle for every task.
+        return vars(self) | {"_order": None}
 
     def __repr__(self) -> str:
         report = self.report

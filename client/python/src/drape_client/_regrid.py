@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _keywords
 from ._arrays import batches, doubles, import_xarray, is_instance
-from ._errors import warn
+from ._errors import InvalidArgumentError, warn
 from ._progress import Progress, reporting
 from ._wire import Doubles
 
@@ -31,6 +31,8 @@ _AXIS_WORDS = {
     "x": {"x", "easting", "projection_x_coordinate"},
     "y": {"y", "northing", "projection_y_coordinate"},
 }
+# How the server refuses samples that span no area.
+_NO_AREA = re.compile("collinear|great circle|three distinct")
 _SYSTEMS = (("lon", "lat"), ("x", "y"))
 
 
@@ -157,12 +159,26 @@ def regrid(client: Client, data: Any, to: Any, keywords: Mapping[str, Any]) -> x
         queries = {name: it.values.ravel() for name, it in _in_degrees(target).items()}
         result = np.full((len(steps), max(map(len, queries.values()))), np.nan)
         texts = [it for it in base.report.warnings if "impossible coordinate" in it]
+
+        def fill(fields: dict[str, Doubles]) -> list[str]:
+            """Sets these steps' results, and gives the warnings."""
+            if not fields:
+                return []
+            try:
+                model = client._fit(None, fields, None, None, quiet | {"like": base})
+            except InvalidArgumentError as error:
+                if not _NO_AREA.search(str(error)):
+                    raise
+                if len(fields) == 1:
+                    return [f"{next(iter(fields))} is NaN: {error}"]
+                return [text for name, row in fields.items() for text in fill({name: row})]
+            with model:
+                for name, row in model(**queries, **reach).items():
+                    result[int(name.removeprefix("step-"))] = row
+            return list(model.report.warnings)
+
         for group in batches(len(steps), min(max(_MOST_VALUES // site_count, 1), _MOST_STEPS)):
-            if fields := _read_steps(table, step_dims, steps[group]):
-                with client._fit(None, fields, None, None, quiet | {"like": base}) as model:
-                    for name, row in model(**queries, **reach).items():
-                        result[int(name.removeprefix("step-"))] = row
-                texts += model.report.warnings
+            texts += fill(_read_steps(table, step_dims, steps[group]))
             if report:
                 report(Progress("regridding", steps[group].stop, len(steps)))
     # Warnings that differ in their numbers alone are given once.
