@@ -16,12 +16,13 @@ void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options) {
                  options->set_extrapolation(choice == "nearest" ? v1::EXTRAPOLATION_NEAREST
                                                                 : v1::EXTRAPOLATION_LINEAR);
                });
-  flags.Number("--max-gap", "D",
-               "Give nan farther than D from every sample (on the sphere: degrees, or the unit of "
-               "the fit's --radius)",
-               [options](double gap) { options->set_max_gap(gap); });
-  flags.Number("--max-distance", "D", "On a mesh, how far from it a point may lie",
-               [options](double distance) { options->set_max_distance(distance); });
+  flags.Positive(
+      "--max-gap", "D",
+      "Give nan farther than D from every sample (on the sphere: degrees, or the unit of "
+      "the fit's --radius)",
+      [options](double gap) { options->set_max_gap(gap); });
+  flags.Positive("--max-distance", "D", "On a mesh, how far from it a point may lie",
+                 [options](double distance) { options->set_max_distance(distance); });
 }
 
 void DeclareJsonFlag(Flags& flags, bool* json) {

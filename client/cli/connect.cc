@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 
 namespace drape::cli {
 namespace {
@@ -29,6 +30,15 @@ absl::StatusOr<std::string> ReadSecret(const char* flag, const std::string& path
   absl::StripAsciiWhitespace(&text);
   if (text.empty()) return failure("the file is empty");
   return text;
+}
+
+// A server's own file may list several, among comments.
+std::string FirstToken(const std::string& text) {
+  for (const absl::string_view line : absl::StrSplit(text, absl::ByAnyChar("\r\n"))) {
+    const absl::string_view token = absl::StripAsciiWhitespace(line);
+    if (!token.empty() && token.front() != '#') return std::string(token);
+  }
+  return "";
 }
 
 }  // namespace
@@ -89,9 +99,13 @@ absl::StatusOr<client::Client> ConnectFlags::Connect() const {
     if (!text.ok()) return text.status();
     *target = *std::move(text);
   }
-  // A server's own file may list several.
-  options.token.resize(std::min(options.token.size(), options.token.find_first_of("\r\n")));
-  absl::StripAsciiWhitespace(&options.token);
+  if (!token_file_.empty()) {
+    options.token = FirstToken(options.token);
+    if (options.token.empty()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("--token-file ", token_file_, " has no token"));
+    }
+  }
   if (UsesTls()) options.tls = tls;
   return client::Client::Connect(options);
 }

@@ -44,13 +44,15 @@ Flag& Flags::Text(std::string name, std::string value, std::string help, std::st
   });
 }
 
-Flag& Flags::Number(std::string name, std::string value, std::string help,
-                    std::function<void(double)> set) {
+Flag& Flags::Positive(std::string name, std::string value, std::string help,
+                      std::function<void(double)> set) {
   return Add(std::move(name), std::move(value), std::move(help),
              [set = std::move(set)](const std::string& text) {
                const absl::StatusOr<std::vector<double>> numbers = ParseNumbers(text, 1, 1);
-               if (numbers.ok()) set(numbers->front());
-               return numbers.status();
+               if (!numbers.ok()) return numbers.status();
+               if (numbers->front() <= 0) return NotA(text, "above 0");
+               set(numbers->front());
+               return absl::OkStatus();
              });
 }
 

@@ -1,7 +1,7 @@
 // A plain description of a command's arguments, from which they are parsed and --help is written.
 //
 //   flags.Text("NAME", "", "The model", &name_).required = true;
-//   flags.Number("--step", "S", "The distance between nodes", [&](double s) { step_ = s; });
+//   flags.Positive("--step", "S", "The distance between nodes", [&](double s) { step_ = s; });
 
 #pragma once
 
@@ -35,9 +35,9 @@ class Flags {
 
   Flag& Switch(std::string name, std::string help, std::function<void()> set);
   Flag& Text(std::string name, std::string value, std::string help, std::string* target);
-  // A finite number.
-  Flag& Number(std::string name, std::string value, std::string help,
-               std::function<void(double)> set);
+  // A finite number above 0.
+  Flag& Positive(std::string name, std::string value, std::string help,
+                 std::function<void(double)> set);
   // A whole number from `least` to `most`.
   Flag& Integer(std::string name, std::string value, std::string help, int64_t least, int64_t most,
                 std::function<void(int64_t)> set);

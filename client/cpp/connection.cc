@@ -128,6 +128,12 @@ absl::Status Connection::Outcome(const grpc::Status& status) {
     unreachable.SetPayload(kUnreachable, absl::Cord());
     return unreachable;
   }
+  // This is all that gRPC says when it can't load the TLS files.
+  if (options_.tls && message.starts_with("empty address list")) {
+    return absl::InvalidArgumentError(
+        "the TLS files can't be used; check that each is valid, and that the client's key belongs "
+        "to its certificate");
+  }
   reached_ = true;
   if (IsCutOff(status)) {
     return absl::UnavailableError(

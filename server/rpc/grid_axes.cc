@@ -44,7 +44,8 @@ absl::StatusOr<Plan> PlanRegion(const v1::GridRequest& request, const FitReport&
     if (std::abs(x.min) > 360 || x.max < -360 || x.max > x.min + 360) {
       return refuse("longitudes run from -360 to 360, and a region spans at most 360");
     }
-    while (x.max < x.min) x.max += 360;
+    const bool wraps = x.max < x.min;
+    while (wraps && x.max <= x.min) x.max += 360;
     if (x.max > 360) x = {x.min - 360, x.max - 360};
   }
   if (x.max < x.min) return refuse("east must not be less than west");
@@ -61,6 +62,14 @@ absl::Status SetCount(Axis& axis, const char* name, int count) {
                       axis.span() > 0 ? "at least 2" : "1 for a region whose edges coincide"));
 }
 
+// A node that is a short decimal but for rounding becomes that decimal, so that users can find it.
+double Tidied(double node, const Axis& axis) {
+  const double size = std::max(std::abs(axis.first), std::abs(axis.last));
+  const double decimals = std::clamp(11 - std::floor(std::log10(size)), 0.0, 22.0);
+  const double scale = std::pow(10.0, decimals), tidy = std::round(node * scale) / scale + 0.0;
+  return std::abs(tidy - node) <= 4 * std::numeric_limits<double>::epsilon() * size ? tidy : node;
+}
+
 // A step that divides the span but for rounding, as 0.1 does 0.3, reaches the far edge.
 void SetStep(Axis& axis, double step) {
   const double rounding = 4 * std::numeric_limits<double>::epsilon() *
@@ -71,7 +80,7 @@ void SetStep(Axis& axis, double step) {
     axis.count = whole + 1;
   } else {
     axis.count = std::floor(cells) + 1;
-    axis.last = axis.first + std::floor(cells) * step;
+    axis.last = cells < 1 ? axis.first : Tidied(axis.first + std::floor(cells) * step, axis);
   }
 }
 
@@ -105,8 +114,9 @@ absl::Status PlanNodes(const v1::GridRequest& request, bool rescaled, Plan& plan
 
 absl::StatusOr<std::vector<double>> Nodes(const Axis& axis) {
   std::vector<double> nodes(static_cast<std::size_t>(axis.count), axis.last);
-  for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
-    nodes[i] = axis.first + axis.span() * static_cast<double>(i) / (axis.count - 1);
+  nodes.front() = axis.first;
+  for (std::size_t i = 1; i + 1 < nodes.size(); ++i) {
+    nodes[i] = Tidied(axis.first + axis.span() * static_cast<double>(i) / (axis.count - 1), axis);
   }
   const auto not_rising = [](double a, double b) { return !(a < b); };
   if (std::adjacent_find(nodes.begin(), nodes.end(), not_rising) == nodes.end()) return nodes;

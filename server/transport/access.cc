@@ -67,6 +67,7 @@ absl::StatusOr<std::vector<Access::Digest>> Access::ReadTokens(const char* flag,
   ASSIGN_OR_RETURN(const std::string text, ReadSecretFile(flag, path));
   for (const absl::string_view line : absl::StrSplit(text, '\n', absl::SkipWhitespace())) {
     const absl::string_view token = absl::StripAsciiWhitespace(line);
+    if (absl::StartsWith(token, "#")) continue;
     if (!std::all_of(token.begin(), token.end(), absl::ascii_isprint)) {
       return absl::InvalidArgumentError(
           absl::StrCat(flag, " ", path, " has a token that no header can carry; use plain ASCII"));
@@ -74,8 +75,8 @@ absl::StatusOr<std::vector<Access::Digest>> Access::ReadTokens(const char* flag,
     digests.push_back(DigestOf(token));
   }
   if (!digests.empty()) return digests;
-  return absl::InvalidArgumentError(
-      absl::StrCat(flag, " ", path, " is empty; make a token with: openssl rand -hex 32"));
+  return absl::InvalidArgumentError(absl::StrCat(
+      flag, " ", path, " is empty, or all comments; make a token with: openssl rand -hex 32"));
 }
 
 }  // namespace drape::server

@@ -70,6 +70,8 @@ def test_tls_and_mutual_tls(start_server):
         }
         server.drape("stats", env=variables, status=status)
     assert "--tls-client-cert" in server.drape("stats", *trust, status=1).stderr
+    mismatched = ["--tls-client-cert", "user.pem", "--tls-client-key", "stranger.key"]
+    assert "key belongs" in server.drape("stats", *trust, *mismatched, status=1).stderr
 
 
 def test_a_timeout_ends_a_call_to_a_frozen_server(server):

@@ -28,6 +28,7 @@ def drape(shared_server):
         ("farm --out a.nc --size 10", 2, "720x360"),
         ("farm --out a.nc --size 9x9 --step 1", 2, "not both"),
         ("farm --out a.nc --step 0", 2, "above 0"),
+        ("farm --out a.nc --max-gap -1", 2, "above 0"),
         ("farm --out a.nc --region 0,1,2", 2, "4 numbers"),
         ("farm --out a.nc --region 0,1,3,2", 2, "west,east,south,north"),
         ("farm --out a.nc --crs utm", 2, "EPSG:32612"),

@@ -131,3 +131,11 @@ def test_a_guard_allows_a_public_address(server, keys):
             BIN_DIR / "drape-server", "--listen", f"0.0.0.0:{server.port}", *flags, status=1
         )
         assert "Address already in use" in result.stderr
+
+
+def test_a_comment_in_a_token_file_is_no_token(start_server):
+    Path("write.token").write_text("# Ada\nsecret\n  #revoked\n")
+    server = start_server("--token-file", "write.token")
+    for token in ["# Ada", "#revoked", "revoked"]:
+        assert code_of(Wire(server.address, f"Bearer {token}"), "Stats") == "UNAUTHENTICATED"
+    server.drape("--token-file", "write.token", "stats")

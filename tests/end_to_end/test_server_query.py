@@ -174,6 +174,13 @@ def test_a_grid_has_exactly_the_values_of_evaluate(wire, request_, across, up):
     assert [it.offset + i for it in blocks for i in it.extrapolated] == reply.extrapolated
 
 
+def test_nodes_at_a_decimal_step_are_those_decimals(wire):
+    region = {"west": 180, "east": -180, "south": 0, "north": 0.35}
+    first, *_ = wire.call("Grid", {"model": "pacific", "region": region, "step": 0.1})
+    assert list(first.axes.lon) == [tenths / 10 for tenths in range(-1800, 1801)]
+    assert list(first.axes.lat) == [0, 0.1, 0.2, 0.3]
+
+
 def test_a_default_grid_follows_the_data_across_the_date_line(wire):
     first, samples, *_ = wire.call("Grid", {"model": "pacific", "include_samples": True})
     assert (first.axes.lon[0], first.axes.lon[-1]) == pytest.approx((170, 190))

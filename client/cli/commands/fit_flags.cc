@@ -62,23 +62,23 @@ void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
                 [=](int64_t m) { options->set_blend_exponent(static_cast<int32_t>(m)); });
   flags.Switch("--as-published", "Use the papers' exact form, which is less accurate",
                [=] { options->set_as_published(true); });
-  flags.Number("--radius", "R", "The sphere's radius, for gradients, areas and gaps (default: 1)",
-               [=](double radius) { options->set_radius(radius); });
+  flags.Positive("--radius", "R", "The sphere's radius, for gradients, areas and gaps (default: 1)",
+                 [=](double radius) { options->set_radius(radius); });
   flags.Add("--center", "X,Y,Z", "The centre of a sphere-like body", [=](const std::string& text) {
     const absl::StatusOr<std::vector<double>> center = ParseNumbers(text, 3, 3);
     if (center.ok()) options->mutable_center()->Assign(center->begin(), center->end());
     return center.status();
   });
-  flags.Number("--max-distance", "D", "How far from the mesh a sample or a query may lie",
-               [=](double distance) { options->set_max_distance(distance); });
+  flags.Positive("--max-distance", "D", "How far from the mesh a sample or a query may lie",
+                 [=](double distance) { options->set_max_distance(distance); });
   flags.Switch("--skip-invalid", "Skip rows with an impossible coordinate or an infinite value",
                [=] { options->set_skip_invalid(true); });
   flags.Switch("--if-absent", "Fail if the model exists", [=] { options->set_if_absent(true); });
   flags.Integer("--if-version", "N", "Fail unless the model has this version", 0,
                 std::numeric_limits<int64_t>::max(),
                 [=](int64_t n) { options->set_if_version(n); });
-  flags.Number("--lease", "SECONDS", "Remove the model once it has gone unused for this long",
-               [=](double seconds) { options->set_lease_seconds(seconds); });
+  flags.Positive("--lease", "SECONDS", "Remove the model once it has gone unused for this long",
+                 [=](double seconds) { options->set_lease_seconds(seconds); });
 }
 
 }  // namespace drape::cli

@@ -39,8 +39,8 @@ OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
   if (std::min(layout.x.size(), layout.y.size()) < 2 && target.format != GridFormat::kCsv &&
       target.format != GridFormat::kNetCdf) {
     return absl::InvalidArgumentError(
-        "this format needs two or more nodes each way; give a smaller --step, or write .csv or "
-        ".nc");
+        "this format needs two or more nodes each way; give a smaller --step or a wider --region, "
+        "or write .csv");
   }
   switch (target.format) {
     case GridFormat::kNetCdf:

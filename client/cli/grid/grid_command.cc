@@ -25,8 +25,8 @@ class GridCommand final : public Command {
              by(&GridCommand::SetOut))
         .required = true;
     flags.Add("--size", "WxH", "Nodes each way, the edges included", by(&GridCommand::SetSize));
-    flags.Number("--step", "S", "The distance between nodes, in x and y or in degrees",
-                 [this](double step) { request_.set_step(step); });
+    flags.Positive("--step", "S", "The distance between nodes, in x and y or in degrees",
+                   [this](double step) { request_.set_step(step); });
     flags.Add("--region", "W,E,S,N", "The edges; by default the data's",
               by(&GridCommand::SetRegion));
     flags.Add("--crs", "EPSG:CODE", "The coordinate system to label the grid with",
@@ -118,7 +118,6 @@ class GridCommand final : public Command {
     const MapStyle& style = target_.style;
     if (request_.has_step() && request_.has_width())
       return UsageError("give --size or --step, not both");
-    if (request_.has_step() && request_.step() <= 0) return UsageError("--step must be above 0");
     if (target_.format != GridFormat::kPng && (!style.title.empty() || !style.color_label.empty() ||
                                                style.color_range || request_.include_samples())) {
       return UsageError(
