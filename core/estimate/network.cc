@@ -7,7 +7,7 @@ namespace drape::core {
 namespace {
 
 constexpr int kSweeps = 15;
-constexpr double kSteepestTimesUsual = 5;
+constexpr double kSteepestTimesUsual = 12;
 
 // What a sweep needs of an edge, as seen from the site that it starts at.
 struct Spoke {
@@ -56,14 +56,18 @@ Array<Vec2> PulledRises(const Adjacency& adjacency, const Array<Spoke>& spokes,
     return values[adjacency.neighbor[e]] - values[i] - on_plane(i, e);
   };
   const auto length = [&](std::int32_t e) { return Norm({spokes[e].here.x, spokes[e].here.y, 0}); };
-  Array<Vec2> sums(values.size());
+  Array<double> slopes(values.size());
   ForEach(values.size(), monitor, [&](std::size_t i) {
     double rise = 0, run = 0;
     for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
       rise += adjacency.area[e] * std::abs(off_plane(i, e));
       run += adjacency.area[e] * length(e);
     }
-    const double steepest = run > 0 ? kSteepestTimesUsual * rise / run : 0;
+    slopes[i] = run > 0 ? rise / run : 0;
+  });
+  Array<Vec2> sums(values.size());
+  ForEach(values.size(), monitor, [&](std::size_t i) {
+    const double steepest = kSteepestTimesUsual * adjacency.Average(slopes, i);
     Vec2 sum{0, 0};
     for (std::int32_t e = adjacency.first[i]; e < adjacency.first[i + 1]; ++e) {
       const double most = steepest * length(e);

@@ -37,11 +37,16 @@ class PolynomialFitter {
     const Chart chart(space_, sites_[site]);
     rows_.clear();
     radius_ = 0;
-    const double farthest = Norm(sites_[members_.back()] - sites_[site]);
+    const auto distance_to = [&](std::int32_t member) {
+      return Norm(sites_[member] - sites_[site]);
+    };
+    const double farthest = distance_to(members_.back());
+    // A cap on the weight keeps a close pair that disagrees from setting the slope.
+    const double spacing = distance_to(members_[std::min<std::size_t>(6, members_.size() - 1)]);
+    const double least = std::max(1e-3, 0.3 * spacing / farthest);
     for (const std::int32_t member : std::span(members_).subspan(1)) {
       const Vec2 at = chart(sites_[member]);
-      // A cap on the weight keeps a close pair that disagrees from setting the slope.
-      const double distance = std::max(0.1, Norm(sites_[member] - sites_[site]) / farthest);
+      const double distance = std::max(least, distance_to(member) / farthest);
       rows_.push_back({at, values_[member] - values_[site], 1 / (distance * distance * distance)});
       radius_ = std::max(radius_, std::hypot(at.x, at.y));
     }

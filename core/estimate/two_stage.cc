@@ -49,6 +49,7 @@ using Shares = std::array<double, NestedFit::kMostDegree + 1>;  // Of the terms 
 struct Estimate {
   double value = kNaN;  // NaN if there is none.
   Vec3 gradient{0, 0, 0};
+  double slope_variance = 0;
 };
 
 // What all the local fits read.
@@ -258,16 +259,19 @@ class LocalFitter {
     return variances;
   }
 
+  // The weighted sum of the squared residuals.
+  double Unexplained(const NestedFit& fit, const NestedFit::Terms& series) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < values_.size(); ++i) sum += weights_[i] * values_[i] * values_[i];
+    for (int d = 0; d <= fit.degree(); ++d) sum -= DotOfDegree(series, series, d);
+    return sum;
+  }
+
   // The factor by which clean values raise the variance limit.
-  double Allowance(const NestedFit& fit, const NestedFit::Terms& series) const {
+  double Allowance(const NestedFit& fit, const NestedFit::Terms& series, double unexplained) const {
     if (fit.degree() < 2 || std::ssize(points_) < 2 * TermCount(fit.degree())) return 1;
-    double unexplained = 0, curved = 0;
-    for (std::size_t i = 0; i < values_.size(); ++i)
-      unexplained += weights_[i] * values_[i] * values_[i];
-    for (int d = 0; d <= fit.degree(); ++d) {
-      unexplained -= DotOfDegree(series, series, d);
-      if (d >= 2) curved += DotOfDegree(series, series, d);
-    }
+    double curved = 0;
+    for (int d = 2; d <= fit.degree(); ++d) curved += DotOfDegree(series, series, d);
     if (!(unexplained < kNoisy * curved)) return 1;
     const double cleanness = std::min(1.0, (kNoisy - unexplained / curved) / (kNoisy - kClean));
     return 1 + (kCleanAllowance - 1) * cleanness;
@@ -281,7 +285,10 @@ class LocalFitter {
 
     const NestedFit::Basis centre = fit.At({0, 0});
     const Shares variances = Variances(fit, centre);
-    const double limit = VarianceLimit() * Allowance(fit, series);
+    const double unexplained = Unexplained(fit, series);
+    const double limit = VarianceLimit() * Allowance(fit, series, unexplained);
+    const auto spare = static_cast<double>(std::ssize(points_) - TermCount(fit.degree()));
+    const double noise = std::max(0.0, unexplained) / std::max(1.0, spare);
     // A curved domain may have vertices far from all sites, where even a slope is a guess.
     const int least_degree = problem_.site_normals.empty() ? std::min(1, fit.degree()) : 0;
     Shares shares{};
@@ -292,14 +299,16 @@ class LocalFitter {
       if (shares[d] > 0) used_degree = d;
     }
     const auto estimate = [&](const NestedFit::Basis& basis, const Vec3& normal) {
-      double value = 0;
+      double value = 0, variance = 0;
       Vec2 slope{0, 0};
       for (int d = 0; d <= fit.degree(); ++d) {
         value += shares[d] * DotOfDegree(series, basis.value, d);
         slope.x += shares[d] * DotOfDegree(series, basis.dx, d);
         slope.y += shares[d] * DotOfDegree(series, basis.dy, d);
+        variance += shares[d] * shares[d] *
+                    (DotOfDegree(basis.dx, basis.dx, d) + DotOfDegree(basis.dy, basis.dy, d));
       }
-      return Estimate{level + value, Tangential(frame_.Embed(slope), normal)};
+      return Estimate{level + value, Tangential(frame_.Embed(slope), normal), variance * noise};
     };
     own = estimate(centre, normal_);
     if (full_degree == 0) return 0;
@@ -356,7 +365,8 @@ VertexJets FitTwoStage(const TwoStageVertices& vertices, std::span<const Vec3> s
 
   // The sums are of differences from a vertex's own estimate, so that equal ones stay exact. An
   // estimate of lower degree than its own would only add bias.
-  VertexJets jets{Array<double>(count, 0.0), Array<Vec3>(count, Vec3{0, 0, 0})};
+  VertexJets jets{Array<double>(count, 0.0), Array<Vec3>(count, Vec3{0, 0, 0}),
+                  Array<double>(count, 0.0)};
   Array<std::int32_t> received(count, 1);
   for (std::size_t v = 0; v < count; ++v) {
     for (std::int32_t i = vertices.first_neighbor[v]; i < vertices.first_neighbor[v + 1]; ++i) {
@@ -364,12 +374,14 @@ VertexJets FitTwoStage(const TwoStageVertices& vertices, std::span<const Vec3> s
       if (std::isnan(sent[i].value) || degrees[v] < degrees[w]) continue;
       jets.values[w] += sent[i].value - own[w].value;
       jets.gradients[w] += sent[i].gradient - own[w].gradient;
+      jets.slope_variances[w] += sent[i].slope_variance;
       ++received[w];
     }
   }
   ForEach(count, monitor, [&](std::size_t v) {
     jets.values[v] = own[v].value + jets.values[v] / received[v];
     jets.gradients[v] = own[v].gradient + jets.gradients[v] * (1.0 / received[v]);
+    jets.slope_variances[v] = (own[v].slope_variance + jets.slope_variances[v]) / received[v];
   });
   return jets;
 }

@@ -34,6 +34,8 @@ struct TwoStageVertices {
 struct VertexJets {
   Array<double> values;
   Array<Vec3> gradients;  // Perpendicular to the normals.
+  // About the variance of each gradient, if the local fits' residuals are noise.
+  Array<double> slope_variances;
 };
 
 // `site_normals` is empty on the plane. `nearest_sites` searches `sites`, of which there must be at

@@ -58,6 +58,11 @@ void LimitSlopes(const Neighborhoods& near, VertexJets& jets, const Monitor& mon
   const LocalFits planes = FitStarPlanes(near, jets.values, monitor);
   const SlopeLimit limit(near, jets.values, planes, monitor);
   ForEach(jets.values.size(), monitor, [&](std::size_t v) {
+    const double doubt = std::sqrt(jets.slope_variances[v]);
+    const auto is_allowed = [&](const Vec2& change) {
+      return limit.Share(v, change, kMostTimesMisfit) == 1;
+    };
+    if (is_allowed({doubt, 0}) && is_allowed({0, doubt})) return;
     const Tangents frame = near.space.TangentsAt(near.points[v]);
     const Vec3 change = jets.gradients[v] - frame.Embed({planes[v][0], planes[v][1]});
     jets.gradients[v] += change * (limit.Share(v, frame.Project(change), kMostTimesMisfit) - 1);
