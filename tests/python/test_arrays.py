@@ -153,3 +153,16 @@ def test_a_series_in_another_order_is_refused_but_not_the_next_group(client, squ
         client.fit(x=x, y=y, values={"a": first, "b": first.sort_values()})
     later = first.set_axis(first.index + len(first))
     assert client.fit(like=base, values=later)(x=0.8, y=0.2) == pytest.approx(1.2)
+
+
+def test_reordered_stations_are_refused_however_they_are_labelled(client, square):
+    x, y = map(pd.Series, square)
+    stations = xr.DataArray(x + y, {"x": ("site", x)}, "site")
+    indexed = stations.drop_vars("x").assign_coords(site=x.index)
+    for first, later in [
+        (stations, stations.sortby("x")),
+        (x + y, indexed[::-1]),
+        ((x + y).to_numpy(), (x + y)[::-1]),
+    ]:
+        with pytest.raises(ValueError, match="another order"):
+            client.fit(like=client.fit(x=x, y=y, values=first), values=later)

@@ -113,7 +113,7 @@ class Upload:
         # Rows follow the first field, with or without places, so that `like` finds them again.
         first_name, first = next(iter(fields.items()))
         if like is None or coordinates:
-            self.order = RowOrder(first, "the model's first field")
+            self.order = RowOrder(first, coordinates.values())
         else:
             self.order, first = like, like.arrange(f"field {first_name!r}", first)
         self._places = Places(coordinates, first) if coordinates else None
