@@ -4,6 +4,7 @@
 #include "core/estimate/adaptive.h"
 #include "core/estimate/network.h"
 #include "core/estimate/polynomial.h"
+#include "core/estimate/restraint.h"
 #include "core/estimate/star_plane.h"
 
 namespace drape::core {
@@ -60,66 +61,21 @@ Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<doubl
   } else {
     fits_ = FitAdaptive(*tiling.neighborhoods(monitor), values_, monitor);
   }
+  if (!request.as_published) Restrain(tiling.mesh(), values_, fits_, monitor);
+  ExtendToHull();
+  RestrainAtHull();
   SetGradients(tiling.mesh(), request.known_gradients, fits_);
   // Given gradients, the papers estimate nothing: Liu and Schumaker's Remark 8.2.
   if (request.as_published && request.smoothness == 1) {
     for (const Vec3& gradient : request.known_gradients) given_.push_back(!std::isnan(gradient.x));
   }
-  ExtendToHull();
+  ExtendGivenSlopes(request.known_gradients);
   BridgeGaps();
 }
 
 Hermite::Hermite(const Tiling& tiling, Array<double> values, std::span<const Vec3> gradients)
     : tiling_(&tiling), values_(std::move(values)), fits_(gradients.size(), 1) {
   SetGradients(tiling.mesh(), gradients, fits_);
-}
-
-// An added vertex takes its anchor's polynomial as far as that can be trusted, and from there on
-// the anchor's slope.
-void Hermite::ExtendToHull() {
-  const Triangulation& mesh = tiling_->mesh();
-  for (const HullVertex& vertex : tiling_->hull_vertices()) {
-    const Vec3 &anchor = mesh.points[vertex.anchor],
-               &to = mesh.points[values_.size() + added_.size()];
-    if (vertex.reach == 1) {
-      added_.push_back(Extend(vertex.anchor, to));
-      continue;
-    }
-    const Chart chart(mesh.space, anchor);
-    const Vec3 trusted = mesh.space.Between(anchor, to, vertex.reach);
-    const Vec2 slope{fits_[vertex.anchor][0], fits_[vertex.anchor][1]};
-    const Vec2 start = chart(trusted), end = chart(to);
-    const double rise = slope.x * (end.x - start.x) + slope.y * (end.y - start.y);
-    const Tangents frame = chart.TangentsAt(to);
-    added_.push_back({Extend(vertex.anchor, trusted).value + rise,
-                      frame.Embed(slope) * chart.Stretch(to),
-                      {frame, 0, 0, 0}});
-  }
-}
-
-// A vertex in a gap lies on the cubic along the arc that it halved, and has the ends' mean slope
-// across it.
-void Hermite::BridgeGaps() {
-  const Triangulation& mesh = tiling_->mesh();
-  for (const GapVertex& vertex : tiling_->gap_vertices()) {
-    const Vec3 &a = mesh.points[vertex.from], &b = mesh.points[vertex.to];
-    const Jet first = At(vertex.from), last = At(vertex.to);
-    const Vec3 along = Unit(b - a), left = mesh.space.Left(a, b);
-    const double length = mesh.space.Arc(Norm(b - a));
-    const double leaving = Dot(first.gradient, Cross(left, a));
-    const double arriving = Dot(last.gradient, Cross(left, b));
-    const double slope = 1.5 * (last.value - first.value) / length - (leaving + arriving) / 4;
-    added_.push_back({(first.value + last.value) / 2 + (leaving - arriving) * length / 8,
-                      along * slope + left * (Dot(first.gradient + last.gradient, left) / 2),
-                      {{along, left}, 0, 0, 0}});
-  }
-}
-
-// Null for a site, or a vertex in a gap.
-const HullVertex* Hermite::HullVertexAt(std::int32_t vertex) const {
-  const std::int64_t added = vertex - std::ssize(values_);
-  const auto hull = tiling_->hull_vertices();
-  return added >= 0 && added < std::ssize(hull) ? &hull[added] : nullptr;
 }
 
 Jet Hermite::At(std::int32_t vertex) const {

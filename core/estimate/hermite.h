@@ -45,7 +45,11 @@ class Hermite {
   Jet At(std::int32_t vertex) const;
   Jet Extend(std::size_t site, const Vec3& to) const;
   std::optional<std::size_t> FitOf(std::int32_t vertex) const;
+  double Doubt(std::size_t site) const;
+  Jet Continued(const HullVertex& vertex, const Vec3& to) const;
   void ExtendToHull();
+  void RestrainAtHull();
+  void ExtendGivenSlopes(std::span<const Vec3> known);
   void BridgeGaps();
   const HullVertex* HullVertexAt(std::int32_t vertex) const;
   Jet OnEdge(std::int32_t from, std::int32_t to, double along) const;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
 #include "core/base/array.h"
 #include "core/estimate/least_squares.h"
@@ -37,6 +38,9 @@ class LocalFits {
   }
   void Set(std::size_t site, const Polynomial& polynomial) {
     std::copy_n(polynomial.c.begin() + 1, stride_, (*this)[site]);
+  }
+  void Scale(std::size_t site, double factor) {
+    for (double& coefficient : std::span((*this)[site], stride_)) coefficient *= factor;
   }
 
   // Empty, or for each site from 0 to 1: how little its derivatives say about the space between it

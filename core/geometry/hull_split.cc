@@ -62,7 +62,7 @@ class Splitter {
       return false;
     }
 
-    split_.added.push_back({anchor, std::min(1.0, 2 * radius / gap)});
+    split_.added.push_back({anchor, from, to, std::min(1.0, 2 * radius / gap)});
     Halve(t, i, middle);
     return true;
   }

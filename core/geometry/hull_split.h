@@ -18,13 +18,14 @@
 namespace drape::core {
 
 struct HullVertex {
-  std::int64_t anchor;  // The site nearest to it.
+  std::int64_t anchor;    // The site nearest to it.
+  std::int32_t from, to;  // The ends of the edge that it halved, which are earlier points.
   // The share of the way from the anchor over which the anchor's curvature can be trusted.
   double reach;
 };
 
 struct GapVertex {
-  std::int32_t from, to;  // The ends of the edge that it halved, which are earlier points.
+  std::int32_t from, to;  // As a HullVertex has them.
   std::int32_t sides;     // That edge's triangles, 1 or 2: as many were added.
 };
 

@@ -13,18 +13,20 @@ struct StoredSpace {
 bool CanBeUndone(const Triangulation& mesh, const HullSplit& split) {
   const std::int64_t sites = std::ssize(mesh.points) - split.point_count();
   const std::int64_t triangles = std::ssize(mesh.triangles) - split.triangle_count();
-  std::int64_t earlier = sites + std::ssize(split.added);
-  for (const auto [from, to, sides] : split.bridging) {
-    if (std::min(from, to) < 0 || std::max(from, to) >= earlier || sides < 1 || sides > 2)
-      return false;
-    ++earlier;
+  std::int64_t next = sites;
+  const auto follows_its_ends = [&](const auto& v) {
+    return std::min(v.from, v.to) >= 0 && std::max(v.from, v.to) < next++;
+  };
+  for (const HullVertex& v : split.added) {
+    if (!follows_its_ends(v) || v.anchor < 0 || v.anchor >= sites) return false;
   }
-  const auto anchored = [&](const HullVertex& v) { return v.anchor >= 0 && v.anchor < sites; };
+  for (const GapVertex& v : split.bridging) {
+    if (!follows_its_ends(v) || v.sides < 1 || v.sides > 2) return false;
+  }
   const auto in_range = [&](const ReplacedTriangle& r) {
     return r.index >= 0 && r.index < triangles;
   };
-  if (sites < 3 || triangles < 1 || !std::ranges::all_of(split.added, anchored) ||
-      !std::ranges::all_of(split.replaced, in_range)) {
+  if (sites < 3 || triangles < 1 || !std::ranges::all_of(split.replaced, in_range)) {
     return false;
   }
   return std::ranges::all_of(Unsplit(mesh, split), [&](const Triangle& triangle) {

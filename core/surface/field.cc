@@ -7,6 +7,7 @@
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
+#include "core/estimate/restraint.h"
 #include "core/surface/ring_fit.h"
 
 namespace drape::core::surface {
@@ -14,14 +15,15 @@ namespace {
 
 // What a sector's cubic says of the edge term towards each neighbour, or NaN if it has no cubic.
 void ProposeEdgeTerms(const SurfaceMesh& mesh, const RingFit& fit, std::int32_t sector,
-                      double* proposals) {
+                      double most_rise, double* proposals) {
   const Vec3& origin = mesh.points[mesh.vertex_of_sector[sector]];
   const Vec3 here = fit.Gradient({0, 0, 0});
   for (const std::int32_t other : mesh.Neighbors(sector)) {
     const Vec3 step = mesh.points[mesh.vertex_of_sector[other]] - origin;
     const Vec3 excess = fit.Gradient(step * 0.5) - (here + fit.Gradient(step)) * 0.5;
     const Vec3 across = AcrossEdge(step, mesh.sector_normals[sector], mesh.sector_normals[other]);
-    *proposals++ = fit.degree() < 3 ? kNaN : Dot(excess, across) / SquaredNorm(across);
+    const double share = ShareWithin(Norm(excess) * Norm(step), most_rise);
+    *proposals++ = fit.degree() < 3 ? kNaN : share * Dot(excess, across) / SquaredNorm(across);
   }
 }
 
@@ -66,10 +68,22 @@ absl::StatusOr<MeshField> MeshField::Restore(const Loader& loader, const Surface
   return field;
 }
 
+Vec3 Restrained(const SurfaceMesh& mesh, std::int32_t sector, const Vec3& gradient, double range) {
+  const Vec3& origin = mesh.points[mesh.vertex_of_sector[sector]];
+  double rise = 0;
+  for (const std::int32_t other : mesh.Neighbors(sector)) {
+    rise =
+        std::max(rise, std::abs(Dot(gradient, mesh.points[mesh.vertex_of_sector[other]] - origin)));
+  }
+  return gradient * ShareWithin(rise, kMostRiseInRanges * range);
+}
+
 void EstimateDerivatives(const SurfaceMesh& mesh, bool with_edge_terms, std::span<MeshField> fields,
                          const Monitor& monitor) {
   std::vector<Array<double>> proposals(with_edge_terms ? fields.size() : 0);
   for (Array<double>& each : proposals) each.resize(mesh.neighbors.size());
+  std::vector<double> ranges;
+  for (const MeshField& field : fields) ranges.push_back(RangeOf(field.values));
   const std::size_t chunk = 1024 / fields.size() + 1;
   ForChunks(mesh.sector_count(), chunk, monitor, [&](std::size_t begin, std::size_t end) {
     RingFit fit(mesh, mesh.sector_normals);
@@ -81,9 +95,11 @@ void EstimateDerivatives(const SurfaceMesh& mesh, bool with_edge_terms, std::spa
         MeshField& field = fields[i];
         const double here = field.values[mesh.vertex_of_sector[sector]];
         fit.Fit([&](std::int32_t v) { return field.values[v] - here; });
-        if (unknown(field)) field.gradients[sector] = fit.Gradient({0, 0, 0});
+        if (unknown(field))
+          field.gradients[sector] = Restrained(mesh, sector, fit.Gradient({0, 0, 0}), ranges[i]);
         if (!with_edge_terms) continue;
-        ProposeEdgeTerms(mesh, fit, sector, proposals[i].data() + mesh.first_neighbor[sector]);
+        ProposeEdgeTerms(mesh, fit, sector, ranges[i],
+                         proposals[i].data() + mesh.first_neighbor[sector]);
       }
     }
   });

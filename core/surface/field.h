@@ -39,4 +39,8 @@ inline Vec3 AcrossEdge(const Vec3& step, const Vec3& from_normal, const Vec3& to
 void EstimateDerivatives(const SurfaceMesh& mesh, bool with_edge_terms, std::span<MeshField> fields,
                          const Monitor& monitor);
 
+// An estimated gradient, shortened if it would rise too far over one of the sector's edges, as
+// restraint.h says. `range` is that of the field's values.
+Vec3 Restrained(const SurfaceMesh& mesh, std::int32_t sector, const Vec3& gradient, double range);
+
 }  // namespace drape::core::surface

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/estimate/nested_fit.h"
+#include "core/estimate/restraint.h"
 #include "core/estimate/two_stage.h"
 
 namespace drape::core::surface {
@@ -88,7 +89,10 @@ void FitInTwoStages(const SurfaceMesh& mesh, const Anchors& anchors,
       totals[v] += weights[sector];
       mean += (jets.values[sector] - mean) * (weights[sector] / totals[v]);
     }
-    if (!fields[i].gradients.empty()) fields[i].gradients = std::move(jets.gradients);
+    const double range = std::max(RangeOf(values), RangeOf(jets.values));
+    for (std::int32_t sector = 0; sector < std::ssize(fields[i].gradients); ++sector) {
+      fields[i].gradients[sector] = Restrained(mesh, sector, jets.gradients[sector], range);
+    }
   }
 }
 

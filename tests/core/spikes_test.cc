@@ -73,6 +73,49 @@ TEST(Spikes, ClosePairsThatDisagreeMakeNoneOrAreNamed) {
   }
 }
 
+// Six straight tracks that cross, with coordinates rounded to four decimals. Parts of them form the
+// hull, where a sample has only slivers beside it.
+Scene CrossingTracks(std::uint64_t seed) {
+  Scene scene = Square();
+  scene.sites.clear();
+  const Places ends = RandomInSquare(12, seed);
+  for (int i = 0; i < 1800; ++i) {
+    const Vec3 p = (ends[i % 6] + (ends[6 + i % 6] - ends[i % 6]) * (i / 1800.0)) * 1e4;
+    scene.sites.push_back(Vec3{std::round(p.x), std::round(p.y), 0} * 1e-4);
+  }
+  return scene;
+}
+
+// How far the field leaves the range of its values, in multiples of that range.
+double Overshoot(const Scene& scene, const std::vector<double>& values, const FitOptions& options) {
+  const auto [low, high] = std::ranges::minmax(values);
+  double most = 0;
+  for (const double value : Query(*scene.Fit(values, options), scene.Inside(4000)).values) {
+    if (!std::isnan(value)) most = std::max({most, low - value, value - high});
+  }
+  return most / (high - low);
+}
+
+TEST(Spikes, NoisyTracksAlongTheHullMakeNone) {
+  for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+    const Scene scene = CrossingTracks(seed);
+    for (const char* method : {"hybrid-cubic", "powell-sabin"}) {
+      EXPECT_LT(Overshoot(scene, NoisySwell(scene.sites), {.method = method}), 0.25) << seed;
+    }
+  }
+}
+
+TEST(Spikes, NoEstimatorCarriesAnOutlierFar) {
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const Scene scene = CrossingTracks(seed);
+    std::vector<double> values = ValuesOf(Swell, scene.sites);
+    values.back() += 3;
+    for (const char* estimator : {"auto", "adaptive", "nielson", "nielson-tension"}) {
+      EXPECT_LT(Overshoot(scene, values, {.estimator = estimator}), 1) << estimator << seed;
+    }
+  }
+}
+
 TEST(Spikes, SmoothingClustersOrTracksMakesNone) {
   Scene cluster = Square(60), tracks = Square(4);
   Random random(2);

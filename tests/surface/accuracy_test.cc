@@ -235,6 +235,20 @@ TEST(SurfaceAccuracy, DoesNotDependOnPlaceOrSize) {
   }
 }
 
+TEST(SurfaceAccuracy, ASlopeInARefinedPatchIsNotCarriedAlongLongEdges) {
+  Shape shape = FlatMesh(12, 0.2);
+  for (Vec3& v : shape.vertices) {
+    const Vec3 offset = v - Vec3{0.5, 0.5, 0};
+    if (std::max(std::abs(offset.x), std::abs(offset.y)) < 0.3) v = v - offset * 0.999;
+  }
+  const Function step = [](const Vec3& p) { return Jet{p.x > 0.5 ? 0.5 : -0.5}; };
+  const Places places = RandomOnFaces(shape, 20000, 1);
+  for (const Samples& samples :
+       {VertexSamples(shape, step), ScatteredSamples(shape, RandomOnFaces(shape, 3000, 2), step)}) {
+    EXPECT_LT(ErrorsOf(*Must(Model::Fit(samples)), LinearFunction(0, {}), places).max_error, 1.5);
+  }
+}
+
 TEST(SurfaceAccuracy, NeedleFacesDoNotMagnifyNoise) {
   constexpr int kCells = 16;
   Shape shape = FlatMesh(kCells);

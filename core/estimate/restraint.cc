@@ -1,0 +1,70 @@
+#include "core/estimate/restraint.h"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+// For the terms of each degree. A patch gives higher ones less weight.
+constexpr std::array<double, kHighestDegree + 1> kMostRises{0, kMostRiseInRanges, 10, 20, 40, 80};
+
+// Whether no edge of that length could be too long, whatever its direction.
+bool IsSurelyWithin(const double* c, int degree, double length, double range) {
+  double power = 1;
+  for (int d = 1; d <= degree; ++d) {
+    double sum = 0;
+    for (int j = 0; j <= d; ++j) sum += std::abs(*c++);
+    power *= length;
+    if (sum * power > kMostRises[d] * range) return false;
+  }
+  return true;
+}
+
+double ShareAlong(const double* c, int degree, const Vec2& edge, double range) {
+  double share = 1;
+  for (int d = 1; d <= degree; ++d) {
+    double rise = 0, power = 1;
+    for (int j = 0; j <= d; ++j, power *= edge.y) rise = rise * edge.x + *c++ * power;
+    share = std::min(share, ShareWithin(rise, kMostRises[d] * range));
+  }
+  return share;
+}
+
+}  // namespace
+
+double RangeOf(std::span<const double> values) {
+  const auto [least, greatest] = std::ranges::minmax(values);
+  return greatest - least;
+}
+
+void Restrain(const Triangulation& mesh, std::span<const double> values, LocalFits& fits,
+              const Monitor& monitor) {
+  const double range = RangeOf(values);
+  std::mutex mutex;
+  std::map<std::int32_t, double> shares;
+  ForEach(mesh.triangles.size(), monitor, [&](std::size_t t) {
+    const double longest = Norm(mesh.Corner(t, 1) - mesh.Corner(t, 0));
+    for (int i = 0; i < 3; ++i) {
+      const std::int32_t site = mesh.triangles[t].corner[i];
+      if (site >= std::ssize(values) || IsSurelyWithin(fits[site], fits.degree(), longest, range)) {
+        continue;
+      }
+      const Tangents frame = mesh.space.TangentsAt(mesh.points[site]);
+      for (const int other : {Next(i), Previous(i)}) {
+        const Vec2 edge = frame.Project(mesh.Corner(t, other) - mesh.points[site]);
+        const double share = ShareAlong(fits[site], fits.degree(), edge, range);
+        if (share == 1) continue;
+        const std::scoped_lock lock(mutex);
+        double& least = shares.try_emplace(site, 1).first->second;
+        least = std::min(least, share);
+      }
+    }
+  });
+  for (const auto& [site, share] : shares) fits.Scale(site, share);
+}
+
+}  // namespace drape::core
