@@ -10,6 +10,7 @@ namespace drape::core {
 // From 0 to 1: how far a site's slope may be noise.
 double Hermite::Doubt(std::size_t site) const {
   constexpr double kLeast = 0.05, kUnmeasured = 0.5;
+  if (published_ || fits_reach_edges_) return kLeast;  // Those estimators are for exact data.
   return fits_.caution.empty() ? kUnmeasured : std::max<double>(kLeast, fits_.caution[site]);
 }
 

@@ -116,6 +116,23 @@ TEST(Spikes, NoEstimatorCarriesAnOutlierFar) {
   }
 }
 
+TEST(Spikes, TheGuardsLeavePolynomialsAloneUpToTheHull) {
+  for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+    const std::vector<double> c = Noise(5, seed);
+    const Function quadratic = [&](const Vec3& p) {
+      const double x = 2 * p.x - 1, y = 2 * p.y - 1;
+      return Jet{c[0] * x + c[1] * y + c[2] * x * x + c[3] * x * y + c[4] * y * y};
+    };
+    const Scene scene = Square(100, seed);
+    for (const auto& [estimator, tolerance] :
+         {std::pair{"polynomial", 1e-11}, {"published", 1e-11}, {"adaptive", 1e-4}}) {
+      const ModelPtr model = scene.Fit(ValuesOf(quadratic, scene.sites), {.estimator = estimator});
+      EXPECT_LT(ErrorsOf(*model, quadratic, SquareGrid(40)).max_error, tolerance)
+          << estimator << seed;
+    }
+  }
+}
+
 TEST(Spikes, SmoothingClustersOrTracksMakesNone) {
   Scene cluster = Square(60), tracks = Square(4);
   Random random(2);
