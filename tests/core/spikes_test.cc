@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 #include "tests/core/scenes.h"
 
 namespace drape::test {
@@ -27,8 +29,8 @@ double LargestSize(const Model& model, const Places& places) {
 Places InNeedles(const Scene& scene, const Vec3& middle) {
   Places places;
   for (const Vec3& p : scene.sites) {
-    for (double share = 0.5; share > 1e-9; share /= 2) {
-      places.push_back(scene.settle(middle + (p - middle) * share));
+    for (int halvings = 1; halvings < 30; ++halvings) {
+      places.push_back(scene.settle(middle + (p - middle) * std::ldexp(1.0, -halvings)));
     }
   }
   return places;
