@@ -17,7 +17,7 @@ target_compile_features(drape_core PUBLIC cxx_std_20)
 target_compile_options(drape_core PRIVATE -fno-math-errno -fno-trapping-math)
 target_link_libraries(drape_core
   PUBLIC absl::status absl::statusor
-  PRIVATE absl::strings hwy::hwy TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)
+  PRIVATE absl::flat_hash_set absl::strings hwy::hwy TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 # The kernels keep vectors in structs, which rules out those whose size is not fixed. The SSE
 # targets would serve only CPUs from before 2013, which the scalar path serves too.
@@ -32,5 +32,5 @@ endif()
 
 # CGAL's own target would pass -frounding-math to all that links it. Only this file needs it, and
 # CGAL's built-in exact numbers spare a dependency on GMP.
-set_source_files_properties(geometry/delaunay.cc PROPERTIES
+set_source_files_properties(geometry/insertion.cc PROPERTIES
   COMPILE_OPTIONS "-frounding-math;-ftrapping-math" COMPILE_DEFINITIONS "CGAL_DISABLE_GMP=1;CGAL_NDEBUG")

@@ -1,24 +1,19 @@
 #include "core/geometry/delaunay.h"
 
-#include <CGAL/Delaunay_triangulation_2.h>
-#include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
-#include <CGAL/Triangulation_face_base_with_info_2.h>
-#include <CGAL/Triangulation_vertex_base_with_info_2.h>
 #include <malloc.h>
 
-#include <bit>
+#include <numeric>
+#include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/base/parallel.h"
-#include "core/base/scramble.h"
+#include "core/geometry/cells.h"
+#include "core/geometry/insertion.h"
 
 namespace drape::core {
 namespace {
 
-using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
-using Planar = CGAL::Delaunay_triangulation_2<
-    Kernel, CGAL::Triangulation_data_structure_2<
-                CGAL::Triangulation_vertex_base_with_info_2<std::int32_t, Kernel>,
-                CGAL::Triangulation_face_base_with_info_2<std::int32_t, Kernel>>>;
+constexpr std::int32_t kInfinite = -1;  // The corner beyond a hull edge in the plane.
 
 // CGAL's class for the sphere merges points that are a metre apart on the Earth. So the sphere is
 // projected from its first point, which becomes the infinite vertex. That maps circles to circles,
@@ -36,54 +31,23 @@ Array<Vec2> Images(const Space& space, std::span<const Vec3> points, const Monit
   return images;
 }
 
-// Amenta, Choi and Rote's biased randomised order: rounds of random points, each eight times the
-// size of the last, and each along the curve so that a point lies near the one before it.
-Array<std::int32_t> InsertionOrder(std::int32_t first, std::int32_t count) {
-  constexpr int kRounds = 11;
-  const auto round = [](std::int32_t i) {
-    return kRounds - 1 - std::min(kRounds - 1, std::countr_zero(Scramble(i)) / 3);
-  };
-  std::array<std::int32_t, kRounds + 1> starts{};
-  for (std::int32_t i = first; i < count; ++i) ++starts[round(i) + 1];
-  for (int r = 0; r < kRounds; ++r) starts[r + 1] += starts[r];
-  Array<std::int32_t> order(count - first);
-  for (std::int32_t i = first; i < count; ++i) order[starts[round(i)]++] = i;
-  return order;
-}
-
-void Insert(const Array<Vec2>& images, std::int32_t first, Planar& planar,
-            std::vector<PointPair>& equal, const Monitor& monitor) {
-  Array<std::int32_t> order = InsertionOrder(first, static_cast<std::int32_t>(images.size()));
-  const auto image = [&](std::int32_t i) { return Kernel::Point_2(images[i].x, images[i].y); };
-  // While all points lie on a line, each insertion takes linear time. So start with a triangle.
-  const auto off_line = std::find_if(order.begin() + 2, order.end(), [&](std::int32_t i) {
-    return !CGAL::collinear(image(order[0]), image(order[1]), image(i));
-  });
-  if (off_line != order.end()) std::iter_swap(order.begin() + 2, off_line);
-
-  Planar::Face_handle hint;
-  for (std::size_t k = 0; k < order.size(); ++k) {
-    if (k % 4096 == 0) CheckCancelled(monitor);
-    const std::size_t before = planar.number_of_vertices();
-    const Planar::Vertex_handle vertex = planar.insert(image(order[k]), hint);
-    hint = vertex->face();
-    if (planar.number_of_vertices() > before) {
-      vertex->info() = order[k];
+// Points on one circle of the sphere: a fan from the first, and its mirror image to close it.
+Array<Triangle> DoubleFan(const Array<Vec2>& images, std::vector<PointPair>& equal) {
+  std::vector<std::int32_t> sorted(images.size() - 1), line;
+  std::iota(sorted.begin(), sorted.end(), 1);
+  const auto place = [&](std::int32_t i) { return std::pair(images[i].x, images[i].y); };
+  std::ranges::stable_sort(sorted, {}, place);
+  for (const std::int32_t i : sorted) {
+    if (line.empty() || place(i) != place(line.back())) {
+      line.push_back(i);
     } else {
-      equal.push_back({vertex->info(), order[k]});
+      equal.push_back({line.back(), i});
     }
   }
-}
-
-// Points on one circle of the sphere: a fan from the first, and its mirror image to close it.
-Array<Triangle> DoubleFan(const Planar& planar) {
-  std::vector<Planar::Vertex_handle> line(planar.finite_vertex_handles().begin(),
-                                          planar.finite_vertex_handles().end());
-  std::ranges::sort(line, [](const auto& a, const auto& b) { return a->point() < b->point(); });
   const auto count = static_cast<std::int32_t>(line.size()) - 1;
   Array<Triangle> triangles(2 * count);
   for (std::int32_t t = 0; t < count; ++t) {
-    const std::int32_t a = line[t]->info(), b = line[t + 1]->info(), back = count + t;
+    const std::int32_t a = line[t], b = line[t + 1], back = count + t;
     const bool first = t == 0, last = t == count - 1;
     triangles[t] = {{0, a, b}, {back, last ? back : t + 1, first ? back : t - 1}};
     triangles[back] = {{0, b, a}, {t, first ? t : back - 1, last ? t : back + 1}};
@@ -91,49 +55,172 @@ Array<Triangle> DoubleFan(const Planar& planar) {
   return triangles;
 }
 
-Array<Triangle> Extract(const Planar& planar, std::size_t point_count, const Monitor& monitor) {
-  const auto lowest = [](const Planar::Face& face) {
-    return std::min({face.vertex(0)->info(), face.vertex(1)->info(), face.vertex(2)->info()});
-  };
-  Array<Planar::Face*> faces;
-  faces.reserve(planar.tds().number_of_faces());
-  Array<std::int32_t> starts(point_count + 1, 0);
-  for (Planar::Face& face : planar.tds().faces()) {
-    face.info() = lowest(face);  // kNoTriangle for the plane's infinite faces.
-    if (face.info() == kNoTriangle) continue;
-    faces.push_back(&face);
-    ++starts[face.info() + 1];
+PointPair EndsOf(const Triangle& triangle, int edge) {
+  return {triangle.corner[Next(edge)], triangle.corner[Previous(edge)]};
+}
+
+struct TriangleEdge {
+  std::int32_t triangle;
+  int edge;
+};
+
+// The triangulation of a cell or of the seam.
+struct Piece {
+  Array<Triangle> triangles;
+  // Where each goes in the whole, or kNoTriangle if it is no part of that. Until Assemble has found
+  // the places, any other number stands for them.
+  Array<std::int32_t> place;
+  std::vector<TriangleEdge> rim;  // The edges from those that go in to those that don't.
+  std::vector<std::int32_t> unsettled_points;
+  std::vector<PointPair> equal;
+
+  bool Gives(std::size_t t) const { return place[t] != kNoTriangle; }
+
+  void FindRim() {
+    for (std::int32_t t = 0; t < std::ssize(triangles); ++t) {
+      if (Gives(t)) continue;
+      for (const std::int32_t far : triangles[t].neighbor) {
+        if (Gives(far)) rim.push_back({far, triangles[far].EdgeTo(t)});
+      }
+    }
   }
-  for (std::size_t i = 0; i < point_count; ++i) starts[i + 1] += starts[i];
-  for (Planar::Face* face : faces) face->info() = starts[face->info()]++;
+};
+
+Piece Settle(const Array<Vec2>& images, const Cell& cell, const Monitor& monitor) {
+  Piece piece;
+  piece.triangles = TriangulateByInsertion(images, cell.members, kInfinite, piece.equal, monitor);
+  piece.place.assign(piece.triangles.size(), 0);
+  std::vector<std::int32_t>& unsettled = piece.unsettled_points;
+  if (piece.triangles.empty()) unsettled.assign(cell.members.begin(), cell.members.end());
+  for (std::size_t t = 0; t < piece.triangles.size(); ++t) {
+    const auto [a, b, c] = piece.triangles[t].corner;
+    if (std::min({a, b, c}) == kInfinite ||
+        !cell.SurelyHoldsCircle(images[a], images[b], images[c])) {
+      piece.place[t] = kNoTriangle;
+      unsettled.insert(unsettled.end(), {a, b, c});
+    }
+  }
+  std::erase(unsettled, kInfinite);
+  std::ranges::sort(unsettled);
+  unsettled.erase(std::unique(unsettled.begin(), unsettled.end()), unsettled.end());
+  piece.FindRim();
+  return piece;
+}
+
+// The rims of the settled triangles are Delaunay edges, so the seam has them too. Its triangles
+// within a rim are left out.
+Piece Sew(const Array<Vec2>& images, std::span<const Piece> settled, std::int32_t infinite,
+          const Monitor& monitor) {
+  std::vector<std::int32_t> members;
+  absl::flat_hash_set<PointPair> rims;
+  for (const Piece& piece : settled) {
+    members.insert(members.end(), piece.unsettled_points.begin(), piece.unsettled_points.end());
+    for (const auto [t, edge] : piece.rim) rims.insert(EndsOf(piece.triangles[t], edge));
+  }
+  std::ranges::sort(members);
+  Piece seam;
+  seam.triangles = TriangulateByInsertion(images, members, infinite, seam.equal, monitor);
+  seam.place.assign(seam.triangles.size(), 0);
+
+  const auto is_rim = [&](std::int32_t t, int edge) {
+    return rims.contains(EndsOf(seam.triangles[t], edge));
+  };
+  std::vector<std::int32_t> within;
+  for (std::int32_t t = 0; t < std::ssize(seam.triangles); ++t) {
+    if (std::ranges::min(seam.triangles[t].corner) == kInfinite) seam.place[t] = kNoTriangle;
+    if (seam.Gives(t) && (is_rim(t, 0) || is_rim(t, 1) || is_rim(t, 2))) within.push_back(t);
+  }
+  while (!within.empty()) {
+    const std::int32_t t = within.back();
+    within.pop_back();
+    if (std::exchange(seam.place[t], kNoTriangle) == kNoTriangle) continue;
+    for (int edge = 0; edge < 3; ++edge) {
+      if (!is_rim(t, edge)) within.push_back(seam.triangles[t].neighbor[edge]);
+    }
+  }
+  seam.FindRim();
+  return seam;
+}
+
+// Makes neighbours of the triangles that meet along the pieces' rims.
+void JoinRims(std::span<const Piece> pieces, Array<Triangle>& triangles) {
+  std::vector<std::pair<PointPair, TriangleEdge>> edges;
+  for (const Piece& piece : pieces) {
+    for (const auto [t, edge] : piece.rim) {
+      const auto [a, b] = EndsOf(piece.triangles[t], edge);
+      edges.push_back({{std::min(a, b), std::max(a, b)}, {piece.place[t], edge}});
+    }
+  }
+  std::ranges::sort(edges, {}, [](const auto& edge) { return edge.first; });
+  for (std::size_t k = 1; k < edges.size(); ++k) {
+    if (edges[k - 1].first != edges[k].first) continue;
+    const TriangleEdge &one = edges[k - 1].second, &other = edges[k].second;
+    triangles[one.triangle].neighbor[one.edge] = other.triangle;
+    triangles[other.triangle].neighbor[other.edge] = one.triangle;
+  }
+}
+
+// Lists the triangles by their lowest corner. The last piece is the seam.
+Array<Triangle> Assemble(std::span<Piece> pieces, std::size_t point_count, const Monitor& monitor) {
+  // Cells share no point, so only the seam must wait its turn.
+  const auto for_each_given = [&](const auto& visit) {
+    const auto in_piece = [&](Piece& piece) {
+      for (std::size_t t = 0; t < piece.triangles.size(); ++t) {
+        if (piece.Gives(t)) visit(piece, t, std::ranges::min(piece.triangles[t].corner));
+      }
+    };
+    ForChunks(pieces.size() - 1, 1, monitor,
+              [&](std::size_t i, std::size_t /*end*/) { in_piece(pieces[i]); });
+    in_piece(pieces.back());
+  };
+  Array<std::int32_t> starts(point_count + 1, 0);
+  for_each_given([&](Piece&, std::size_t, std::int32_t lowest) { ++starts[lowest + 1]; });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for_each_given(
+      [&](Piece& piece, std::size_t t, std::int32_t lowest) { piece.place[t] = starts[lowest]++; });
 
   Array<Triangle> triangles;
-  triangles.reserve(WithRoomToGrow(faces.size()));
-  triangles.resize(faces.size());
-  ForEach(faces.size(), monitor, [&](std::size_t f) {
-    const Planar::Face& face = *faces[f];
-    for (int i = 0; i < 3; ++i) {
-      triangles[face.info()].corner[i] = face.vertex(i)->info();
-      triangles[face.info()].neighbor[i] = face.neighbor(i)->info();
-    }
+  triangles.reserve(WithRoomToGrow(starts.back()));
+  triangles.resize(starts.back());
+  for_each_given([&](Piece& piece, std::size_t t, std::int32_t /*lowest*/) {
+    Triangle& placed = triangles[piece.place[t]] = piece.triangles[t];
+    for (std::int32_t& far : placed.neighbor) far = piece.place[far];
   });
+  JoinRims(pieces, triangles);
   return triangles;
+}
+
+std::vector<Piece> Pieces(const Space& space, const Array<Vec2>& images, std::size_t cell_size,
+                          const Monitor& monitor) {
+  const std::vector<Cell> cells =
+      DivideIntoCells(images, space.curved() ? 1 : 0, cell_size, monitor);
+  std::vector<Piece> pieces(cells.size());
+  if (cells.size() == 1) {
+    pieces[0].unsettled_points.assign(cells[0].members.begin(), cells[0].members.end());
+  } else {
+    ForChunks(cells.size(), 1, monitor, [&](std::size_t i, std::size_t /*end*/) {
+      pieces[i] = Settle(images, cells[i], monitor);
+    });
+  }
+  pieces.push_back(Sew(images, pieces, space.curved() ? 0 : kInfinite, monitor));
+  return pieces;
 }
 
 }  // namespace
 
 Array<Triangle> Delaunay(const Space& space, std::span<const Vec3> points,
-                         std::vector<PointPair>& equal, const Monitor& monitor) {
+                         std::vector<PointPair>& equal, const Monitor& monitor,
+                         std::size_t cell_size) {
   Array<Triangle> triangles;
   {
-    Planar planar;
-    planar.infinite_vertex()->info() = space.curved() ? 0 : kNoTriangle;
-    Insert(Images(space, points, monitor), space.curved() ? 1 : 0, planar, equal, monitor);
-    if (planar.dimension() == 2) triangles = Extract(planar, points.size(), monitor);
-    if (planar.dimension() == 1 && space.curved()) triangles = DoubleFan(planar);
+    const Array<Vec2> images = Images(space, points, monitor);
+    std::vector<Piece> pieces = Pieces(space, images, cell_size, monitor);
+    for (const Piece& piece : pieces) std::ranges::copy(piece.equal, std::back_inserter(equal));
+    triangles = Assemble(pieces, points.size(), monitor);
+    if (triangles.empty() && space.curved()) triangles = DoubleFan(images, equal);
   }
 #ifdef __GLIBC__
-  // CGAL's 150 bytes a point would otherwise stay in the heap, beside the model.
+  // The pieces would otherwise stay in the heap, beside the model.
   if (points.size() > 200'000) malloc_trim(0);
 #endif
   return triangles;
