@@ -1,6 +1,5 @@
 """How `drape` reaches a server: addresses, tokens, TLS, deadlines, and a server that dies."""
 
-import signal
 import socket
 from pathlib import Path
 
@@ -75,11 +74,8 @@ def test_tls_and_mutual_tls(start_server):
 
 
 def test_a_timeout_ends_a_call_to_a_frozen_server(server):
-    server.process.send_signal(signal.SIGSTOP)
-    try:
+    with server.frozen():
         assert "--timeout" in server.drape("stats", "--timeout", "0.2", status=1).stderr
-    finally:
-        server.process.send_signal(signal.SIGCONT)
 
 
 @pytest.mark.parametrize("refit", [False, True])

@@ -1,7 +1,6 @@
 """Tokens, TLS, deadlines, retries and progress."""
 
 import pickle
-import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -65,8 +64,7 @@ def test_mutual_tls(start_server):
 
 def test_deadlines(server):
     model = drape_client.connect(server.address, timeout=0.2).fit("hill", timeout=60, **HILL)
-    server.process.send_signal(signal.SIGSTOP)
-    try:
+    with server.frozen():
         for call in (
             lambda: model(x=0, y=0),
             lambda: model.grid(),
@@ -76,8 +74,6 @@ def test_deadlines(server):
             with pytest.raises(TimeoutError) as caught:
                 call()
             assert pickle.loads(pickle.dumps(caught.value)).code == "DEADLINE_EXCEEDED"
-    finally:
-        server.process.send_signal(signal.SIGCONT)
     assert_allclose(model(x=0.5, y=0.25, timeout=60), 1)
 
 
@@ -191,11 +187,8 @@ def test_bad_settings_are_refused_at_once(arguments, words):
 def test_a_frozen_replica_costs_one_timeout(start_server):
     replicas = [start_server() for _ in range(2)]
     client = drape_client.connect([it.address for it in replicas])
-    replicas[0].process.send_signal(signal.SIGSTOP)
-    try:
+    with replicas[0].frozen():
         answers = [client.health(timeout=3) for _ in range(6)]
-    finally:
-        replicas[0].process.send_signal(signal.SIGCONT)
     assert answers.count(False) == 1
 
 

@@ -10,6 +10,7 @@ import select
 import signal
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -109,6 +110,19 @@ class Server:
     def call(self, method, *requests, **options):
         """As `grpcurl`, but gives the replies as a list of dicts."""
         return json_stream(self.grpcurl(method, *requests, **options).stdout)
+
+    @contextmanager
+    def frozen(self):
+        """Holds the process still: its sockets stay open, and nothing answers on them."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            # The threads go on serving until one is scheduled to take the signal. The parent is
+            # told only when all of them have stopped.
+            change = os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+            assert change.si_code == os.CLD_STOPPED, f"drape-server ended:\n{self.log[-8000:]}"
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def stop(self):
         """Sends SIGTERM and asserts a clean exit. Does nothing after `stop` or `kill`."""
