@@ -6,7 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -79,6 +81,14 @@ class Model {
   absl::Status Evaluate(const PointsView& points, const QueryOptions& options,
                         std::span<const FieldOutput> outputs,
                         std::span<std::uint8_t> flags = {}) const;
+
+  // A warning, naming the unit in force, if max_gap is below the usual spacing of the samples of
+  // one of `fields` and blanks over nine tenths of the points that would have a value without it.
+  // A few thousand points of a grid are enough to tell. It takes O(n) time for n samples, and fails
+  // as Evaluate does.
+  absl::StatusOr<std::optional<std::string>> GapWarning(const PointsView& points,
+                                                        const QueryOptions& options,
+                                                        std::span<const std::size_t> fields) const;
 
   // One entry for each field.
   absl::StatusOr<std::vector<FieldIntegral>> Integrate(const Monitor& monitor = {}) const;

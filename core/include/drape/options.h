@@ -17,6 +17,9 @@ enum class Domain : std::uint8_t { kPlane, kSphere, kSphereLike, kSurface };
 // "plane", "sphere", "sphere-like" or "surface".
 std::string_view DomainName(Domain domain);
 
+// The unit of a distance on the sphere.
+enum class Unit : std::uint8_t { kUnspecified, kDegrees, kKilometers, kMeters };
+
 // An empty or absent setting takes its default. One that has no meaning for the method or the
 // domain is refused.
 struct FitOptions {
@@ -34,6 +37,7 @@ struct FitOptions {
   std::vector<double> missing_values;
   bool skip_invalid = false;
   std::optional<double> max_distance;
+  Unit radius_unit = Unit::kUnspecified;
 };
 
 // Lets a caller watch and stop long work. Either function may be empty.
@@ -52,6 +56,7 @@ struct QueryOptions {
   Extrapolation extrapolation = Extrapolation::kNone;
   std::optional<double> max_gap;
   std::optional<double> max_distance;
+  Unit max_gap_unit = Unit::kUnspecified;
 };
 
 }  // namespace drape

@@ -83,13 +83,17 @@ class FitWarning(UserWarning):
     """Something about the samples deserves a look. The model's report repeats it."""
 
 
-def warn(messages: Iterable[str]) -> None:
-    """Issues FitWarnings at the first line of the call stack that is outside this package."""
+class GridWarning(UserWarning):
+    """Something about a grid deserves a look, such as a `max_gap` that blanks nearly all of it."""
+
+
+def warn(messages: Iterable[str], kind: type[Warning] = FitWarning) -> None:
+    """Issues warnings at the first line of the call stack that is outside this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(message, FitWarning, stacklevel=level)
+        warnings.warn(message, kind, stacklevel=level)
 
 
 _BY_CODE = {kind.code: kind for kind in DrapeError.__subclasses__()}

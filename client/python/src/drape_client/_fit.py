@@ -16,6 +16,7 @@ from ._connection import Attempt
 from ._messages import Field, FitRequest, FitResponse, Points, StatsRequest
 from ._order import RowOrder
 from ._progress import Progress, Reporter
+from ._units import distance
 from ._wire import Doubles
 from .reports import Bounds, FitOptions, StatsResponse
 
@@ -51,7 +52,7 @@ def fit_options(keywords: dict[str, Any]) -> FitOptions:
         )
     for name in given.keys() & {"center", "missing_values"}:
         given[name] = tuple(doubles(name, given[name]).ravel().tolist())
-    return FitOptions(**given)
+    return FitOptions(**given | distance("radius", given))
 
 
 def _triples(name: str, value: ArrayLike) -> Doubles:

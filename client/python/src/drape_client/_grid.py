@@ -70,13 +70,17 @@ class _Nodes:
         return tuple(self.sizes), column.reshape(tuple(self.sizes.values()))
 
 
-def fetch_grid(attempt: Attempt, request: GridRequest, report: Reporter | None) -> xarray.Dataset:
-    """The grid, with a variable for each field."""
+def fetch_grid(
+    attempt: Attempt, request: GridRequest, report: Reporter | None
+) -> tuple[xarray.Dataset, list[str]]:
+    """The grid, with a variable for each field, and the server's warnings about it."""
     package = import_xarray()
     preamble: list[GridResponse] = []
+    warnings: list[str] = []
     nodes, gathered = _Nodes([]), Gathered(0)
     with attempt.stream("Grid", [request], GridResponse) as replies:
         for reply in replies:
+            warnings += reply.warnings
             if not reply.fields or reply.fields[0].values is None:
                 preamble.append(reply)
                 continue
@@ -109,4 +113,4 @@ def fetch_grid(attempt: Attempt, request: GridRequest, report: Reporter | None) 
     )
     for axis in dataset.indexes:
         dataset[axis].encoding["_FillValue"] = None
-    return dataset
+    return dataset, warnings

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._messages import Extrapolation
 from ._progress import ProgressChoice
-from .reports import Domain
+from .reports import Domain, Unit
 
 if TYPE_CHECKING:
     import xarray
@@ -37,7 +37,8 @@ class MethodKeywords(TypedDict, total=False):
     rescale: bool
     bounds: tuple[float | None, float | None] | None
     vertex_count: int | None
-    radius: float | None
+    radius: float | str | None
+    radius_unit: Unit | None
     missing_values: float | Sequence[float] | None
     skip_invalid: bool
 
@@ -54,7 +55,8 @@ class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
 
 class ReachKeywords(CallKeywords, total=False):
     extrapolate: Extrapolation | None
-    max_gap: float | None
+    max_gap: float | str | None
+    max_gap_unit: Unit | None
 
 
 class AnswerKeywords(ReachKeywords, total=False):

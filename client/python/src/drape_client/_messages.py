@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from ._wire import INT32, Doubles, Int32s
-from .reports import FieldIntegral, FieldValidation, FitOptions, FitReport
+from .reports import FieldIntegral, FieldValidation, FitOptions, FitReport, Unit
 
 Extrapolation = Literal["nearest", "linear"]
 
@@ -81,6 +81,7 @@ class QueryOptions:
     max_distance: Annotated[float | None, 3] = None
     fields: Annotated[tuple[str, ...], 4] = ()
     hessian: Annotated[bool, 5] = False
+    max_gap_unit: Annotated[Unit | None, 6] = None
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,7 @@ class GridResponse:
     axes: Annotated[Points | None, 6] = None
     samples: Annotated[Points | None, 7] = None
     mesh: Annotated[Mesh | None, 8] = None
+    warnings: Annotated[tuple[str, ...], 9] = ()
 
 
 @dataclass(frozen=True)

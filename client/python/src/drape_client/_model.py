@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 from . import _keywords, _messages
 from ._arrays import Places, take_coordinates
 from ._connection import Attempt
+from ._errors import GridWarning, warn
 from ._grid import fetch_grid
 from ._messages import GridRequest, QueryOptions, Region
 from ._order import RowOrder
 from ._progress import Progress, reporting
 from ._query import Query, Result
+from ._units import distance
 from .reports import FieldIntegral, FieldValidation, FitReport, ModelStats
 
 if TYPE_CHECKING:
@@ -105,10 +107,10 @@ class Model:
             raise ValueError("fields is empty; name some, or leave it out for all")
         return QueryOptions(
             extrapolation=keywords.get("extrapolate"),
-            max_gap=keywords.get("max_gap"),
             max_distance=keywords.get("max_distance"),
             fields=(fields,) if isinstance(fields, str) else tuple(dict.fromkeys(fields)),
             hessian=hessian,
+            **distance("max_gap", keywords),
         )
 
     def _shaped(self, by_field: dict[str, Any], fields: object = None) -> Any:
@@ -140,7 +142,8 @@ class Model:
 
         `region` is (west, east, south, north), by default the model's extent. Give `size` as
         (width, height) in nodes, or `step`, or neither. A model on a mesh gives the values at its
-        vertices, with `x`, `y`, `z` and `triangles` as coordinates.
+        vertices, with `x`, `y`, `z` and `triangles` as coordinates. A `max_gap` that is below the
+        samples' usual spacing and blanks nearly all of the grid issues a `GridWarning`.
         """
         _keywords.check(keywords, _keywords.GridKeywords)
         size, edges = keywords.get("size"), keywords.get("region")
@@ -158,9 +161,11 @@ class Model:
             keywords.get("include_samples", False),
         )
         with reporting(self.client._progress_choice(keywords)) as report:
-            return self.client._connection.read(
+            dataset, warnings = self.client._connection.read(
                 lambda attempt: fetch_grid(attempt, request, report), keywords.get("timeout")
             )
+        warn(warnings, GridWarning)
+        return dataset
 
     def _per_field(
         self, method: str, request: object, reply_type: Any, stage: str, keywords: CallKeywords

@@ -181,6 +181,9 @@ def regrid(client: Client, data: Any, to: Any, keywords: Mapping[str, Any]) -> x
             texts += fill(_read_steps(table, step_dims, steps[group]))
             if report:
                 report(Progress("regridding", steps[group].stop, len(steps)))
+        if reach.get("max_gap") is not None and np.isnan(result).sum() > 0.9 * result.size:
+            # The steps are answered as points. Only a grid warns of a gap that is too small.
+            base.grid(size=(100, 100), **reach)
     # Warnings that differ in their numbers alone are given once.
     warnings: dict[str, str] = {}
     for text in texts:

@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 from ._wire import INT32
 
 Domain = Literal["plane", "sphere", "sphere-like", "surface"]
+Unit = Literal["deg", "km", "m"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class FitOptions:
     if_absent: Annotated[bool, 16] = False
     if_version: Annotated[int | None, 17] = None
     lease_seconds: Annotated[float | None, 18] = None
+    radius_unit: Annotated[Unit | None, 19] = None
 
 
 @dataclass(frozen=True)
