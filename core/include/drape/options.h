@@ -18,7 +18,7 @@ enum class Domain : std::uint8_t { kPlane, kSphere, kSphereLike, kSurface };
 std::string_view DomainName(Domain domain);
 
 // The unit of a distance on the sphere.
-enum class Unit : std::uint8_t { kUnspecified, kDegrees, kKilometers, kMeters };
+enum class DistanceUnit : std::uint8_t { kUnspecified, kDegrees, kKilometers, kMeters };
 
 // An empty or absent setting takes its default. One that has no meaning for the method or the
 // domain is refused.
@@ -37,7 +37,7 @@ struct FitOptions {
   std::vector<double> missing_values;
   bool skip_invalid = false;
   std::optional<double> max_distance;
-  Unit radius_unit = Unit::kUnspecified;
+  DistanceUnit radius_unit = DistanceUnit::kUnspecified;
 };
 
 // Lets a caller watch and stop long work. Either function may be empty.
@@ -56,7 +56,7 @@ struct QueryOptions {
   Extrapolation extrapolation = Extrapolation::kNone;
   std::optional<double> max_gap;
   std::optional<double> max_distance;
-  Unit max_gap_unit = Unit::kUnspecified;
+  DistanceUnit max_gap_unit = DistanceUnit::kUnspecified;
 };
 
 }  // namespace drape
