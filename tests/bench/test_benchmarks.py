@@ -3,17 +3,16 @@
 import json
 import os
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from drape_testing import BIN_DIR, ROOT, run
 
-HERE = Path(__file__).parent
+BENCH = ROOT / "bench"
 
 
 def python(*arguments, cwd, status=0):
-    folders = [ROOT / "client" / "python" / "src", ROOT / "tests" / "support", HERE]
+    folders = [ROOT / "client" / "python" / "src", ROOT / "tests" / "support", BENCH]
     env = {
         "DRAPE_BIN_DIR": BIN_DIR,
         "OPENBLAS_NUM_THREADS": 1,
@@ -35,7 +34,7 @@ def test_accuracy_scores_any_folder(tmp_path):
     (tmp_path / "peers.json").write_text(json.dumps({"hills": peers}))
 
     options = ["--method", "linear", "--splits", "3", "--check"]
-    printed = python(HERE / "accuracy.py", ".", *options, cwd=tmp_path, status=1).stdout
+    printed = python(BENCH / "accuracy.py", ".", *options, cwd=tmp_path, status=1).stdout
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in printed.splitlines()]
     rows = {row[0]: row for row in rows if row}
     _, tested, _, rmse, over_cubic, over_linear, peer, over_peer = rows["hills"]
@@ -48,7 +47,7 @@ def test_accuracy_scores_any_folder(tmp_path):
 
 def test_speed_writes_its_reports(tmp_path):
     options = ["--scale", "0.01", "--repeats", "1", "--out", "."]
-    python(HERE / "speed.py", "gradient", "mesh", *options, cwd=tmp_path)
+    python(BENCH / "speed.py", "gradient", "mesh", *options, cwd=tmp_path)
     row, *_ = json.loads((tmp_path / "speed.json").read_text())["rows"]
     ratio = np.median(row["figure"]["values"]) / np.median(row["over"]["values"])
     assert row["result"] == pytest.approx(ratio)
@@ -59,10 +58,10 @@ def test_speed_writes_its_reports(tmp_path):
 @pytest.mark.parametrize("wrong", ["right[::-1]", "right + 0.02", "right * [float('nan')]"])
 def test_speed_refuses_wrong_answers(wrong, tmp_path):
     code = f"""
-import pathlib, sides, workloads
-runner, job = sides.Runner(pathlib.Path.cwd(), 0.1, 1), sides.Job(query_count=1000)
+import pathlib, contestants, workloads
+runner, job = contestants.Runner(pathlib.Path.cwd(), 0.1, 1), contestants.Job(query_count=1000)
 right = workloads.field("plane", runner.places(job)[1])
 runner.check("drape", job, right)
 runner.check("peer", job, {wrong})
 """
-    assert "SideError: peer" in python("-c", code, cwd=tmp_path, status=1).stderr
+    assert "ContestantError: peer" in python("-c", code, cwd=tmp_path, status=1).stderr

@@ -1,4 +1,3 @@
-drape_add_test(client_test SOURCES client_test.cc LIBRARIES drape::client)
-drape_add_test(table_test
-  SOURCES csv_test.cc netcdf_test.cc numbers_test.cc samples_test.cc text_table_test.cc
-  LIBRARIES drape_table_files drape_cli_support PkgConfig::NETCDF ZLIB::ZLIB)
+drape_add_test(client_test FOLDERS cpp LIBRARIES drape::client)
+drape_add_test(cli_test FOLDERS cli LIBRARIES
+  drape_cli_support drape_grid_files drape_mesh_files drape_table_files PkgConfig::NETCDF ZLIB::ZLIB)

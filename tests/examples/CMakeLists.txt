@@ -1,4 +1,4 @@
-# The C++ examples, for tests/end_to_end/test_examples.py. scripts/check-packages builds them again
+# The C++ examples, for tests/examples/test_examples.py. scripts/check-packages builds them again
 # as a project of their own.
 
 add_executable(hill_client ${PROJECT_SOURCE_DIR}/examples/cpp/client.cc)

@@ -1,6 +1,8 @@
+set(data ${PROJECT_SOURCE_DIR}/tests/data)
+
 # drape_add_fuzzer(NAME LIBRARIES ... [SEEDS ...]) builds NAME_fuzzer.cc, whose seeds are the files
-# in seeds/NAME and in any other folders given. The `fuzz` preset links libFuzzer, for scripts/fuzz.
-# In every build, a test runs each seed once.
+# in tests/data/seeds/NAME and in any other folders given. The `fuzz` preset links libFuzzer, for
+# scripts/fuzz. In every build, a test runs each seed once.
 function(drape_add_fuzzer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "LIBRARIES;SEEDS")
   set(target ${name}_fuzzer)
@@ -13,7 +15,7 @@ function(drape_add_fuzzer name)
     target_link_libraries(${target} PRIVATE drape_fuzz_replay)
   endif()
 
-  list(APPEND arg_SEEDS ${CMAKE_CURRENT_SOURCE_DIR}/seeds/${name})
+  list(APPEND arg_SEEDS ${data}/seeds/${name})
   list(TRANSFORM arg_SEEDS APPEND /*)
   file(GLOB_RECURSE seeds CONFIGURE_DEPENDS ${arg_SEEDS})
   add_test(NAME Fuzz.${name} COMMAND ${target} ${seeds})
@@ -26,4 +28,4 @@ add_library(drape_fuzz_replay OBJECT replay.cc)
 drape_add_fuzzer(mesh LIBRARIES drape_mesh_files)
 drape_add_fuzzer(table LIBRARIES drape_table_files)
 drape_add_fuzzer(fit_request LIBRARIES drape_server_rpc)
-drape_add_fuzzer(store LIBRARIES drape_server_models SEEDS ${PROJECT_SOURCE_DIR}/tests/server/fixtures)
+drape_add_fuzzer(store LIBRARIES drape_server_models SEEDS ${data}/models)

@@ -1,3 +1,1 @@
-drape_add_test(papers_test
-  SOURCES davydov_schumaker_test.cc entries.cc liu_schumaker_test.cc zhan_test.cc
-  LIBRARIES drape::test_support)
+drape_add_test(papers_test FOLDERS . LIBRARIES drape::test_support)

@@ -1,6 +1,6 @@
 """The messages of proto/drape/v1 that users don't see; `reports` has the others.
 
-tests/python/test_messages.py holds both to the .proto files.
+tests/client/python/test_messages.py holds both to the .proto files.
 """
 
 from dataclasses import dataclass, field

@@ -1,0 +1,98 @@
+// Integrals and areas, against known ones.
+
+#include "tests/support/scenes.h"
+
+namespace drape::test {
+namespace {
+
+FieldIntegral IntegralOf(const Scene& scene, double (*function)(const Vec3&),
+                         const FitOptions& options = {}) {
+  std::vector<double> values;
+  for (const Vec3& p : scene.sites) values.push_back(function(p));
+  return Must(scene.Fit(values, options)->Integrate())[0];
+}
+
+TEST(Integrate, OnThePlane) {
+  Scene scene = Square(2000);
+  for (Vec3& p : scene.sites) p = {1000 + 3 * p.x, 2 * p.y, 0};
+  for (const FitOptions& options : AllVariants()) {
+    SCOPED_TRACE(Describe(scene.name, options));
+    const bool smooth = options.method != "linear" && options.method != "nearest";
+    const FieldIntegral result = IntegralOf(
+        scene, [](const Vec3& p) { return std::sin(p.x - 1000) * std::exp(p.y / 2); }, options);
+    EXPECT_NEAR(result.area, 6, 1e-11);
+    EXPECT_NEAR(result.integral, (1 - std::cos(3)) * 2 * (std::exp(1) - 1), smooth ? 1e-4 : 0.1);
+  }
+}
+
+// The integral is the field's own, also where that is far from any smooth function.
+TEST(Integrate, AgreesWithASumOverAFineGrid) {
+  constexpr int kCells = 400;
+  Scene scene = Square();
+  scene.sites = SquareGrid(5, 0.3);
+  Places centres;
+  for (int i = 0; i < kCells; ++i) {
+    for (int j = 0; j < kCells; ++j) centres.push_back({(i + 0.5) / kCells, (j + 0.5) / kCells, 0});
+  }
+  for (const FitOptions& options : AllVariants()) {
+    const ModelPtr model = scene.FitNoise(options);
+    double sum = 0;
+    for (const double value : Query(*model, centres).values) sum += value;
+    EXPECT_NEAR(Must(model->Integrate())[0].integral, sum / (kCells * kCells),
+                options.method == "nearest" ? 1e-3 : 1e-5)
+        << Describe(scene.name, options);
+  }
+}
+
+TEST(Integrate, OnTheWholeSphereInTheRadiusUnit) {
+  const Scene scene = Globe(2000);
+  for (FitOptions options : AllVariants()) {
+    SCOPED_TRACE(Describe(scene.name, options));
+    const bool smooth = options.method != "linear" && options.method != "nearest";
+    options.radius = 10;
+    const FieldIntegral result =
+        IntegralOf(scene, [](const Vec3& p) { return p.z * p.z + p.x; }, options);
+    EXPECT_NEAR(result.area / (400 * kPi), 1, 1e-11);
+    EXPECT_NEAR(result.integral / result.area, 1.0 / 3, smooth ? 1e-5 : 2e-3);
+  }
+}
+
+TEST(Integrate, OnHugeAndTinySphericalTriangles) {
+  const auto expect_area = [](const Places& sites, double area) {
+    Scene scene = Globe(0);
+    scene.sites = sites;
+    const FieldIntegral result = IntegralOf(scene, [](const Vec3&) { return 7.0; });
+    EXPECT_NEAR(result.area / area, 1, 1e-9) << area;
+    EXPECT_NEAR(result.integral / result.area, 7, 1e-12) << area;
+  };
+  expect_area({{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, kPi / 2);
+  expect_area({{1, 1, 1}, {1, -1, -1}, {-1, 1, -1}, {-1, -1, 1}}, 4 * kPi);
+  expect_area({Direction(0, 0), Direction(179, 0), {0, 0, 1}}, 179 * kPi / 180);
+  expect_area({{1, 0, 0}, {1, 1e-7, 0}, {1, 0, 1e-7}}, 0.5e-14);
+}
+
+TEST(Integrate, OnABodyByItsOwnArea) {
+  Scene scene = Globe(3000);
+  scene.domain = Domain::kSphereLike;
+  for (Vec3& p : scene.sites) p = {2 * p.x, 2 * p.y, p.z};
+  const double eccentricity = std::sqrt(0.75);
+  const double area = 8 * kPi + 2 * kPi * std::atanh(eccentricity) / eccentricity;
+  // The integral of z^2 over the spheroid is that of 4 pi z^2 sqrt(1 + 3 z^2) over [-1, 1].
+  const double integral = kPi * (14 - std::asinh(std::sqrt(3.0)) / std::sqrt(3.0)) / 3;
+  const FieldIntegral result = IntegralOf(scene, [](const Vec3& p) { return p.z * p.z; });
+  EXPECT_NEAR(result.area / area, 1, 1e-4);
+  EXPECT_NEAR(result.integral / integral, 1, 1e-4);
+}
+
+TEST(Integrate, EachFieldOverItsOwnHull) {
+  const Samples samples{{.x = {0, 2, 0, 2}, .y = {0, 0, 1, 1}},
+                        {{"whole", {0, 2, 0, 2}}, {"half", {3, 3, 3, core::kNaN}}}};
+  const std::vector<FieldIntegral> results = Must(Must(Model::Fit(samples))->Integrate());
+  EXPECT_NEAR(results[0].area, 2, 1e-13);
+  EXPECT_NEAR(results[0].integral, 2, 1e-13);
+  EXPECT_NEAR(results[1].area, 1, 1e-13);
+  EXPECT_NEAR(results[1].integral, 3, 1e-13);
+}
+
+}  // namespace
+}  // namespace drape::test

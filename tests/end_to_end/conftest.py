@@ -1,9 +1,0 @@
-"""Tests that drive the real programs. Their helpers and fixtures are in tests/support."""
-
-import pytest
-
-
-@pytest.fixture(autouse=True)
-def _scratch_folder(tmp_path, monkeypatch):
-    """Runs each test in its own empty folder, so that no program writes into the checkout."""
-    monkeypatch.chdir(tmp_path)
