@@ -26,11 +26,11 @@ target_compile_definitions(drape_core PUBLIC
 
 # The kernels' short loops must be unrolled for their arrays to stay in registers.
 if(NOT DRAPE_SANITIZE)
-  set_source_files_properties(estimate/cubic_fit.cc geometry/walk.cc patch/patches.cc patch/scheme.cc
+  set_source_files_properties(estimate/cubic_fit.cc locate/walk.cc patch/patches.cc patch/method.cc
     PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 endif()
 
 # CGAL's own target would pass -frounding-math to all that links it. Only this file needs it, and
 # CGAL's built-in exact numbers spare a dependency on GMP.
-set_source_files_properties(geometry/insertion.cc PROPERTIES
+set_source_files_properties(triangulation/insertion.cc PROPERTIES
   COMPILE_OPTIONS "-frounding-math;-ftrapping-math" COMPILE_DEFINITIONS "CGAL_DISABLE_GMP=1;CGAL_NDEBUG")

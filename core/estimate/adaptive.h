@@ -11,7 +11,7 @@
 #include <span>
 
 #include "core/estimate/local_fits.h"
-#include "core/geometry/neighborhoods.h"
+#include "core/triangulation/neighborhoods.h"
 
 namespace drape::core {
 

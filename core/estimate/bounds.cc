@@ -5,22 +5,22 @@
 
 namespace drape::core {
 
-absl::Status KeepWithinBounds(const Triangulation& mesh, const Scheme& scheme, double min,
+absl::Status KeepWithinBounds(const Triangulation& triangulation, const Method& method, double min,
                               double max, Hermite& field, const Monitor& monitor) {
   field.ClampValues(min, max);
-  if (scheme.smoothness == 0) return absl::OkStatus();
+  if (method.smoothness == 0) return absl::OkStatus();
 
-  Array<double> factors(mesh.points.size(), 1.0);
-  for (std::int32_t t = 0; t < std::ssize(mesh.triangles); ++t) {
+  Array<double> factors(triangulation.points.size(), 1.0);
+  for (std::int32_t t = 0; t < std::ssize(triangulation.triangles); ++t) {
     if (t % 4096 == 0) CheckCancelled(monitor);
-    Element e = GeometryOf(mesh, t, true);
-    field.Fill(t, scheme, e);
+    Element e = GeometryOf(triangulation, t, true);
+    field.Fill(t, method, e);
     std::array<double, 6> shape;
-    scheme.shape(e, shape.data());
+    method.shape(e, shape.data());
     for (int i = 0; i < 3; ++i) {
       const int j = Next(i), k = Previous(i);
       const Vec3 next = e.v[j] - e.v[i], previous = e.v[k] - e.v[i];
-      double& factor = factors[mesh.triangles[t].corner[i]];
+      double& factor = factors[triangulation.triangles[t].corner[i]];
       // A corner's own ordinates lie half-way to the incentre and to its edges' cuts. All the
       // others are means of such.
       for (const Vec3& step : {next * shape[j] + previous * shape[k], next * shape[3 + k],

@@ -12,7 +12,7 @@ namespace drape::core {
 // lies within the range of its ordinates, so the field then keeps to the bounds, and it still
 // interpolates and is still C1. Fails where the constant's own ordinates are not positive, which
 // takes a spherical triangle with an edge over 90 degrees.
-absl::Status KeepWithinBounds(const Triangulation& mesh, const Scheme& scheme, double min,
+absl::Status KeepWithinBounds(const Triangulation& triangulation, const Method& method, double min,
                               double max, Hermite& field, const Monitor& monitor);
 
 }  // namespace drape::core

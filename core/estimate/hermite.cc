@@ -23,10 +23,12 @@ LocalFits FitPublished(const PublishedEstimator& published, std::span<const Vec3
   return fits;
 }
 
-void SetGradients(const Triangulation& mesh, std::span<const Vec3> gradients, LocalFits& fits) {
+void SetGradients(const Triangulation& triangulation, std::span<const Vec3> gradients,
+                  LocalFits& fits) {
   for (std::size_t i = 0; i < gradients.size(); ++i) {
     if (std::isnan(gradients[i].x)) continue;
-    const Vec2 gradient = mesh.space.TangentsAt(mesh.points[i]).Project(gradients[i]);
+    const Vec2 gradient =
+        triangulation.space.TangentsAt(triangulation.points[i]).Project(gradients[i]);
     fits[i][0] = gradient.x;
     fits[i][1] = gradient.y;
     if (!fits.caution.empty()) fits.caution[i] = 0;
@@ -40,31 +42,33 @@ Hessian Mean(const Hessian& a, const Hessian& b) {
 
 }  // namespace
 
-Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<double> values,
-                 const Request& request, const Monitor& monitor)
-    : tiling_(&tiling), values_(std::move(values)) {
+Hermite::Hermite(const SiteTriangulation& triangulated, const NearestPoints& nearest,
+                 Array<double> values, const Request& request, const Monitor& monitor)
+    : triangulated_(&triangulated), values_(std::move(values)) {
   const Estimator estimator = request.estimator;
   if (request.smoothness == 0) return;
   if (estimator == Estimator::kPublished) {
-    published_.emplace(tiling.space(), tiling.sites(), nearest, values_, !request.as_published);
-    fits_ = FitPublished(*published_, tiling.sites(), monitor);
+    published_.emplace(triangulated.space(), triangulated.sites(), nearest, values_,
+                       !request.as_published);
+    fits_ = FitPublished(*published_, triangulated.sites(), monitor);
   } else if (estimator == Estimator::kPolynomial) {
     const int degree = 2 * request.smoothness + 1;
-    fits_ = FitPolynomials(tiling.space(), tiling.sites(), nearest, values_, degree, monitor);
+    fits_ = FitPolynomials(triangulated.space(), triangulated.sites(), nearest, values_, degree,
+                           monitor);
     fits_reach_edges_ = true;
   } else if (estimator == Estimator::kStarPlane) {
-    fits_ = FitStarPlanes(*tiling.neighborhoods(monitor), values_, monitor);
+    fits_ = FitStarPlanes(*triangulated.neighborhoods(monitor), values_, monitor);
     fits_.caution.assign(values_.size(), 1);
   } else if (estimator == Estimator::kNielson || estimator == Estimator::kNielsonTension) {
     const bool tension = estimator == Estimator::kNielsonTension;
-    fits_ = FitNetwork(*tiling.neighborhoods(monitor), values_, tension, monitor);
+    fits_ = FitNetwork(*triangulated.neighborhoods(monitor), values_, tension, monitor);
   } else {
-    fits_ = FitAdaptive(*tiling.neighborhoods(monitor), values_, monitor);
+    fits_ = FitAdaptive(*triangulated.neighborhoods(monitor), values_, monitor);
   }
-  if (!request.as_published) Restrain(tiling.mesh(), values_, fits_, monitor);
+  if (!request.as_published) Restrain(triangulated.triangulation(), values_, fits_, monitor);
   ExtendToHull();
   RestrainAtHull();
-  SetGradients(tiling.mesh(), request.known_gradients, fits_);
+  SetGradients(triangulated.triangulation(), request.known_gradients, fits_);
   // Given gradients, the papers estimate nothing: Liu and Schumaker's Remark 8.2.
   if (request.as_published && request.smoothness == 1) {
     for (const Vec3& gradient : request.known_gradients) given_.push_back(!std::isnan(gradient.x));
@@ -73,14 +77,16 @@ Hermite::Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<doubl
   BridgeGaps();
 }
 
-Hermite::Hermite(const Tiling& tiling, Array<double> values, std::span<const Vec3> gradients)
-    : tiling_(&tiling), values_(std::move(values)), fits_(gradients.size(), 1) {
-  SetGradients(tiling.mesh(), gradients, fits_);
+Hermite::Hermite(const SiteTriangulation& triangulated, Array<double> values,
+                 std::span<const Vec3> gradients)
+    : triangulated_(&triangulated), values_(std::move(values)), fits_(gradients.size(), 1) {
+  SetGradients(triangulated.triangulation(), gradients, fits_);
 }
 
 Jet Hermite::At(std::int32_t vertex) const {
   if (vertex >= std::ssize(values_)) return added_[vertex - values_.size()];
-  const Tangents frame = tiling_->space().TangentsAt(tiling_->mesh().points[vertex]);
+  const Tangents frame =
+      triangulated_->space().TangentsAt(triangulated_->triangulation().points[vertex]);
   const double* c = fits_[vertex];
   return {values_[vertex], frame.Embed({c[0], c[1]}),
           fits_.degree() < 2 ? Hessian{frame, 0, 0, 0} : Hessian{frame, 2 * c[2], c[3], 2 * c[4]}};
@@ -88,10 +94,10 @@ Jet Hermite::At(std::int32_t vertex) const {
 
 // A site's polynomial at another point. The chart stretches by s, whence the Hessian's last terms.
 Jet Hermite::Extend(std::size_t site, const Vec3& to) const {
-  const Chart chart(tiling_->space(), tiling_->mesh().points[site]);
+  const Chart chart(triangulated_->space(), triangulated_->triangulation().points[site]);
   const Vec2 u = chart(to);
   const auto q = fits_.At(site).About(u);
-  const double s = chart.Stretch(to), turn = tiling_->space().curvature * s / 2;
+  const double s = chart.Stretch(to), turn = triangulated_->space().curvature * s / 2;
   const double skew = turn * (u.x * q[1] - u.y * q[2]), shear = turn * (u.x * q[2] + u.y * q[1]);
   const Tangents frame = chart.TangentsAt(to);
   return {values_[site] + q[0],
@@ -114,8 +120,9 @@ bool Hermite::HasEdgeFits(std::int32_t from, std::int32_t to) const {
 // The derivatives at a point of an edge, by a fit of its own or as the mean of its ends' fits.
 Jet Hermite::OnEdge(std::int32_t from, std::int32_t to, double along) const {
   // The edge's two triangles must ask about the very same point, to get the same nearest sites.
-  const Vec3 &a = tiling_->mesh().points[from], &b = tiling_->mesh().points[to];
-  const Space& space = tiling_->space();
+  const Vec3 &a = triangulated_->triangulation().points[from],
+             &b = triangulated_->triangulation().points[to];
+  const Space& space = triangulated_->space();
   const double sixths = std::round(along * 6);
   const Vec3 point =
       from < to ? space.Between(a, b, sixths / 6) : space.Between(b, a, (6 - sixths) / 6);
@@ -136,9 +143,9 @@ double Hermite::Caution(std::int32_t vertex) const {
 // This is the change of slope that brings both triangles' interior ordinates nearest to those of
 // linear interpolation, in least squares by area. Linear fields need none.
 Vec3 Hermite::TowardsLinear(std::int32_t triangle, int edge, const Element& e) const {
-  const Triangulation& mesh = tiling_->mesh();
+  const Triangulation& triangulation = triangulated_->triangulation();
   const int j = Next(edge), k = Previous(edge);
-  const Vec3 step = e.v[k] - e.v[j], left = mesh.space.Left(e.v[j], e.v[k]);
+  const Vec3 step = e.v[k] - e.v[j], left = triangulation.space.Left(e.v[j], e.v[k]);
   // As CubicOrdinates has them on a flat triangle, less the value at corner j.
   const double rise = e.f[k] - e.f[j];
   const double near_j = Dot(e.g[j], step) / 3, near_k = rise - Dot(e.g[k], step) / 3;
@@ -152,17 +159,17 @@ Vec3 Hermite::TowardsLinear(std::int32_t triangle, int edge, const Element& e) c
     weight += height * height * std::abs(height);
   };
   add(e.v[edge], e.f[edge]);
-  if (mesh.triangles[triangle].neighbor[edge] != kNoTriangle) {
-    const std::int32_t far = mesh.FarCorner(triangle, edge);
-    add(mesh.points[far], far < std::ssize(values_) ? values_[far] : At(far).value);
+  if (triangulation.triangles[triangle].neighbor[edge] != kNoTriangle) {
+    const std::int32_t far = triangulation.FarCorner(triangle, edge);
+    add(triangulation.points[far], far < std::ssize(values_) ? values_[far] : At(far).value);
   }
   return left * (weight > 0 ? 1.5 * pull / weight : 0);
 }
 
-void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) const {
-  const Triangulation& mesh = tiling_->mesh();
-  const auto& corner = mesh.triangles[triangle].corner;
-  if (scheme.smoothness == 0) {
+void Hermite::Fill(std::int32_t triangle, const Method& method, Element& e) const {
+  const Triangulation& triangulation = triangulated_->triangulation();
+  const auto& corner = triangulation.triangles[triangle].corner;
+  if (method.smoothness == 0) {
     for (int i = 0; i < 3; ++i) e.f[i] = values_[corner[i]];
     return;
   }
@@ -172,7 +179,7 @@ void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) cons
     e.g[i] = jet.gradient;
     e.h[i] = jet.hessian;
   }
-  if (!scheme.needs_mid) return;
+  if (!method.needs_mid) return;
 
   for (int i = 0; i < 3; ++i) {
     const int j = Next(i), k = Previous(i);
@@ -188,18 +195,18 @@ void Hermite::Fill(std::int32_t triangle, const Scheme& scheme, Element& e) cons
       // lifts the patch from quadratic to cubic precision.
       e.mid[i] += (e.h[j].Apply(step) - e.h[k].Apply(step)) * 0.125;
     }
-    if (scheme.smoothness == 1 && !fits_.caution.empty()) {
+    if (method.smoothness == 1 && !fits_.caution.empty()) {
       const double caution = std::min(Caution(corner[j]), Caution(corner[k]));
       if (caution > 0) e.mid[i] += TowardsLinear(triangle, i, e) * caution;
     }
-    for (int third = 0; scheme.smoothness == 2 && third < 2; ++third) {
-      const Vec3 n = mesh.space.Left(e.v[j], e.v[k]);
+    for (int third = 0; method.smoothness == 2 && third < 2; ++third) {
+      const Vec3 n = triangulation.space.Left(e.v[j], e.v[k]);
       const double along = (third + 1) / 3.0;
       e.bend[i][third] = fitted ? OnEdge(corner[j], corner[k], along).hessian(n, n)
                                 : (1 - along) * e.h[j](n, n) + along * e.h[k](n, n);
     }
     if (e.interior != Interior::kI && e.has_far[i]) {
-      const Jet far = At(mesh.FarCorner(triangle, i));
+      const Jet far = At(triangulation.FarCorner(triangle, i));
       e.far_f[i] = far.value;
       e.far_g[i] = far.gradient;
     }
@@ -221,12 +228,12 @@ void Hermite::ScaleGradients(std::span<const double> factors) {
   }
 }
 
-Element GeometryOf(const Triangulation& mesh, std::int32_t triangle, bool with_far) {
-  Element e{.curvature = mesh.space.curvature, .f = {1, 1, 1}, .far_f = {1, 1, 1}};
+Element GeometryOf(const Triangulation& triangulation, std::int32_t triangle, bool with_far) {
+  Element e{.curvature = triangulation.space.curvature, .f = {1, 1, 1}, .far_f = {1, 1, 1}};
   for (int i = 0; i < 3; ++i) {
-    e.v[i] = mesh.Corner(triangle, i);
-    e.has_far[i] = with_far && mesh.triangles[triangle].neighbor[i] != kNoTriangle;
-    if (e.has_far[i]) e.far[i] = mesh.points[mesh.FarCorner(triangle, i)];
+    e.v[i] = triangulation.Corner(triangle, i);
+    e.has_far[i] = with_far && triangulation.triangles[triangle].neighbor[i] != kNoTriangle;
+    if (e.has_far[i]) e.far[i] = triangulation.points[triangulation.FarCorner(triangle, i)];
   }
   return e;
 }

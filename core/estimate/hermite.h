@@ -1,4 +1,5 @@
-// One field's values and derivatives over a Tiling: all that a scheme needs to make its patches.
+// One field's values and derivatives over a SiteTriangulation: all that a method needs to make its
+// patches.
 
 #pragma once
 
@@ -10,8 +11,8 @@
 #include "core/estimate/estimator.h"
 #include "core/estimate/local_fits.h"
 #include "core/estimate/published.h"
-#include "core/geometry/tiling.h"
-#include "core/patch/scheme.h"
+#include "core/locate/site_triangulation.h"
+#include "core/patch/method.h"
 
 namespace drape::core {
 
@@ -20,21 +21,22 @@ class Hermite {
  public:
   struct Request {
     Estimator estimator = Estimator::kAdaptive;  // Not kAuto.
-    int smoothness = 1;                          // As SchemeTraits has it.
+    int smoothness = 1;                          // As MethodTraits has it.
     bool as_published = false;
     // Empty, or for each site a gradient that replaces the estimated one, unless it is NaN.
     std::span<const Vec3> known_gradients;
   };
 
   // Estimates derivatives from the sites' values. `nearest` searches the sites.
-  Hermite(const Tiling& tiling, const NearestPoints& nearest, Array<double> values,
+  Hermite(const SiteTriangulation& triangulated, const NearestPoints& nearest, Array<double> values,
           const Request& request, const Monitor& monitor);
   // Takes values and gradients at every vertex, the hull split's too.
-  Hermite(const Tiling& tiling, Array<double> values, std::span<const Vec3> gradients);
+  Hermite(const SiteTriangulation& triangulated, Array<double> values,
+          std::span<const Vec3> gradients);
 
-  // Adds to an element from GeometryOf the data that the scheme needs, by the element's interior
+  // Adds to an element from GeometryOf the data that the method needs, by the element's interior
   // rule.
-  void Fill(std::int32_t triangle, const Scheme& scheme, Element& element) const;
+  void Fill(std::int32_t triangle, const Method& method, Element& element) const;
 
   // Moves each value into [min, max].
   void ClampValues(double min, double max);
@@ -57,7 +59,7 @@ class Hermite {
   double Caution(std::int32_t vertex) const;
   bool HasEdgeFits(std::int32_t from, std::int32_t to) const;
 
-  const Tiling* tiling_;
+  const SiteTriangulation* triangulated_;
   Array<double> values_;  // For the vertices that have a fit.
   LocalFits fits_;
   std::vector<Jet> added_;  // For the others, which the hull split added.
@@ -68,6 +70,6 @@ class Hermite {
 };
 
 // An element with a triangle's corners, and its neighbours' if `with_far`: the constant 1.
-Element GeometryOf(const Triangulation& mesh, std::int32_t triangle, bool with_far);
+Element GeometryOf(const Triangulation& triangulation, std::int32_t triangle, bool with_far);
 
 }  // namespace drape::core

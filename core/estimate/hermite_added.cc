@@ -17,8 +17,8 @@ double Hermite::Doubt(std::size_t site) const {
 // The anchor's polynomial as far as that can be trusted, and from there on the anchor's slope.
 Jet Hermite::Continued(const HullVertex& vertex, const Vec3& to) const {
   if (vertex.reach == 1) return Extend(vertex.anchor, to);
-  const Space& space = tiling_->space();
-  const Vec3& anchor = tiling_->mesh().points[vertex.anchor];
+  const Space& space = triangulated_->space();
+  const Vec3& anchor = triangulated_->triangulation().points[vertex.anchor];
   const Chart chart(space, anchor);
   const Vec3 trusted = space.Between(anchor, to, vertex.reach);
   const Vec2 slope{fits_[vertex.anchor][0], fits_[vertex.anchor][1]};
@@ -33,10 +33,11 @@ Jet Hermite::Continued(const HullVertex& vertex, const Vec3& to) const {
 // Where the anchor's slope is in doubt, the value stays near those of the anchor and of the ends of
 // the edge that was halved. A linear field's lies among them.
 void Hermite::ExtendToHull() {
-  if (tiling_->hull_vertices().empty()) return;
+  if (triangulated_->hull_vertices().empty()) return;
   const double most_margin = RangeOf(values_) / 2;
-  for (const HullVertex& vertex : tiling_->hull_vertices()) {
-    Jet jet = Continued(vertex, tiling_->mesh().points[values_.size() + added_.size()]);
+  for (const HullVertex& vertex : triangulated_->hull_vertices()) {
+    Jet jet =
+        Continued(vertex, triangulated_->triangulation().points[values_.size() + added_.size()]);
     const auto [low, high] =
         std::minmax({values_[vertex.anchor], At(vertex.from).value, At(vertex.to).value});
     const double margin = std::min(most_margin, (high - low) * (1 / Doubt(vertex.anchor) - 1));
@@ -50,20 +51,20 @@ void Hermite::ExtendToHull() {
 // edges, a slope in doubt may rise only about as much as the values there do.
 void Hermite::RestrainAtHull() {
   if (added_.empty()) return;
-  const Triangulation& mesh = tiling_->mesh();
+  const Triangulation& triangulation = triangulated_->triangulation();
   const std::int64_t site_count = std::ssize(values_), end = site_count + std::ssize(added_);
   struct Rises {
     double of_values = 0, of_slope = 0;
   };
   std::map<std::int32_t, Rises> largest;
-  for (const Triangle& triangle : mesh.triangles) {
+  for (const Triangle& triangle : triangulation.triangles) {
     const std::int32_t last = std::ranges::max(triangle.corner);
     if (last < site_count || last >= end) continue;
     for (const std::int32_t from : triangle.corner) {
       const Jet jet = At(from);
       Rises& rises = largest[from];
       for (const std::int32_t to : triangle.corner) {
-        const Vec3 step = mesh.points[to] - mesh.points[from];
+        const Vec3 step = triangulation.points[to] - triangulation.points[from];
         rises.of_values = std::max(rises.of_values, std::abs(At(to).value - jet.value));
         rises.of_slope = std::max({rises.of_slope, std::abs(Dot(jet.gradient, step)),
                                    std::abs(jet.hessian(step, step)) / 6});
@@ -87,22 +88,22 @@ void Hermite::RestrainAtHull() {
 
 // A given slope is not in doubt, and is carried to the hull as it is.
 void Hermite::ExtendGivenSlopes(std::span<const Vec3> known) {
-  const auto hull = tiling_->hull_vertices();
+  const auto hull = triangulated_->hull_vertices();
   for (std::size_t i = 0; !known.empty() && i < hull.size(); ++i) {
     if (std::isnan(known[hull[i].anchor].x)) continue;
-    added_[i] = Continued(hull[i], tiling_->mesh().points[values_.size() + i]);
+    added_[i] = Continued(hull[i], triangulated_->triangulation().points[values_.size() + i]);
   }
 }
 
 // A vertex in a gap lies on the cubic along the arc that it halved, and has the ends' mean slope
 // across it.
 void Hermite::BridgeGaps() {
-  const Triangulation& mesh = tiling_->mesh();
-  for (const GapVertex& vertex : tiling_->gap_vertices()) {
-    const Vec3 &a = mesh.points[vertex.from], &b = mesh.points[vertex.to];
+  const Triangulation& triangulation = triangulated_->triangulation();
+  for (const GapVertex& vertex : triangulated_->gap_vertices()) {
+    const Vec3 &a = triangulation.points[vertex.from], &b = triangulation.points[vertex.to];
     const Jet first = At(vertex.from), last = At(vertex.to);
-    const Vec3 along = Unit(b - a), left = mesh.space.Left(a, b);
-    const double length = mesh.space.Arc(Norm(b - a));
+    const Vec3 along = Unit(b - a), left = triangulation.space.Left(a, b);
+    const double length = triangulation.space.Arc(Norm(b - a));
     const double leaving = Dot(first.gradient, Cross(left, a));
     const double arriving = Dot(last.gradient, Cross(left, b));
     const double slope = 1.5 * (last.value - first.value) / length - (leaving + arriving) / 4;
@@ -115,7 +116,7 @@ void Hermite::BridgeGaps() {
 // Null for a site, or a vertex in a gap.
 const HullVertex* Hermite::HullVertexAt(std::int32_t vertex) const {
   const std::int64_t added = vertex - std::ssize(values_);
-  const auto hull = tiling_->hull_vertices();
+  const auto hull = triangulated_->hull_vertices();
   return added >= 0 && added < std::ssize(hull) ? &hull[added] : nullptr;
 }
 

@@ -7,7 +7,7 @@
 
 #include "core/base/array.h"
 #include "core/estimate/least_squares.h"
-#include "core/geometry/space.h"
+#include "core/space/space.h"
 
 namespace drape::core {
 

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/estimate/local_fits.h"
-#include "core/geometry/nearest.h"
+#include "core/space/nearest.h"
 
 namespace drape::core {
 

@@ -41,21 +41,22 @@ double RangeOf(std::span<const double> values) {
   return greatest - least;
 }
 
-void Restrain(const Triangulation& mesh, std::span<const double> values, LocalFits& fits,
+void Restrain(const Triangulation& triangulation, std::span<const double> values, LocalFits& fits,
               const Monitor& monitor) {
   const double range = RangeOf(values);
   std::mutex mutex;
   std::map<std::int32_t, double> shares;
-  ForEach(mesh.triangles.size(), monitor, [&](std::size_t t) {
-    const double longest = Norm(mesh.Corner(t, 1) - mesh.Corner(t, 0));
+  ForEach(triangulation.triangles.size(), monitor, [&](std::size_t t) {
+    const double longest = Norm(triangulation.Corner(t, 1) - triangulation.Corner(t, 0));
     for (int i = 0; i < 3; ++i) {
-      const std::int32_t site = mesh.triangles[t].corner[i];
+      const std::int32_t site = triangulation.triangles[t].corner[i];
       if (site >= std::ssize(values) || IsSurelyWithin(fits[site], fits.degree(), longest, range)) {
         continue;
       }
-      const Tangents frame = mesh.space.TangentsAt(mesh.points[site]);
+      const Tangents frame = triangulation.space.TangentsAt(triangulation.points[site]);
       for (const int other : {Next(i), Previous(i)}) {
-        const Vec2 edge = frame.Project(mesh.Corner(t, other) - mesh.points[site]);
+        const Vec2 edge =
+            frame.Project(triangulation.Corner(t, other) - triangulation.points[site]);
         const double share = ShareAlong(fits[site], fits.degree(), edge, range);
         if (share == 1) continue;
         const std::scoped_lock lock(mutex);

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/estimate/local_fits.h"
-#include "core/geometry/triangulation.h"
+#include "core/triangulation/triangulation.h"
 #include "drape/options.h"
 
 namespace drape::core {
@@ -23,8 +23,9 @@ inline double ShareWithin(double size, double limit) {
 // The greatest less the least.
 double RangeOf(std::span<const double> values);
 
-// Scales down each site's polynomial that would rise too far over one of its edges in `mesh`.
-void Restrain(const Triangulation& mesh, std::span<const double> values, LocalFits& fits,
+// Scales down each site's polynomial that would rise too far over one of its edges in
+// `triangulation`.
+void Restrain(const Triangulation& triangulation, std::span<const double> values, LocalFits& fits,
               const Monitor& monitor);
 
 }  // namespace drape::core

@@ -19,7 +19,7 @@
 
 #include "core/base/array.h"
 #include "core/base/vec3.h"
-#include "core/geometry/nearest.h"
+#include "core/space/nearest.h"
 #include "drape/options.h"
 
 namespace drape::core {

@@ -1,4 +1,5 @@
-// Model's fitting: rows -> places -> groups of fields -> a Support and a Sheet for each -> report.
+// Model's fitting: rows -> places -> groups of fields -> a Geometry and a FittedFields for each ->
+// report.
 
 #include <bit>
 #include <chrono>
@@ -6,13 +7,14 @@
 
 #include "core/base/scramble.h"
 #include "core/base/status.h"
-#include "core/model/domains.h"
+#include "core/domain/body/geometry.h"
+#include "core/domain/domains.h"
+#include "core/domain/plane_sphere/extent.h"
 #include "core/model/merge.h"
-#include "core/model/parts.h"
+#include "core/model/model_state.h"
+#include "core/model/options.h"
 #include "core/model/rows.h"
 #include "core/model/warnings.h"
-#include "core/tiled/body.h"
-#include "core/tiled/extent.h"
 
 namespace drape {
 namespace core {
@@ -33,23 +35,23 @@ std::uint64_t Fingerprint(const Mesh& mesh) {
 }
 
 Array<Vec3> PlacesOfRows(const Model::Parts& parts) {
-  const Support& support = *parts.groups.front().support;
-  const auto site_of_row = support.site_of_row();
+  const Geometry& geometry = *parts.groups.front().geometry;
+  const auto site_of_row = geometry.site_of_row();
   Array<Vec3> places(site_of_row.size());
   ForEach(places.size(), {}, [&](std::size_t row) {
-    places[row] = site_of_row[row] < 0 ? Vec3{kNaN, 0, 0} : support.Place(site_of_row[row]);
+    places[row] = site_of_row[row] < 0 ? Vec3{kNaN, 0, 0} : geometry.Place(site_of_row[row]);
   });
   for (const SpareRow& spare : parts.spare_rows) places[spare.row] = spare.place;
   return places;
 }
 
-Array<SpareRow> SpareRows(std::span<const Vec3> places, const Support& support) {
-  const auto site_of_row = support.site_of_row();
+Array<SpareRow> SpareRows(std::span<const Vec3> places, const Geometry& geometry) {
+  const auto site_of_row = geometry.site_of_row();
   Array<std::uint8_t> is_spare(places.size());
   ForEach(places.size(), {}, [&](std::size_t row) {
     const std::int32_t site = site_of_row[row];
     is_spare[row] =
-        (site < 0 ? !std::isnan(places[row].x) : support.Place(site) != places[row]) ? 1 : 0;
+        (site < 0 ? !std::isnan(places[row].x) : geometry.Place(site) != places[row]) ? 1 : 0;
   });
   Array<SpareRow> spare;
   spare.reserve(std::ranges::count(is_spare, 1));
@@ -74,8 +76,8 @@ absl::Status CheckSameRows(std::span<const Vec3> given, std::span<const Vec3> ea
   return absl::OkStatus();
 }
 
-bool HasRows(const Support& support, const RowMask& mask) {
-  return std::ranges::equal(support.site_of_row(), mask, {},
+bool HasRows(const Geometry& geometry, const RowMask& mask) {
+  return std::ranges::equal(geometry.site_of_row(), mask, {},
                             [](std::int32_t site) { return site >= 0; });
 }
 
@@ -96,10 +98,10 @@ class Fitter {
       DRAPE_RETURN_IF_ERROR(Prepare(parts_->groups[g], masks[g]));
     }
     // The rows have served, and the patches need the room.
-    parts_->spare_rows = SpareRows(places_, *parts_->groups.front().support);
+    parts_->spare_rows = SpareRows(places_, *parts_->groups.front().geometry);
     places_ = Array<Vec3>();
     samples_ = Samples();
-    for (Group& group : parts_->groups) DRAPE_RETURN_IF_ERROR(FitSheet(group));
+    for (Group& group : parts_->groups) DRAPE_RETURN_IF_ERROR(FitGroup(group));
     CountRows();
     field_warnings_.AppendTo(report().warnings);
     parts_->Finish();
@@ -118,7 +120,7 @@ class Fitter {
     const bool has_derivatives = std::ranges::any_of(samples_.fields, HasDerivatives);
     DRAPE_ASSIGN_OR_RETURN(settings, Resolve(options, domain, has_derivatives));
     report().domain = domain;
-    report().method = settings.scheme->name;
+    report().method = settings.method->name;
     DRAPE_RETURN_IF_ERROR(ReadPlaces());
     DRAPE_RETURN_IF_ERROR(CheckFieldShapes(samples_.fields, places_.size(), domain));
     for (Field& field : samples_.fields) {
@@ -191,11 +193,11 @@ class Fitter {
     return masks;
   }
 
-  absl::StatusOr<std::shared_ptr<const Support>> SupportFor(const RowMask& mask) {
+  absl::StatusOr<std::shared_ptr<const Geometry>> GeometryFor(const RowMask& mask) {
     const Settings& settings = parts_->settings;
     for (std::size_t g = 0; like_ != nullptr && g < like_->groups.size(); ++g) {
-      const auto& support = like_->groups[g].support;
-      if (support->Suits(settings) && HasRows(*support, mask)) return support;
+      const auto& geometry = like_->groups[g].geometry;
+      if (geometry->ReusableFor(settings) && HasRows(*geometry, mask)) return geometry;
     }
     BeginStage(monitor_, "triangulating");
     Array<Vec3> masked;
@@ -206,52 +208,52 @@ class Fitter {
       }
     }
     const std::span<const Vec3> places = masked.empty() ? places_ : masked;
-    const Support* sibling = (like_ == nullptr ? *parts_ : *like_).groups.front().support.get();
-    return sibling == nullptr ? BuildSupport(places, mesh_, settings, monitor_)
-                              : sibling->Sibling(places, settings, monitor_);
+    const Geometry* sibling = (like_ == nullptr ? *parts_ : *like_).groups.front().geometry.get();
+    return sibling == nullptr ? BuildGeometry(places, mesh_, settings, monitor_)
+                              : sibling->RebuildOn(places, settings, monitor_);
   }
 
-  // Gives a group its Support and its cleaned samples.
+  // Gives a group its Geometry and its cleaned samples.
   absl::Status Prepare(Group& group, const RowMask& mask) {
     const std::string name = Quoted(report().fields[group.fields.front()].name);
     if (std::find(mask.begin(), mask.end(), true) == mask.end()) {
       return Invalid("field ", name,
                      " has no samples: every row lacks a value or a place; leave the field out");
     }
-    auto support = SupportFor(mask);
-    if (!support.ok()) {
-      if (parts_->groups.size() == 1) return support.status();
-      return {support.status().code(),
-              absl::StrCat("field ", name, ": ", support.status().message())};
+    auto geometry = GeometryFor(mask);
+    if (!geometry.ok()) {
+      if (parts_->groups.size() == 1) return geometry.status();
+      return {geometry.status().code(),
+              absl::StrCat("field ", name, ": ", geometry.status().message())};
     }
-    group.support = *std::move(support);
+    group.geometry = *std::move(geometry);
     for (const std::int64_t i : group.fields) {
       Field& field = samples_.fields[i];
       const Array<Vec3> gradients = GradientsOf(field, samples_.points, places_, parts_->settings);
       group.samples.push_back(std::make_shared<SiteField>(
-          MergeRows(field.values, gradients, *group.support, report().fields[i])));
-      field_warnings_.AboutValues(field.values, *group.support, report().fields[i]);
-      field_warnings_.AboutSpikes(group.samples.back()->values, *group.support, parts_->settings,
+          MergeRows(field.values, gradients, *group.geometry, report().fields[i])));
+      field_warnings_.AboutValues(field.values, *group.geometry, report().fields[i]);
+      field_warnings_.AboutSpikes(group.samples.back()->values, *group.geometry, parts_->settings,
                                   report().fields[i]);
       field = Field();
     }
-    field_warnings_.AboutRows(*group.support, report().fields[group.fields.front()],
+    field_warnings_.AboutRows(*group.geometry, report().fields[group.fields.front()],
                               group.fields.size());
     return absl::OkStatus();
   }
 
-  absl::Status FitSheet(Group& group) {
+  absl::Status FitGroup(Group& group) {
     std::vector<FieldToFit> fields;
     fields.reserve(group.fields.size());
     for (std::size_t i = 0; i < group.fields.size(); ++i) {
       fields.push_back({group.samples[i], &report().fields[group.fields[i]]});
     }
-    DRAPE_ASSIGN_OR_RETURN(sheet, group.support->Fit(fields, parts_->settings, monitor_));
-    group.sheet = std::move(sheet);
-    if (!group.support->interpolates()) MeasureResiduals(group);
+    DRAPE_ASSIGN_OR_RETURN(fitted, group.geometry->Fit(fields, parts_->settings, monitor_));
+    group.fitted = std::move(fitted);
+    if (!group.geometry->interpolates()) MeasureResiduals(group);
 
     FitReport own;
-    group.support->Describe(own);
+    group.geometry->Describe(own);
     report().triangle_count += own.triangle_count;
     report().triangulation_count += 1;
     report().extent = Union(report().extent, own.extent);
@@ -261,14 +263,14 @@ class Fitter {
   }
 
   void MeasureResiduals(const Group& group) {
-    Array<Vec3> sites(group.support->site_count());
+    Array<Vec3> sites(group.geometry->site_count());
     for (std::size_t site = 0; site < sites.size(); ++site)
-      sites[site] = group.support->Place(site);
-    const Predictions fitted = Predict(*group.sheet, group.fields.size(), sites, report().domain,
-                                       {.extrapolation = Extrapolation::kNearest}, monitor_);
+      sites[site] = group.geometry->Place(site);
+    const Predictions at_sites = Predict(*group.fitted, group.fields.size(), sites, report().domain,
+                                         {.extrapolation = Extrapolation::kNearest}, monitor_);
     for (std::size_t i = 0; i < group.fields.size(); ++i) {
       std::vector<double> errors(sites.size());
-      std::ranges::transform(fitted.values[i], group.samples[i]->values, errors.begin(),
+      std::ranges::transform(at_sites.values[i], group.samples[i]->values, errors.begin(),
                              std::minus());
       const ErrorSummary summary = Summarise(errors);
       report().fields[group.fields[i]].residual_rms = summary.rmse;
@@ -281,8 +283,8 @@ class Fitter {
     enum Fate : std::uint8_t { kSkipped, kMerged, kUsed };
     std::vector<Fate> fates(report().row_count, kSkipped);
     for (const Group& group : parts_->groups) {
-      std::vector<bool> seen(group.support->site_count());
-      const auto site_of_row = group.support->site_of_row();
+      std::vector<bool> seen(group.geometry->site_count());
+      const auto site_of_row = group.geometry->site_of_row();
       for (std::size_t row = 0; row < fates.size(); ++row) {
         if (site_of_row[row] < 0) continue;
         fates[row] = std::max(fates[row], seen[site_of_row[row]] ? kMerged : kUsed);

@@ -1,8 +1,8 @@
 // The memory that a fit may need. The figures are bytes for each row, of which a triangulation has
 // two triangles. They follow from the tables' layouts, with a margin for the allocator.
 
-#include "core/geometry/frame.h"
-#include "core/model/settings.h"
+#include "core/locate/frame.h"
+#include "core/model/options.h"
 #include "drape/model.h"
 
 namespace drape {
@@ -10,20 +10,20 @@ namespace drape {
 std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
   // Options that don't resolve will fail the fit, so any figure does for them.
   const auto settings = core::Resolve(options, size.domain, false);
-  const core::Scheme& scheme = settings.ok() ? *settings->scheme : core::AllSchemes().front();
+  const core::Method& method = settings.ok() ? *settings->method : core::AllMethods().front();
   const bool curved = size.domain != Domain::kPlane;
-  const double patch = 2.0 * sizeof(double) * scheme.ordinate_count;
+  const double patch = 2.0 * sizeof(double) * method.ordinate_count;
 
   // Points, triangles, frames, seeds and search trees; then the records' shared part.
   double geometry = 160 + 2.0 * (curved ? sizeof(core::SphereFrame) : sizeof(core::PlaneFrame));
-  geometry += 2.0 * sizeof(double) * scheme.shape_count + (curved && scheme.normalised ? patch : 0);
+  geometry += 2.0 * sizeof(double) * method.shape_count + (curved && method.normalised ? patch : 0);
   if (size.domain == Domain::kSphereLike) geometry += 560;  // The radius's own patches.
   // A group's neighbourhoods last until its last field is estimated, or for good under `like`.
   geometry += 130;
   // The values as given and as cleaned, with room for known gradients.
   const double field = patch + 40;
   // The rows as given, and one estimator's tables, beyond the room that the locator takes later.
-  const double scratch = scheme.smoothness == 2 || size.field_count > 1 ? 360 : 60;
+  const double scratch = method.smoothness == 2 || size.field_count > 1 ? 360 : 60;
 
   const auto count = [](std::int64_t n) { return static_cast<double>(n); };
   double bytes = count(size.row_count) * (count(size.triangulation_count) * geometry +

@@ -3,9 +3,9 @@
 namespace drape::core {
 
 SiteField MergeRows(std::span<const double> values, std::span<const Vec3> gradients,
-                    const Support& support, FieldReport& report) {
-  const std::span<const std::int32_t> site_of_row = support.site_of_row();
-  const std::size_t site_count = support.site_count();
+                    const Geometry& geometry, FieldReport& report) {
+  const std::span<const std::int32_t> site_of_row = geometry.site_of_row();
+  const std::size_t site_count = geometry.site_count();
   SiteField merged{.values = Array<double>(site_count, 0.0)};
   Array<std::int32_t> counts(site_count, 0);
   report.range = {kInfinity, -kInfinity};

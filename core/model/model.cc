@@ -5,9 +5,9 @@
 #include <map>
 
 #include "core/base/status.h"
-#include "core/geometry/block.h"
 #include "core/model/columns.h"
-#include "core/model/parts.h"
+#include "core/model/model_state.h"
+#include "core/space/block.h"
 
 namespace drape {
 namespace core {
@@ -17,16 +17,16 @@ namespace {
 constexpr std::size_t kPointsForAThread = 16 * kBlockSize;
 
 absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& settings) {
-  const Scheme& scheme = *settings.scheme;
+  const Method& method = *settings.method;
   const bool extrapolates = options.extrapolation != Extrapolation::kNone;
   if (options.derivative_order < 0 || options.derivative_order > 2) {
     return Invalid("derivative_order is ", options.derivative_order, "; it must be 0, 1 or 2");
   }
   if (options.derivative_order == 2) {
-    if (scheme.smoothness < 2) {
+    if (method.smoothness < 2) {
       return Invalid(
           "hessian needs a model fitted with the method hybrid-quintic, but this one's is ",
-          std::string(scheme.name));
+          std::string(method.name));
     }
     if (settings.domain == Domain::kSphereLike)
       return Invalid("hessian is for the plane and the sphere only");
@@ -34,7 +34,7 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
       return Invalid("hessian can't go with extrapolation, which is not that smooth");
   }
   if (options.extrapolation == Extrapolation::kLinear &&
-      (settings.bounded() || scheme.smoothness == 0)) {
+      (settings.bounded() || method.smoothness == 0)) {
     return Invalid("linear extrapolation ",
                    settings.bounded() ? "would pass this model's bounds"
                                       : "needs a continuous slope, which this model's method lacks",
@@ -80,23 +80,25 @@ FieldOutput Advanced(FieldOutput output, std::size_t by) {
 using Outputs = std::vector<FieldOutput>;
 
 // `flags` is empty, or has an entry for each point, to which bits are added.
-void EvaluateSheet(const Sheet& sheet, const PointsView& points, const QueryOptions& options,
-                   const Outputs& outputs, std::span<std::uint8_t> flags, const Monitor& monitor) {
+void EvaluateGroup(const FittedFields& fitted, const PointsView& points,
+                   const QueryOptions& options, const Outputs& outputs,
+                   std::span<std::uint8_t> flags, const Monitor& monitor) {
   ForChunks(points.size(), kPointsForAThread, monitor, [&](std::size_t begin, std::size_t end) {
     Outputs here = outputs;
     std::array<std::uint8_t, kBlockSize> unwanted{};
     for (std::size_t at = begin; at < end; at += kBlockSize) {
       for (std::size_t i = 0; i < here.size(); ++i) here[i] = Advanced(outputs[i], at);
-      sheet.Evaluate(points.Slice(at, std::min(kBlockSize, end - at)), options, here,
-                     flags.empty() ? unwanted.data() : &flags[at]);
+      fitted.Evaluate(points.Slice(at, std::min(kBlockSize, end - at)), options, here,
+                      flags.empty() ? unwanted.data() : &flags[at]);
     }
   });
 }
 
 }  // namespace
 
-Predictions Predict(const Sheet& sheet, std::size_t field_count, std::span<const Vec3> places,
-                    Domain domain, const QueryOptions& options, const Monitor& monitor) {
+Predictions Predict(const FittedFields& fitted, std::size_t field_count,
+                    std::span<const Vec3> places, Domain domain, const QueryOptions& options,
+                    const Monitor& monitor) {
   Points points;
   for (const Vec3& place : places) {
     points.x.push_back(place.x);
@@ -108,7 +110,7 @@ Predictions Predict(const Sheet& sheet, std::size_t field_count, std::span<const
   Outputs outputs;
   for (std::size_t i = 0; i < field_count; ++i)
     outputs.push_back({i, predictions.values[i].data()});
-  EvaluateSheet(sheet, points.view(), options, outputs, predictions.flags, monitor);
+  EvaluateGroup(fitted, points.view(), options, outputs, predictions.flags, monitor);
   return predictions;
 }
 
@@ -118,7 +120,7 @@ void Model::Parts::Finish() {
   slots.resize(report.fields.size());
   report.memory_bytes = core::BytesOf(spare_rows, report.fields, slots);
   for (std::size_t g = 0; g < groups.size(); ++g) {
-    report.memory_bytes += groups[g].support->bytes() + groups[g].sheet->bytes();
+    report.memory_bytes += groups[g].geometry->bytes() + groups[g].fitted->bytes();
     for (std::size_t i = 0; i < groups[g].fields.size(); ++i) {
       slots[groups[g].fields[i]] = {g, i};
       report.memory_bytes +=
@@ -160,7 +162,7 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
   std::ranges::fill(flags, 0);
   return core::Guarded([&] {
     for (const auto& [group, its_outputs] : wanted) {
-      core::EvaluateSheet(*parts_->groups[group].sheet, points, options, its_outputs, flags, {});
+      core::EvaluateGroup(*parts_->groups[group].fitted, points, options, its_outputs, flags, {});
     }
     return absl::OkStatus();
   });
@@ -170,7 +172,7 @@ absl::StatusOr<std::vector<FieldIntegral>> Model::Integrate(const Monitor& monit
   return core::Guarded([&]() -> absl::StatusOr<std::vector<FieldIntegral>> {
     std::vector<FieldIntegral> integrals(parts_->slots.size());
     for (const core::Group& group : parts_->groups) {
-      const std::vector<FieldIntegral> sums = group.sheet->Integrate(monitor);
+      const std::vector<FieldIntegral> sums = group.fitted->Integrate(monitor);
       for (std::size_t i = 0; i < sums.size(); ++i) integrals[group.fields[i]] = sums[i];
     }
     return integrals;
@@ -182,8 +184,8 @@ Points Model::Sites() const {
   Points all;
   std::vector<bool> taken(parts_->report.row_count);
   for (const core::Group& group : parts_->groups) {
-    const Points own = group.support->Sites();
-    const auto site_of_row = group.support->site_of_row();
+    const Points own = group.geometry->Sites();
+    const auto site_of_row = group.geometry->site_of_row();
     std::vector<bool> known(own.size());
     for (std::size_t row = 0; row < taken.size(); ++row) {
       if (site_of_row[row] < 0) continue;
@@ -199,6 +201,6 @@ Points Model::Sites() const {
   return all;
 }
 
-Mesh Model::CleanedMesh() const { return parts_->groups.front().support->CleanedMesh(); }
+Mesh Model::CleanedMesh() const { return parts_->groups.front().geometry->CleanedMesh(); }
 
 }  // namespace drape

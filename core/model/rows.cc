@@ -5,7 +5,7 @@
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
-#include "core/geometry/lift.h"
+#include "core/space/lift.h"
 
 namespace drape::core {
 namespace {

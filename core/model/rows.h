@@ -8,8 +8,8 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/array.h"
+#include "core/domain/settings.h"
 #include "core/model/columns.h"
-#include "core/model/settings.h"
 #include "drape/samples.h"
 
 namespace drape::core {
@@ -17,7 +17,7 @@ namespace drape::core {
 // The domain that the options name, or else that the samples' columns imply.
 absl::StatusOr<Domain> DomainOf(const Samples& samples, const FitOptions& options);
 
-// Each row's place, as support.h defines it, with NaN in x where it has none. An impossible
+// Each row's place, as geometry.h defines it, with NaN in x where it has none. An impossible
 // coordinate is an error, or with `skip_invalid` a warning.
 absl::StatusOr<Array<Vec3>> PlacesOf(const Points& points, Domain domain, const FitOptions& options,
                                      std::vector<std::string>& warnings);

@@ -1,8 +1,9 @@
 // Model's sections. docs/format.md lists them, and a released layout must stay readable for ever.
 
 #include "core/base/status.h"
-#include "core/model/domains.h"
-#include "core/model/parts.h"
+#include "core/domain/domains.h"
+#include "core/model/model_state.h"
+#include "core/model/options.h"
 #include "core/model/report_bytes.h"
 
 namespace drape {
@@ -15,24 +16,24 @@ std::string FieldFolder(std::size_t field) { return absl::StrCat("field", field)
 absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& parts) {
   Group group;
   DRAPE_RETURN_IF_ERROR(loader.List("fields", group.fields));
-  DRAPE_ASSIGN_OR_RETURN(support, RestoreSupport(loader, parts.settings));
-  group.support = support;
-  if (group.fields.empty() || std::ssize(support->site_of_row()) != parts.report.row_count) {
+  DRAPE_ASSIGN_OR_RETURN(geometry, RestoreGeometry(loader, parts.settings));
+  group.geometry = geometry;
+  if (group.fields.empty() || std::ssize(geometry->site_of_row()) != parts.report.row_count) {
     return Damaged("its sites do not match its rows");
   }
   for (std::size_t i = 0; i < group.fields.size(); ++i) {
     auto samples = std::make_shared<SiteField>();
     DRAPE_RETURN_IF_ERROR(loader.Within(FieldFolder(i)).List("values", samples->values));
     DRAPE_RETURN_IF_ERROR(loader.Within(FieldFolder(i)).List("gradients", samples->gradients));
-    if (samples->values.size() != support->site_count() ||
-        (!samples->gradients.empty() && samples->gradients.size() != support->site_count()) ||
+    if (samples->values.size() != geometry->site_count() ||
+        (!samples->gradients.empty() && samples->gradients.size() != geometry->site_count()) ||
         !std::ranges::all_of(samples->values, [](double value) { return std::isfinite(value); })) {
       return Damaged("its samples do not match its sites");
     }
     group.samples.push_back(std::move(samples));
   }
-  DRAPE_ASSIGN_OR_RETURN(sheet, support->RestoreSheet(loader, group.samples, parts.settings));
-  group.sheet = std::move(sheet);
+  DRAPE_ASSIGN_OR_RETURN(fitted, geometry->RestoreFields(loader, group.samples, parts.settings));
+  group.fitted = std::move(fitted);
   return group;
 }
 
@@ -87,12 +88,12 @@ absl::Status Model::Save(SectionWriter& writer) const {
     const core::Group& group = parts_->groups[g];
     const core::Saver within = saver.Within(core::GroupFolder(g));
     within.List("fields", group.fields);
-    group.support->Save(within);
+    group.geometry->Save(within);
     for (std::size_t i = 0; i < group.samples.size(); ++i) {
       within.Within(core::FieldFolder(i)).List("values", group.samples[i]->values);
       within.Within(core::FieldFolder(i)).List("gradients", group.samples[i]->gradients);
     }
-    group.sheet->Save(within);
+    group.fitted->Save(within);
   }
   return status;
 }

@@ -3,7 +3,8 @@
 #include "core/base/scramble.h"
 #include "core/base/status.h"
 #include "core/model/merge.h"
-#include "core/model/parts.h"
+#include "core/model/model_state.h"
+#include "core/model/options.h"
 
 namespace drape {
 namespace core {
@@ -19,10 +20,10 @@ class Validator {
       : group_(group),
         settings_(settings),
         monitor_(monitor),
-        places_(group.support->site_count()),
+        places_(group.geometry->site_count()),
         inside_(places_.size(), true) {
     for (std::size_t site = 0; site < places_.size(); ++site)
-      places_[site] = group.support->Place(site);
+      places_[site] = group.geometry->Place(site);
   }
 
   absl::StatusOr<std::vector<FieldValidation>> Run(std::size_t worst_count) {
@@ -83,26 +84,26 @@ class Validator {
       left_out.push_back(places_[site]);
       kept[site].x = kNaN;
     }
-    const auto support = group_.support->Sibling(kept, settings, monitor_);
-    failure_.Update(support.status());
-    if (!support.ok()) return;
+    const auto geometry = group_.geometry->RebuildOn(kept, settings, monitor_);
+    failure_.Update(geometry.status());
+    if (!geometry.ok()) return;
     std::vector<FieldReport> reports(table.size());
     std::vector<FieldToFit> fields;
     for (std::size_t field = 0; field < table.size(); ++field) {
       const SiteField& samples = *group_.samples[field];
       std::span<const Vec3> gradients;
-      if (settings.scheme->smoothness > 0 && (*support)->interpolates())
+      if (settings.method->smoothness > 0 && (*geometry)->interpolates())
         gradients = samples.gradients;
       fields.push_back({std::make_shared<SiteField>(
-                            MergeRows(samples.values, gradients, **support, reports[field])),
+                            MergeRows(samples.values, gradients, **geometry, reports[field])),
                         &reports[field]});
     }
-    const auto sheet = (*support)->Fit(fields, settings, monitor_);
-    failure_.Update(sheet.status());
-    if (!sheet.ok()) return;
+    const auto fitted = (*geometry)->Fit(fields, settings, monitor_);
+    failure_.Update(fitted.status());
+    if (!fitted.ok()) return;
     // A site on the hull is outside the rest. It is kept out of the errors, but may still be an
     // outlier.
-    const Predictions predictions = Predict(**sheet, table.size(), left_out, settings.domain,
+    const Predictions predictions = Predict(**fitted, table.size(), left_out, settings.domain,
                                             {.extrapolation = Extrapolation::kNearest}, monitor_);
     for (std::size_t i = 0; i < sites.size(); ++i) {
       if (predictions.flags[i] != 0) inside_[sites[i]] = false;
@@ -137,7 +138,7 @@ class Validator {
     LeaveOut(suspects, settings_, again);
 
     std::vector<std::int64_t> first_row(places_.size());
-    const auto site_of_row = group_.support->site_of_row();
+    const auto site_of_row = group_.geometry->site_of_row();
     for (std::int64_t row = std::ssize(site_of_row) - 1; row >= 0; --row) {
       if (site_of_row[row] >= 0) first_row[site_of_row[row]] = row + 1;
     }

@@ -30,10 +30,10 @@ double UsualSpread(std::span<const double> values) {
 }
 
 // The rows of the places whose values differ by over a fifth of the usual spread, the worst first.
-std::vector<std::int64_t> DisagreeingRows(std::span<const double> values, const Support& support,
+std::vector<std::int64_t> DisagreeingRows(std::span<const double> values, const Geometry& geometry,
                                           Interval& worst) {
-  const auto site_of_row = support.site_of_row();
-  std::vector<Interval> ranges(support.site_count(), {kInfinity, -kInfinity});
+  const auto site_of_row = geometry.site_of_row();
+  std::vector<Interval> ranges(geometry.site_count(), {kInfinity, -kInfinity});
   for (std::size_t row = 0; row < values.size(); ++row) {
     if (site_of_row[row] < 0) continue;
     Interval& range = ranges[site_of_row[row]];
@@ -86,7 +86,7 @@ std::string Count(std::int64_t count, const char* noun) {
 
 }  // namespace
 
-void FieldWarnings::AboutValues(std::span<const double> values, const Support& support,
+void FieldWarnings::AboutValues(std::span<const double> values, const Geometry& geometry,
                                 const FieldReport& report) {
   const std::string field = absl::StrCat("field ", Quoted(report.name), ": ");
   for (const double end : {report.range.min, report.range.max}) {
@@ -99,23 +99,23 @@ void FieldWarnings::AboutValues(std::span<const double> values, const Support& s
   }
   if (report.merged_count == 0) return;
   Interval worst;
-  if (const auto rows = DisagreeingRows(values, support, worst); !rows.empty()) {
+  if (const auto rows = DisagreeingRows(values, geometry, worst); !rows.empty()) {
     disagreements_.push_back(absl::StrCat(field, "values at one place disagree widely, as much as ",
                                           worst.min, " against ", worst.max, ", in ",
                                           NameRows(rows), "; check those rows"));
   }
 }
 
-void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& support,
+void FieldWarnings::AboutSpikes(std::span<const double> values, const Geometry& geometry,
                                 const Settings& settings, const FieldReport& report) {
-  if (settings.scheme->boundable || settings.tames_needles() ||
-      settings.domain == Domain::kSurface || !support.interpolates()) {
+  if (settings.method->boundable || settings.tames_needles() ||
+      settings.domain == Domain::kSurface || !geometry.interpolates()) {
     return;
   }
   Vec3 per_unit{1, 1, 1};
   if (settings.rescale) {
     Box box;
-    for (std::size_t site = 0; site < values.size(); ++site) box.Add(support.Place(site));
+    for (std::size_t site = 0; site < values.size(); ++site) box.Add(geometry.Place(site));
     per_unit = {1 / box.Size().x, 1 / box.Size().y, 1};
   }
   // The sites follow a space-filling curve, so a close pair is adjacent, and the sites a few steps
@@ -124,9 +124,9 @@ void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& s
   const double limit = 300 * (report.range.max - report.range.min);
   Array<std::uint8_t> starts_pair(values.size(), 0);
   ForEach(values.size() - 1, {}, [&](std::size_t i) {
-    const Vec3 here = support.Place(i);
+    const Vec3 here = geometry.Place(i);
     const auto distance = [&](std::size_t to) {
-      const Vec3 step = support.Place(to) - here;
+      const Vec3 step = geometry.Place(to) - here;
       return Norm({step.x * per_unit.x, step.y * per_unit.y, step.z});
     };
     const double slope = std::abs(values[i + 1] - values[i]) / distance(i + 1);
@@ -136,7 +136,7 @@ void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& s
     }
   });
   if (std::ranges::count(starts_pair, 1) == 0) return;
-  const auto site_of_row = support.site_of_row();
+  const auto site_of_row = geometry.site_of_row();
   const auto rows = RowsWhere(site_of_row.size(), [&](std::size_t row) {
     const std::int32_t site = site_of_row[row];
     return site >= 0 && (starts_pair[site] != 0 || (site > 0 && starts_pair[site - 1] != 0));
@@ -148,12 +148,12 @@ void FieldWarnings::AboutSpikes(std::span<const double> values, const Support& s
                                         "coordinates, or use the default method and options"));
 }
 
-void FieldWarnings::AboutRows(const Support& support, const FieldReport& first,
+void FieldWarnings::AboutRows(const Geometry& geometry, const FieldReport& first,
                               std::size_t field_count) {
   std::string fields = absl::StrCat("field ", Quoted(first.name));
   if (field_count > 1) absl::StrAppend(&fields, " and ", field_count - 1, " more");
   if (first.skipped_count > 0) {
-    const auto site_of_row = support.site_of_row();
+    const auto site_of_row = geometry.site_of_row();
     const auto rows =
         RowsWhere(site_of_row.size(), [&](std::size_t row) { return site_of_row[row] < 0; });
     counts_.push_back(absl::StrCat(fields, ": skipped ", Count(first.skipped_count, "row"),

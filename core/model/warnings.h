@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/model/support.h"
+#include "core/domain/geometry.h"
 
 namespace drape::core {
 
@@ -15,14 +15,14 @@ class FieldWarnings {
  public:
   // Of values that look like a missing-data code, and of repeated places whose values disagree
   // widely. `values` has one for each row, and `report` the counts from MergeRows.
-  void AboutValues(std::span<const double> values, const Support& support,
+  void AboutValues(std::span<const double> values, const Geometry& geometry,
                    const FieldReport& report);
   // Of sites that nearly coincide but disagree. Most smooth elements carry the slope between such a
   // pair along its two needles, and spike there. `values` is by site.
-  void AboutSpikes(std::span<const double> values, const Support& support, const Settings& settings,
-                   const FieldReport& report);
-  // Of the rows that were skipped or merged, once for all the fields that share a Support.
-  void AboutRows(const Support& support, const FieldReport& first, std::size_t field_count);
+  void AboutSpikes(std::span<const double> values, const Geometry& geometry,
+                   const Settings& settings, const FieldReport& report);
+  // Of the rows that were skipped or merged, once for all the fields that share a Geometry.
+  void AboutRows(const Geometry& geometry, const FieldReport& first, std::size_t field_count);
 
   // Adds them to the fit's other warnings, drops repeats, and replaces all but the first few dozen
   // by their count.

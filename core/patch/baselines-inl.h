@@ -8,14 +8,14 @@
 #endif
 
 #include "core/patch/edge-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 // Linear on each flat triangle; on the sphere, by central projection.
 struct Linear {
-  static constexpr SchemeTraits kTraits{.name = "linear",
+  static constexpr MethodTraits kTraits{.name = "linear",
                                         .ordinate_count = 4,  // Three, and padding.
                                         .smoothness = 0,
                                         .boundable = true};
@@ -37,7 +37,7 @@ struct Linear {
 // The value of the nearest sample, which need not be a corner of the point's triangle. It has no
 // ordinates: each domain answers from its own search.
 struct Nearest {
-  static constexpr SchemeTraits kTraits{.name = "nearest", .smoothness = 0, .boundable = true};
+  static constexpr MethodTraits kTraits{.name = "nearest", .smoothness = 0, .boundable = true};
 };
 
 }  // namespace drape::core::HWY_NAMESPACE

@@ -1,7 +1,7 @@
 // Spherical Bernstein-Bezier polynomials of any degree, after Alfeld, Neamtu and Schumaker,
 // "Bernstein-Bezier polynomials on spheres and sphere-like surfaces".
 //
-// This is the slow, general twin of the schemes, which are tested against it. A point p of space
+// This is the slow, general twin of the methods, which are tested against it. A point p of space
 // has coordinates b with p = b0 v0 + b1 v1 + b2 v2, and a polynomial of degree d is
 //
 //     sum over i + j + k = d of  c(i, j, k) d! / (i! j! k!) b0^i b1^j b2^k.

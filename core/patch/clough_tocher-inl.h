@@ -9,13 +9,13 @@
 #endif
 
 #include "core/patch/cubic-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 struct CloughTocher {
-  static constexpr SchemeTraits kTraits{.name = "clough-tocher",
+  static constexpr MethodTraits kTraits{.name = "clough-tocher",
                                         .ordinate_count = kCubicOrdinates,
                                         .needs_mid = true,
                                         .normalised = true};

@@ -1,4 +1,4 @@
-// Geometry that the schemes share. `curvature` is 1 on the unit sphere and 0 in a plane. All is
+// Geometry that the methods share. `curvature` is 1 on the unit sphere and 0 in a plane. All is
 // computed from differences of points, so that tiny triangles lose no accuracy.
 
 #if defined(DRAPE_PATCH_EDGE_INL_H_) == defined(HWY_TARGET_TOGGLE)
@@ -63,7 +63,7 @@ HWY_INLINE T EdgeOrdinate(const T& f, const Vec3Of<T>& g, const Vec3Of<T>& step,
   return level + Dot(g, step) * (1.0 / degree);
 }
 
-// Most schemes begin with nine ordinates: the three values, then the two next to each corner.
+// Most methods begin with nine ordinates: the three values, then the two next to each corner.
 constexpr int TowardsNext(int corner) { return 3 + 2 * corner; }
 constexpr int TowardsPrevious(int corner) { return 4 + 2 * corner; }
 

@@ -1,4 +1,4 @@
-// What a scheme is given about one triangle.
+// What a method is given about one triangle.
 
 #pragma once
 
@@ -15,7 +15,7 @@ enum class Interior : std::uint8_t { kI, kII, kIII, kLinear };
 
 // Hermite data on a triangle. One algebra serves the plane and the sphere: corners are unit vectors
 // where the curvature is 1, and lie in any plane where it is 0. Entry i of an array belongs to
-// corner i, or to the edge opposite it. A scheme's traits say which parts it needs filled.
+// corner i, or to the edge opposite it. A method's traits say which parts it needs filled.
 struct Element {
   using Number = double;
 

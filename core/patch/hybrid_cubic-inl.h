@@ -11,13 +11,13 @@
 
 #include "core/patch/blend-inl.h"
 #include "core/patch/cubic-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 struct HybridCubic {
-  static constexpr SchemeTraits kTraits{.name = "hybrid-cubic",
+  static constexpr MethodTraits kTraits{.name = "hybrid-cubic",
                                         .ordinate_count = kCubicOrdinates,
                                         .needs_mid = true,
                                         .all_interiors = true,

@@ -10,13 +10,13 @@
 #endif
 
 #include "core/patch/blend-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 struct HybridQuintic {
-  static constexpr SchemeTraits kTraits{.name = "hybrid-quintic",
+  static constexpr MethodTraits kTraits{.name = "hybrid-quintic",
                                         .ordinate_count = 28,  // 27, and padding.
                                         .smoothness = 2,
                                         .needs_mid = true,

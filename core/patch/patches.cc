@@ -7,7 +7,7 @@
 #include <hwy/foreach_target.h>  // Must come before the headers that it repeats.
 
 #include "core/base/lanes-inl.h"
-#include "core/patch/schemes-inl.h"
+#include "core/patch/methods-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
@@ -45,7 +45,7 @@ HWY_INLINE std::array<Pack, 6> ColumnsOf(const Bends& s) {
           s.slope[0].slope[0], s.slope[0].slope[1], s.slope[1].slope[1]};
 }
 
-// What the fields at one point share, for a scheme with weights.
+// What the fields at one point share, for a method with weights.
 template <class S, class T>
 class WeightsAt {
  public:
@@ -137,7 +137,7 @@ HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
 }
 
 template <class S>
-void EvaluateScheme(const Patches& patches, const LocatedBlock& block, int order,
+void EvaluateMethod(const Patches& patches, const LocatedBlock& block, int order,
                     std::span<const PatchOutput> outputs) {
   if constexpr (S::kTraits.ordinate_count > 0) {
     if (order == 0) EvaluateAs<S, Pack>(patches, block, outputs);
@@ -149,14 +149,14 @@ void EvaluateScheme(const Patches& patches, const LocatedBlock& block, int order
 }
 
 template <class... Each>
-constexpr auto KernelsOf(SchemeList<Each...> /*list*/) {
-  return std::array{&EvaluateScheme<Each>...};
+constexpr auto KernelsOf(MethodList<Each...> /*list*/) {
+  return std::array{&EvaluateMethod<Each>...};
 }
 
 void Evaluate(const Patches& patches, const LocatedBlock& block, int order,
               std::span<const PatchOutput> outputs) {
-  static constexpr auto kKernels = KernelsOf(Schemes());
-  kKernels[patches.scheme->index](patches, block, order, outputs);
+  static constexpr auto kKernels = KernelsOf(Methods());
+  kKernels[patches.method->index](patches, block, order, outputs);
 }
 
 std::int64_t Target() { return HWY_TARGET; }

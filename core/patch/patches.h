@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "core/base/array.h"
-#include "core/geometry/block.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
+#include "core/space/block.h"
 
 namespace drape::core {
 
@@ -20,7 +20,7 @@ struct Level {
 };
 
 struct Patches {
-  const Scheme* scheme = nullptr;
+  const Method* method = nullptr;
   int blend_exponent = 0;
   bool tames_needles = false;  // Whether the blend is stretched in needles.
   double curvature = 0;
@@ -31,9 +31,9 @@ struct Patches {
   // field's ordinates. So a query finds all that it needs in one run of memory.
   Array<double> records;
 
-  std::size_t unit_start() const { return scheme->shape_count; }
+  std::size_t unit_start() const { return method->shape_count; }
   std::size_t field_start(std::size_t field) const {
-    return unit_start() + (field + (normalised ? 1 : 0)) * scheme->ordinate_count;
+    return unit_start() + (field + (normalised ? 1 : 0)) * method->ordinate_count;
   }
   std::size_t record_size() const { return field_start(levels.size()); }
 };
@@ -49,7 +49,7 @@ struct PatchOutput {
 constexpr int ColumnCount(int order) { return (order + 1) * (order + 2) / 2; }
 
 // Evaluates at a padded block, with the best instruction set of this CPU. A point outside gets NaN.
-// Requires a scheme with ordinates, and smoothness 2 for order 2.
+// Requires a method with ordinates, and smoothness 2 for order 2.
 void EvaluatePatches(const Patches& patches, const LocatedBlock& block, int order,
                      std::span<const PatchOutput> outputs);
 

@@ -11,13 +11,13 @@
 #endif
 
 #include "core/patch/edge-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 struct PowellSabin {
-  static constexpr SchemeTraits kTraits{.name = "powell-sabin",
+  static constexpr MethodTraits kTraits{.name = "powell-sabin",
                                         .ordinate_count = 10,  // Nine, and padding.
                                         .shape_count = 6,
                                         .needs_far = true,

@@ -14,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 struct PowellSabin12 {
-  static constexpr SchemeTraits kTraits{
+  static constexpr MethodTraits kTraits{
       .name = "powell-sabin-12", .ordinate_count = 12, .on_sphere = false};
 
   // The values; the two ordinates a quarter of an edge from each corner; and for each M_i the one

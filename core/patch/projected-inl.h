@@ -11,7 +11,7 @@
 #endif
 
 #include "core/patch/edge-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
@@ -38,7 +38,7 @@ HWY_INLINE Vec3Of<T> ProjectGradient(const Vec3Of<T>& c, const Vec3Of<T>& n_c, c
   return c - n_c * (Dot(n, c) / Dot(n, n_c));
 }
 
-// The weighted sum that is a scheme's value. The ordinates may be of a lower number type.
+// The weighted sum that is a method's value. The ordinates may be of a lower number type.
 template <class T, std::size_t N, class C>
 HWY_INLINE T WeightedSum(const std::array<T, N>& weights, const C* ordinates) {
   T even = weights[0] * ordinates[0], odd = weights[1] * ordinates[1];
@@ -56,7 +56,7 @@ HWY_INLINE T WeightedSum(const std::array<T, N>& weights, const C* ordinates) {
 template <class Planar>
 struct Projected {
   static constexpr bool kMid = Planar::kTraits.needs_mid;
-  static constexpr SchemeTraits kTraits{.name = Planar::kTraits.name,
+  static constexpr MethodTraits kTraits{.name = Planar::kTraits.name,
                                         .ordinate_count = kMid ? 22 : 12,
                                         .shape_count = 10,
                                         .needs_mid = kMid,

@@ -11,13 +11,13 @@
 #endif
 
 #include "core/patch/cubic-inl.h"
-#include "core/patch/scheme.h"
+#include "core/patch/method.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace drape::core::HWY_NAMESPACE {
 
 struct Zhan {
-  static constexpr SchemeTraits kTraits{
+  static constexpr MethodTraits kTraits{
       .name = "zhan", .ordinate_count = kCubicOrdinates, .needs_mid = true, .on_sphere = false};
 
   template <class E, class T>

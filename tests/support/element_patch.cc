@@ -28,9 +28,9 @@ core::Element ElementOf(const std::array<Vec3, 3>& corners, Domain domain,
 ElementPatch::ElementPatch(std::string_view method, const core::Element& element,
                            int blend_exponent)
     : corners_(element.v) {
-  const core::Scheme& scheme =
-      *core::FindScheme(method, element.curvature == 0 ? Domain::kPlane : Domain::kSphere);
-  patches_.scheme = &scheme;
+  const core::Method& scheme =
+      *core::FindMethod(method, element.curvature == 0 ? Domain::kPlane : Domain::kSphere);
+  patches_.method = &scheme;
   patches_.blend_exponent = blend_exponent > 0 ? blend_exponent : scheme.least_blend_exponent;
   patches_.curvature = element.curvature;
   patches_.levels.resize(1);

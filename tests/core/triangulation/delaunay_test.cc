@@ -1,6 +1,6 @@
 // Triangulating in cells must give what triangulating all at once does.
 
-#include "core/geometry/delaunay.h"
+#include "core/triangulation/delaunay.h"
 
 #include <gtest/gtest.h>
 

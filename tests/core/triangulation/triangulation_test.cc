@@ -1,12 +1,12 @@
 // The triangulation and the search in it, against their definitions and brute force.
 
-#include "core/geometry/triangulation.h"
+#include "core/triangulation/triangulation.h"
 
 #include <gtest/gtest.h>
 
 #include <set>
 
-#include "core/geometry/locator.h"
+#include "core/locate/locator.h"
 #include "tests/support/clouds.h"
 #include "tests/support/fitting.h"
 
@@ -34,34 +34,39 @@ void ForTriangulatedClouds(const Check& check) {
 }
 
 // How far p lies within the nearest of the lines or great circles of a triangle's edges.
-double DepthIn(const Triangulation& mesh, std::size_t t, const Vec3& p) {
+double DepthIn(const Triangulation& triangulation, std::size_t t, const Vec3& p) {
   double depth = core::kInfinity;
   for (int i = 0; i < 3; ++i) {
-    const Vec3& a = mesh.Corner(t, i);
-    depth = std::min(depth, Dot(mesh.space.Left(a, mesh.Corner(t, core::Next(i))), p - a));
+    const Vec3& a = triangulation.Corner(t, i);
+    depth = std::min(
+        depth, Dot(triangulation.space.Left(a, triangulation.Corner(t, core::Next(i))), p - a));
   }
   return depth;
 }
 
 TEST(Triangulation, IsADiscOrASphereOfUprightTrianglesWithEverySite) {
   ForTriangulatedClouds([](const Cloud& cloud, const core::TriangulatedSites& sites) {
-    const Triangulation& mesh = sites.mesh;
-    ASSERT_TRUE(IsConsistent(mesh));
+    const Triangulation& triangulation = sites.triangulation;
+    ASSERT_TRUE(IsConsistent(triangulation));
     std::set<std::int32_t> used;
     std::size_t boundary = 0;
-    for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
-      ASSERT_GT(mesh.space.Turn(mesh.Corner(t, 0), mesh.Corner(t, 1), mesh.Corner(t, 2)), 0);
-      used.insert(mesh.triangles[t].corner.begin(), mesh.triangles[t].corner.end());
-      boundary += std::ranges::count(mesh.triangles[t].neighbor, core::kNoTriangle);
+    for (std::size_t t = 0; t < triangulation.triangles.size(); ++t) {
+      ASSERT_GT(triangulation.space.Turn(triangulation.Corner(t, 0), triangulation.Corner(t, 1),
+                                         triangulation.Corner(t, 2)),
+                0);
+      used.insert(triangulation.triangles[t].corner.begin(),
+                  triangulation.triangles[t].corner.end());
+      boundary += std::ranges::count(triangulation.triangles[t].neighbor, core::kNoTriangle);
     }
-    EXPECT_EQ(used.size(), mesh.points.size());
-    EXPECT_EQ(mesh.triangles.size(), 2 * used.size() - (boundary > 0 ? boundary + 2 : 4));
+    EXPECT_EQ(used.size(), triangulation.points.size());
+    EXPECT_EQ(triangulation.triangles.size(), 2 * used.size() - (boundary > 0 ? boundary + 2 : 4));
     if (!cloud.has_twins) {
       EXPECT_EQ(used.size(), cloud.sites.size());
     }
     for (std::size_t row = 0; row < cloud.sites.size(); ++row) {
-      const Vec3 given = mesh.space.FromPlace(PlaceOf(cloud, cloud.sites[row]));
-      ASSERT_LE(Norm(mesh.points[sites.site_of_row[row]] - given), 2 * mesh.resolution);
+      const Vec3 given = triangulation.space.FromPlace(PlaceOf(cloud, cloud.sites[row]));
+      ASSERT_LE(Norm(triangulation.points[sites.site_of_row[row]] - given),
+                2 * triangulation.resolution);
     }
   });
 }
@@ -70,17 +75,19 @@ TEST(Triangulation, IsADiscOrASphereOfUprightTrianglesWithEverySite) {
 // holds on the plane and the sphere alike.
 TEST(Triangulation, EveryEdgeIsDelaunay) {
   ForTriangulatedClouds([](const Cloud& /*cloud*/, const core::TriangulatedSites& sites) {
-    const Triangulation& mesh = sites.mesh;
+    const Triangulation& triangulation = sites.triangulation;
     const auto angle = [&](const Vec3& at, const Vec3& a, const Vec3& b) {
-      const Vec3 u = mesh.space.Left(at, a), v = mesh.space.Left(at, b);
+      const Vec3 u = triangulation.space.Left(at, a), v = triangulation.space.Left(at, b);
       return std::atan2(Norm(Cross(u, v)), Dot(u, v));
     };
-    for (std::int32_t t = 0; t < std::ssize(mesh.triangles); ++t) {
+    for (std::int32_t t = 0; t < std::ssize(triangulation.triangles); ++t) {
       for (int i = 0; i < 3; ++i) {
-        if (mesh.triangles[t].neighbor[i] == core::kNoTriangle) continue;
-        const Vec3 &p = mesh.Corner(t, core::Next(i)), &q = mesh.Corner(t, core::Previous(i));
+        if (triangulation.triangles[t].neighbor[i] == core::kNoTriangle) continue;
+        const Vec3 &p = triangulation.Corner(t, core::Next(i)),
+                   &q = triangulation.Corner(t, core::Previous(i));
         double excess = 0;
-        for (const Vec3& apex : {mesh.Corner(t, i), mesh.points[mesh.FarCorner(t, i)]}) {
+        for (const Vec3& apex :
+             {triangulation.Corner(t, i), triangulation.points[triangulation.FarCorner(t, i)]}) {
           excess += angle(apex, p, q) - angle(p, q, apex) - angle(q, p, apex);
         }
         ASSERT_LT(excess, 1e-7);
@@ -95,23 +102,24 @@ TEST(Triangulation, DoesNotDependOnTheOrderOfTheRows) {
     for (const std::size_t row : Random(1).Permutation(cloud.sites.size())) {
       shuffled.push_back(cloud.sites[row]);
     }
-    const Triangulation other = TriangulationOf(cloud, shuffled).mesh;
-    EXPECT_TRUE(sites.mesh.points == other.points);
-    EXPECT_TRUE(sites.mesh.triangles == other.triangles);
+    const Triangulation other = TriangulationOf(cloud, shuffled).triangulation;
+    EXPECT_TRUE(sites.triangulation.points == other.points);
+    EXPECT_TRUE(sites.triangulation.triangles == other.triangles);
   });
 }
 
 TEST(Locator, AgreesWithBruteForce) {
   ForTriangulatedClouds([](const Cloud& cloud, const core::TriangulatedSites& sites) {
-    const Triangulation& mesh = sites.mesh;
-    const core::Locator locator(mesh);
+    const Triangulation& triangulation = sites.triangulation;
+    const core::Locator locator(triangulation);
     Random random(1);
     core::PointBlock block;
     for (block.count = 0; block.count < core::kBlockSize; ++block.count) {
       // From points of the hull, by distances from the cloud's size down to rounding.
       const Vec3 p = cloud.inside[block.count % cloud.inside.size()] +
                      random.Direction() * (cloud.radius * std::pow(2.0, -(block.count / 5.0)));
-      block.points.Set(block.count, cloud.curved ? Unit(p) : mesh.space.FromPlace({p.x, p.y, 1}));
+      block.points.Set(block.count,
+                       cloud.curved ? Unit(p) : triangulation.space.FromPlace({p.x, p.y, 1}));
     }
     core::LocatedBlock located;
     locator.Locate(block, located);
@@ -119,8 +127,8 @@ TEST(Locator, AgreesWithBruteForce) {
     for (std::size_t at = 0; at < block.count; ++at) {
       const Vec3 p = block.points[at];
       double deepest = -core::kInfinity;
-      for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
-        deepest = std::max(deepest, DepthIn(mesh, t, p));
+      for (std::size_t t = 0; t < triangulation.triangles.size(); ++t) {
+        deepest = std::max(deepest, DepthIn(triangulation, t, p));
       }
       if (std::isnan(located.b[0][at])) {
         ASSERT_LT(deepest, 0) << at;
@@ -130,10 +138,10 @@ TEST(Locator, AgreesWithBruteForce) {
       Vec3 rebuilt{};
       for (int i = 0; i < 3; ++i) {
         ASSERT_GT(located.b[i][at], -1e-12) << at;
-        rebuilt += mesh.Corner(located.triangle[at], i) * located.b[i][at];
+        rebuilt += triangulation.Corner(located.triangle[at], i) * located.b[i][at];
       }
       const double size = located.b[0][at] + located.b[1][at] + located.b[2][at];
-      ASSERT_LT(Norm(rebuilt - p), (5 * mesh.resolution + 1e-14) * size) << at;
+      ASSERT_LT(Norm(rebuilt - p), (5 * triangulation.resolution + 1e-14) * size) << at;
     }
   });
 }

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/surface/clean.h"
-#include "core/surface/face_tree.h"
+#include "core/domain/mesh/clean.h"
+#include "core/domain/mesh/face_tree.h"
 #include "tests/support/meshes.h"
 
 namespace drape::test {

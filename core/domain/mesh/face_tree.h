@@ -1,0 +1,51 @@
+// The point of a mesh that is closest to a given one.
+
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "core/domain/mesh/mesh.h"
+
+namespace drape::core::surface {
+
+struct MeshPoint {
+  std::int32_t face = -1;  // -1 if there is none.
+  Barycentric u{};         // Exactly 0 for each edge that the point is on.
+  double squared_distance = kInfinity;
+};
+
+// A tree of bounding boxes, eight to a node, so that one step down is a few SIMD instructions.
+// Building it takes O(n log n) time, and a search near the mesh O(log n). Safe to share between
+// threads. The mesh must outlive it.
+class FaceTree {
+ public:
+  explicit FaceTree(const SurfaceMesh& mesh);
+
+  // In local coordinates. Finds nothing if the mesh is farther than `within`, or x is not finite.
+  MeshPoint Closest(const Vec3& x, double within) const;
+  // The same for many points, several times as fast: searches take turns while memory answers.
+  void Closest(std::span<const Vec3> points, double within, std::span<MeshPoint> found) const;
+
+  std::int64_t bytes() const { return BytesOf(nodes_); }
+
+ private:
+  static constexpr int kWidth = 8;
+  struct alignas(32) Node {
+    std::array<std::array<float, kWidth>, 3> low, high;
+    // A node's number, or -1 - face. An unused place has the number 0.
+    std::array<std::int32_t, kWidth> child;
+  };
+  struct Item;
+  class Search;
+
+  // Adds a node over these faces, and returns its box.
+  Box Build(std::span<Item> items);
+  static void Partition(std::span<Item> items, std::size_t group);
+
+  const SurfaceMesh& mesh_;
+  Array<Node> nodes_;
+};
+
+}  // namespace drape::core::surface

@@ -1,0 +1,199 @@
+#include "core/domain/mesh/fields.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/base/status.h"
+#include "core/domain/mesh/patch.h"
+#include "core/patch/quadrature.h"
+#include "core/space/block.h"
+
+namespace drape::core::surface {
+namespace {
+
+struct Jet {
+  double value = kNaN;
+  Vec3 gradient{kNaN, kNaN, kNaN};  // For each local unit of length.
+};
+
+// The gradient of a field that takes its value at the closest point: it keeps what lies along the
+// face, the edge or the vertex that this point is free to move in.
+Vec3 AlongClosest(const SurfaceMesh& mesh, const Foot& foot, const Vec3& gradient) {
+  const auto zeros = std::ranges::count(foot.u, 0.0);
+  if (zeros == 0) return Tangential(gradient, Unit(mesh.AreaVector(foot.face)));
+  if (zeros > 1) return {0, 0, 0};
+  const auto edge = static_cast<int>(std::ranges::find(foot.u, 0.0) - foot.u.begin());
+  const auto v = mesh.Corners(foot.face);
+  const Vec3 along = Unit(v[Previous(edge)] - v[Next(edge)]);
+  return along * Dot(gradient, along);
+}
+
+std::string FolderOf(std::size_t field) { return absl::StrCat("hermite", field); }
+
+class MeshFields final : public FittedFields {
+ public:
+  MeshFields(const Locator& locator, const NearestPoints& nearest_sites,
+             std::vector<MeshField> fields, std::vector<std::shared_ptr<const SiteField>> samples,
+             const Settings& settings)
+      : locator_(locator),
+        mesh_(locator.mesh()),
+        nearest_sites_(nearest_sites),
+        fields_(std::move(fields)),
+        samples_(std::move(samples)),
+        settings_(settings),
+        value_patch_(PatchOf(*settings.method, false)),
+        slope_patch_(PatchOf(*settings.method, true)) {}
+
+  void Evaluate(const PointsView& points, const QueryOptions& options,
+                std::span<const FieldOutput> outputs, std::uint8_t* flags) const override {
+    Block block;
+    Locate(points, options, block);
+    const std::size_t count = points.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      if (block.feet[i].face < 0) flags[i] |= kOutside;
+      if (block.feet[i].kind == Foot::kClosestPoint) flags[i] |= kExtrapolated;
+    }
+    for (const FieldOutput& output : outputs) {
+      constexpr std::size_t kAhead = 6;
+      for (std::size_t i = 0; i < count; ++i) {
+        if (i + kAhead < count) PrefetchFace(fields_[output.field], block.feet[i + kAhead].face);
+        const Jet jet = block.feet[i].face < 0 ? Jet{} : Answer(block, i, output.field, options);
+        output.values[i] = jet.value;
+        if (options.derivative_order == 0) continue;
+        const Vec3 gradient = jet.gradient * mesh_.frame.per_unit;
+        output.gradient[0][i] = gradient.x;
+        output.gradient[1][i] = gradient.y;
+        output.gradient[2][i] = gradient.z;
+      }
+    }
+  }
+
+  std::vector<FieldIntegral> Integrate(const Monitor& monitor) const override {
+    const std::vector<QuadratureNode> rule = TriangleRule(DivisionsFor(mesh_.faces.size()));
+    const auto add = [&](std::size_t begin, std::size_t end, std::span<FieldIntegral> sums) {
+      for (auto face = static_cast<std::int32_t>(begin); std::cmp_less(face, end); ++face) {
+        const double per_unit = mesh_.frame.per_unit;
+        const double area = Norm(mesh_.AreaVector(face)) / 2 / per_unit / per_unit;
+        for (std::size_t field = 0; field < fields_.size(); ++field) {
+          double mean = 0;
+          for (const QuadratureNode& node : rule)
+            mean += node.weight * ValueAt(field, face, node.u);
+          sums[field].integral += area * mean;
+          sums[field].area += area;
+        }
+      }
+    };
+    return SumOverTriangles(mesh_.faces.size(), fields_.size(), monitor, add);
+  }
+
+  void Save(const Saver& saver) const override {
+    for (std::size_t i = 0; i < fields_.size(); ++i) fields_[i].Save(saver.Within(FolderOf(i)));
+  }
+
+  std::int64_t bytes() const override {
+    std::int64_t sum = 0;
+    for (const MeshField& field : fields_) sum += field.bytes();
+    return sum;
+  }
+
+ private:
+  struct Block {
+    std::array<Vec3, kBlockSize> points;
+    std::array<Foot, kBlockSize> feet;
+    std::array<std::int32_t, kBlockSize> nearest_sites;  // If they are needed.
+  };
+
+  void Locate(const PointsView& points, const QueryOptions& options, Block& block) const {
+    const Frame& frame = mesh_.frame;
+    const std::size_t count = points.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      block.points[i] = frame.Local({points.x[i], points.y[i], points.z[i]});
+    }
+    const auto max_distance = options.max_distance ? options.max_distance : settings_.max_distance;
+    locator_.Locate(std::span(block.points).first(count), frame.Local(max_distance),
+                    options.extrapolation != Extrapolation::kNone, block.feet);
+    if (!options.max_gap && value_patch_ != nullptr) return;
+    const double max_gap = frame.Local(options.max_gap).value_or(kInfinity) + frame.rounding;
+    for (std::size_t i = 0; i < count; ++i) {
+      if (block.feet[i].face < 0) continue;
+      const NearestPoints::Hit hit = nearest_sites_.Nearest(block.points[i]);
+      block.nearest_sites[i] = hit.index;
+      if (std::sqrt(hit.squared_distance) > max_gap) block.feet[i] = {};
+    }
+  }
+
+  [[gnu::always_inline]] void PrefetchFace(const MeshField& field, std::int32_t face) const {
+    if (face < 0 || field.values.empty()) return;
+    for (const std::int32_t v : mesh_.faces[face]) Prefetch(field.values[v]);
+    if (field.gradients.empty()) return;
+    Prefetch(mesh_.creases[face]);
+    if (!field.edge_terms.empty()) Prefetch(field.edge_terms[face]);
+    for (const std::int32_t sector : mesh_.sectors[face]) {
+      Prefetch(field.gradients[sector]);
+      Prefetch(mesh_.sector_normals[sector]);
+    }
+  }
+
+  double ValueAt(std::size_t field, std::int32_t face, const Barycentric& u) const {
+    if (value_patch_ == nullptr) {
+      return samples_[field]->values[nearest_sites_.Nearest(mesh_.PointAt(face, u)).index];
+    }
+    return value_patch_(mesh_, fields_[field], face, u, settings_).value;
+  }
+
+  Jet Answer(const Block& block, std::size_t i, std::size_t field,
+             const QueryOptions& options) const {
+    if (value_patch_ == nullptr)
+      return {samples_[field]->values[block.nearest_sites[i]], {0, 0, 0}};
+    const Foot& foot = block.feet[i];
+    const bool beyond = foot.kind != Foot::kUnder;
+    // A slope that jumps from face to face can't continue the values.
+    const bool held = beyond && (options.extrapolation == Extrapolation::kNearest ||
+                                 settings_.method->smoothness == 0);
+    // The value has one source, so that it has the same bits with and without the gradient.
+    Jet jet{.value = ValueAt(field, foot.face, foot.u)};
+    if (options.derivative_order > 0 || (beyond && !held)) {
+      const Vec2 slopes = slope_patch_(mesh_, fields_[field], foot.face, foot.u, settings_).slopes;
+      jet.gradient = locator_.Gradient(foot, slopes);
+      if (held) {
+        jet.gradient = AlongClosest(mesh_, foot, jet.gradient);
+      } else if (beyond) {
+        jet.value += Dot(jet.gradient, block.points[i] - mesh_.PointAt(foot.face, foot.u));
+      }
+    }
+    jet.value = std::clamp(jet.value, settings_.min_value, settings_.max_value);
+    return jet;
+  }
+
+  const Locator& locator_;
+  const SurfaceMesh& mesh_;
+  const NearestPoints& nearest_sites_;
+  std::vector<MeshField> fields_;
+  std::vector<std::shared_ptr<const SiteField>> samples_;
+  Settings settings_;
+  Patch value_patch_, slope_patch_;  // Null for the nearest sample's value.
+};
+
+}  // namespace
+
+std::unique_ptr<const FittedFields> MakeFields(
+    const Locator& locator, const NearestPoints& nearest_sites, std::vector<MeshField> fields,
+    std::vector<std::shared_ptr<const SiteField>> samples, const Settings& settings) {
+  return std::make_unique<MeshFields>(locator, nearest_sites, std::move(fields), std::move(samples),
+                                      settings);
+}
+
+absl::StatusOr<std::vector<MeshField>> RestoreMeshFields(const Loader& loader,
+                                                         const SurfaceMesh& mesh, std::size_t count,
+                                                         const FieldParts& parts) {
+  std::vector<MeshField> fields;
+  for (std::size_t i = 0; i < count; ++i) {
+    DRAPE_ASSIGN_OR_RETURN(field, MeshField::Restore(loader.Within(FolderOf(i)), mesh, parts));
+    fields.push_back(std::move(field));
+  }
+  return fields;
+}
+
+}  // namespace drape::core::surface

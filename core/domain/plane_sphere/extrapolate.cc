@@ -1,0 +1,117 @@
+#include "core/domain/plane_sphere/extrapolate.h"
+
+#include <vector>
+
+namespace drape::core {
+namespace {
+
+// How a point x lies to its foot p.
+struct Approach {
+  std::size_t index;  // In the block.
+  EdgePoint foot;
+  bool at_corner;  // Then p stays put as x moves. Otherwise it slides along its edge.
+  double distance;
+  Vec3 outward, sideways;  // Unit vectors at p. `sideways` is a tangent at x too.
+  Vec3 onward;             // `outward`, carried to x.
+};
+
+Approach ApproachOf(const SiteTriangulation& triangulated, std::size_t index, const Vec3& x,
+                    std::int32_t triangle) {
+  const Triangulation& triangulation = triangulated.triangulation();
+  const EdgePoint foot = triangulated.locator().boundary().NearestTo(x, triangle);
+  const Vec3 p = foot.Position(triangulation), normal = triangulation.space.Normal(p),
+             away = Tangential(x - p, normal);
+  const bool at_corner = (foot.along == 0 || foot.along == 1) && SquaredNorm(away) > 0;
+  const Vec3 outward =
+      at_corner ? Unit(away)
+                : triangulation.space.Left(triangulation.Corner(foot.triangle, Previous(foot.edge)),
+                                           triangulation.Corner(foot.triangle, Next(foot.edge)));
+  const double r = triangulation.space.Arc(Norm(x - p));
+  const Vec3 onward =
+      triangulation.space.curved() ? outward * std::cos(r) - p * std::sin(r) : outward;
+  return {index, foot, at_corner, r, outward, Cross(normal, outward), onward};
+}
+
+// The feet, each moved along its edge by a share of the edge's length.
+struct Feet {
+  Feet(const SiteTriangulation& triangulated, std::span<const Approach> approaches, double shift) {
+    located.count = block.count = approaches.size();
+    for (std::size_t i = 0; i < approaches.size(); ++i) {
+      EdgePoint foot = approaches[i].foot;
+      foot.along = std::clamp(foot.along + shift, 0.0, 1.0);
+      const Coordinates b = foot.Coordinates(triangulated.triangulation());
+      located.triangle[i] = foot.triangle;
+      for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = b[corner];
+      block.points.Set(i, foot.Position(triangulated.triangulation()));
+      block.directions[0].Set(i, approaches[i].outward);
+      block.directions[1].Set(i, approaches[i].sideways);
+    }
+    triangulated.locator().Complete(located);
+    triangulated.locator().Differentiate(block, located);
+  }
+
+  void Evaluate(const Patches& patches, std::size_t field) {
+    const PatchOutput output{field, {value.data(), outward.data(), sideways.data()}};
+    EvaluatePatches(patches, located, 1, {&output, 1});
+  }
+
+  PointBlock block;
+  LocatedBlock located;
+  BlockColumn value, outward, sideways;
+};
+
+// The slope of the extrapolated function at x, at right angles to the way back to p. `feet` are
+// those at p and, for linear extrapolation, a little before and after it.
+double SidewaysSlope(const Approach& approach, std::span<const Feet> feet, std::size_t i,
+                     bool curved) {
+  const double r = approach.distance, slope = feet[0].sideways[i];
+  const bool linear = feet.size() > 1;
+  if (approach.at_corner) return linear ? slope * (curved ? r / std::sin(r) : 1) : 0;
+  double twist = 0;
+  if (linear) {
+    const double moved = Dot(feet[2].block.points[i] - feet[1].block.points[i], approach.sideways);
+    if (moved != 0) twist = (feet[2].outward[i] - feet[1].outward[i]) / moved;
+  }
+  return (slope + r * twist) / (curved ? std::cos(r) : 1);
+}
+
+}  // namespace
+
+void Extrapolate(const SiteTriangulation& triangulated, const Patches& patches,
+                 const PointBlock& block, const LocatedBlock& located, const QueryOptions& options,
+                 std::span<const PatchOutput> outputs, std::span<bool> done) {
+  std::vector<Approach> approaches;
+  for (std::size_t i = 0; i < block.count; ++i) {
+    // The second test fails for NaN, and for a point so far off that its products would overflow.
+    done[i] = std::isnan(located.b[0][i]) && SquaredNorm(block.points[i]) < 1e200;
+    if (done[i])
+      approaches.push_back(ApproachOf(triangulated, i, block.points[i], located.triangle[i]));
+  }
+  if (approaches.empty()) return;
+
+  const bool linear = options.extrapolation == Extrapolation::kLinear;
+  std::vector<Feet> feet;
+  feet.reserve(3);
+  feet.emplace_back(triangulated, approaches, 0);
+  if (linear && options.derivative_order > 0) {
+    // The outward slope is a low polynomial along the edge, so a difference gives its rate well.
+    for (const double shift : {-1e-5, 1e-5}) feet.emplace_back(triangulated, approaches, shift);
+  }
+  for (const PatchOutput& output : outputs) {
+    for (Feet& each : feet) each.Evaluate(patches, output.field);
+    for (std::size_t i = 0; i < approaches.size(); ++i) {
+      const Approach& approach = approaches[i];
+      const double climb = linear ? feet[0].outward[i] : 0;
+      output.columns[0][approach.index] = feet[0].value[i] + approach.distance * climb;
+      if (options.derivative_order == 0) continue;
+      const Vec3 gradient =
+          approach.onward * climb +
+          approach.sideways * SidewaysSlope(approach, feet, i, triangulated.space().curved());
+      for (int d = 0; d < 2; ++d) {
+        output.columns[1 + d][approach.index] = Dot(gradient, block.directions[d][approach.index]);
+      }
+    }
+  }
+}
+
+}  // namespace drape::core

@@ -1,0 +1,154 @@
+#include "core/domain/plane_sphere/fields.h"
+
+#include <numbers>
+
+#include "absl/container/inlined_vector.h"
+#include "core/domain/plane_sphere/extrapolate.h"
+#include "core/space/lift.h"
+
+namespace drape::core {
+namespace {
+
+// Turns derivatives along the block's two directions, which are `step` long, into x, y and z.
+void ToCartesian(const PointBlock& block, double step, int order, const FieldOutput& output) {
+  for (std::size_t i = 0; i < block.count; ++i) {
+    const Tangents frame{block.directions[0][i] * (1 / step), block.directions[1][i] * (1 / step)};
+    const auto& g = output.gradient;
+    const Vec3 gradient = frame.Embed({g[0][i], g[1][i]});
+    std::tie(g[0][i], g[1][i], g[2][i]) = std::tuple(gradient.x, gradient.y, gradient.z);
+    if (order < 2) continue;
+    const auto& h = output.hessian;
+    const Hessian hessian{frame, h[0][i], h[1][i], h[2][i]};
+    const Vec3 by_y = hessian.Apply({0, 1, 0}), by_z = hessian.Apply({0, 0, 1});
+    const std::array entries{hessian.Apply({1, 0, 0}).x, by_y.x, by_y.y, by_z.x, by_z.y, by_z.z};
+    for (std::size_t k = 0; k < entries.size(); ++k) h[k][i] = entries[k];
+  }
+}
+
+void SetPoint(std::span<const PatchOutput> outputs, std::size_t i, int order, double to) {
+  for (const PatchOutput& output : outputs) {
+    for (int column = 0; column < ColumnCount(order); ++column) output.columns[column][i] = to;
+  }
+}
+
+}  // namespace
+
+PlaneSphereFields::PlaneSphereFields(const TiledGround& ground, const Settings& settings,
+                                     Patches patches,
+                                     std::vector<std::shared_ptr<const SiteField>> samples)
+    : ground_(ground),
+      settings_(settings),
+      patches_(std::move(patches)),
+      samples_(std::move(samples)) {}
+
+void PlaneSphereFields::Evaluate(const PointsView& points, const QueryOptions& options,
+                                 std::span<const FieldOutput> outputs, std::uint8_t* flags) const {
+  const int order = options.derivative_order;
+  const double step = order == 0 ? 0 : 1 / settings_.radius.value_or(1);
+  const Locator& locator = ground_.triangulated.locator();
+  PointBlock block;
+  LocatedBlock located;
+  Lift(ground_.triangulated.space(), points, step, block);
+  const std::size_t outside_count = locator.Locate(block, located);
+
+  absl::InlinedVector<PatchOutput, 8> columns;
+  for (const FieldOutput& o : outputs) {
+    columns.push_back(
+        {o.field,
+         {o.values, o.gradient[0], o.gradient[1], o.hessian[0], o.hessian[1], o.hessian[2]}});
+  }
+  PointMarks extrapolated{}, masked{};
+  if (patches_.method->ordinates == nullptr) {
+    EvaluateNearest(block, located, options, columns, extrapolated);
+  } else {
+    locator.Complete(located);
+    if (order > 0) locator.Differentiate(block, located);
+    EvaluatePatches(patches_, located, order, columns);
+    if (outside_count > 0 && options.extrapolation != Extrapolation::kNone) {
+      Extrapolate(ground_.triangulated, patches_, block, located, options, columns, extrapolated);
+    }
+    if (settings_.bounded()) RemoveRounding(block.count, columns);
+  }
+  if (options.max_gap) MaskGaps(block, located, options, columns, masked);
+  if (order > 0 && !points.z.empty()) {
+    for (const FieldOutput& output : outputs) ToCartesian(block, step, order, output);
+  }
+
+  for (std::size_t i = 0; (outside_count > 0 || options.max_gap) && i < block.count; ++i) {
+    if (masked[i] || (std::isnan(located.b[0][i]) && !extrapolated[i])) {
+      flags[i] |= kOutside;
+    } else if (extrapolated[i]) {
+      flags[i] |= kExtrapolated;
+    }
+  }
+}
+
+void PlaneSphereFields::EvaluateNearest(const PointBlock& block, const LocatedBlock& located,
+                                        const QueryOptions& options,
+                                        std::span<const PatchOutput> outputs,
+                                        PointMarks& extrapolated) const {
+  for (std::size_t i = 0; i < block.count; ++i) {
+    const bool outside = std::isnan(located.b[0][i]);
+    extrapolated[i] = outside && options.extrapolation != Extrapolation::kNone &&
+                      std::isfinite(SquaredNorm(block.points[i]));
+    const bool has_value = !outside || extrapolated[i];
+    SetPoint(outputs, i, options.derivative_order, has_value ? 0 : kNaN);
+    if (!has_value) continue;
+    const std::int32_t site = ground_.nearest_site.Nearest(block.points[i]).index;
+    for (const PatchOutput& output : outputs) {
+      output.columns[0][i] = samples_[output.field]->values[site];
+    }
+  }
+}
+
+void PlaneSphereFields::MaskGaps(const PointBlock& block, const LocatedBlock& located,
+                                 const QueryOptions& options, std::span<const PatchOutput> outputs,
+                                 PointMarks& masked) const {
+  const Space& space = ground_.triangulated.space();
+  // The search measures in the units of the scaled x axis, and along chords.
+  double limit = *options.max_gap * space.scale.x;
+  if (space.curved()) {
+    const double angle = limit / settings_.radius.value_or(180 / std::numbers::pi);
+    limit = 2 * std::sin(std::min(angle, std::numbers::pi) / 2);
+  }
+  limit += 4 * kEpsilon * (limit + space.curvature);  // A point exactly at the limit is kept.
+  // Most points lie well within the limit of a sample at a corner of their triangle, which spares
+  // the search.
+  const auto is_near_corner = [&](std::size_t i) {
+    const std::span<const Vec3> sites = ground_.triangulated.sites();
+    return std::ranges::any_of(
+        ground_.triangulated.triangulation().triangles[located.triangle[i]].corner,
+        [&](std::int32_t corner) {
+          if (corner >= std::ssize(sites)) return false;
+          const Vec3 step = sites[corner] - block.points[i];
+          const Vec3 stretched{step.x, step.y * (space.scale.x / space.scale.y), step.z};
+          return Norm(stretched) < 0.99 * limit;
+        });
+  };
+  for (std::size_t i = 0; i < block.count; ++i) {
+    if (!IsFinite(block.points[i]) || is_near_corner(i)) continue;
+    const double square = ground_.nearest_in_user_units.Nearest(block.points[i]).squared_distance;
+    masked[i] = std::sqrt(square) > limit;
+    if (masked[i]) SetPoint(outputs, i, options.derivative_order, kNaN);
+  }
+}
+
+// A field that rests on a bound can pass it by rounding, and rain of -1e-17 breaks a logarithm.
+// Anything more than rounding would be a fault, and is left to be seen.
+void PlaneSphereFields::RemoveRounding(std::size_t count,
+                                       std::span<const PatchOutput> outputs) const {
+  for (const PatchOutput& output : outputs) {
+    const double rounding = 1e-10 * patches_.levels[output.field].scale;
+    for (double& value : std::span(output.columns[0], count)) {
+      const double within = std::clamp(value, settings_.min_value, settings_.max_value);
+      if (std::abs(within - value) < rounding) value = within;
+    }
+  }
+}
+
+void PlaneSphereFields::Save(const Saver& saver) const {
+  saver.List("levels", patches_.levels);
+  saver.List("patches", patches_.records);
+}
+
+}  // namespace drape::core

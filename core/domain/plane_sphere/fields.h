@@ -1,0 +1,57 @@
+// Fields on the plane or the sphere.
+
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/domain/geometry.h"
+#include "core/locate/site_triangulation.h"
+#include "core/patch/patches.h"
+
+namespace drape::core {
+
+// What a sheet looks up, all of which its Geometry owns.
+struct TiledGround {
+  const SiteTriangulation& triangulated;
+  const NearestPoints& nearest_site;
+  const NearestPoints& nearest_in_user_units;  // Differs if the axes were rescaled.
+};
+
+class PlaneSphereFields final : public FittedFields {
+ public:
+  // `samples` are needed only for the method "nearest", which has no patches.
+  PlaneSphereFields(const TiledGround& ground, const Settings& settings, Patches patches,
+                    std::vector<std::shared_ptr<const SiteField>> samples);
+
+  void Evaluate(const PointsView& points, const QueryOptions& options,
+                std::span<const FieldOutput> outputs, std::uint8_t* flags) const override;
+  std::vector<FieldIntegral> Integrate(const Monitor& monitor) const override;
+  void Save(const Saver& saver) const override;
+  std::int64_t bytes() const override { return BytesOf(patches_.records, patches_.levels); }
+
+  // Multiplies each point's weight by the area there for each unit of area on the sphere.
+  using Density = std::function<void(const PointsView& directions, BlockColumn& weights)>;
+  std::vector<FieldIntegral> Integrate(const Density& density, const Monitor& monitor) const;
+
+ private:
+  using PointMarks = std::array<bool, kBlockSize>;
+
+  void EvaluateNearest(const PointBlock& block, const LocatedBlock& located,
+                       const QueryOptions& options, std::span<const PatchOutput> outputs,
+                       PointMarks& extrapolated) const;
+  void MaskGaps(const PointBlock& block, const LocatedBlock& located, const QueryOptions& options,
+                std::span<const PatchOutput> outputs, PointMarks& masked) const;
+  void RemoveRounding(std::size_t count, std::span<const PatchOutput> outputs) const;
+  void AddIntegrals(std::size_t begin, std::size_t end, const Density& density,
+                    std::span<FieldIntegral> sums) const;
+
+  TiledGround ground_;
+  Settings settings_;
+  Patches patches_;
+  std::vector<std::shared_ptr<const SiteField>> samples_;
+};
+
+}  // namespace drape::core

@@ -1,0 +1,126 @@
+// PlaneSphereFields's integration.
+
+#include <map>
+
+#include "core/domain/plane_sphere/fields.h"
+#include "core/patch/quadrature.h"
+
+namespace drape::core {
+namespace {
+
+// The nodes of one triangle, a block at a time.
+class TriangleNodes {
+ public:
+  TriangleNodes(const Triangulation& triangulation, std::size_t t,
+                std::span<const QuadratureNode> rule)
+      : triangulation_(triangulation), triangle_(static_cast<std::int32_t>(t)), rule_(rule) {
+    const Vec3 &a = triangulation.Corner(t, 0), &b = triangulation.Corner(t, 1),
+               &c = triangulation.Corner(t, 2);
+    const double turn = std::max(0.0, triangulation.space.Turn(a, b, c));
+    factor_ = turn / 2;
+    if (!triangulation.space.curved()) return;
+    // The weights are made to sum to the exact area, by Van Oosterom and Strackee's formula.
+    double sum = 0;
+    for (const QuadratureNode& node : rule) sum += node.weight * Cube(Stretch(Flat(node)));
+    factor_ = 2 * std::atan2(turn, 1 + Dot(a, b) + Dot(b, c) + Dot(c, a)) / sum;
+  }
+
+  void Fill(std::size_t first, PointBlock& block, LocatedBlock& located,
+            BlockColumn& weights) const {
+    block.count = located.count = std::min(kBlockSize, rule_.size() - first);
+    for (std::size_t i = 0; i < block.count; ++i) {
+      const QuadratureNode& node = rule_[first + i];
+      const Vec3 flat = Flat(node);
+      const double stretch = Stretch(flat);
+      block.points.Set(i, flat * stretch);
+      located.triangle[i] = triangle_;
+      for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = node.u[corner] * stretch;
+      weights[i] = node.weight * Cube(stretch) * factor_;
+    }
+  }
+
+ private:
+  static double Cube(double x) { return x * x * x; }
+  Vec3 Flat(const QuadratureNode& node) const {
+    const Vec3& a = triangulation_.Corner(triangle_, 0);
+    return a + (triangulation_.Corner(triangle_, 1) - a) * node.u[1] +
+           (triangulation_.Corner(triangle_, 2) - a) * node.u[2];
+  }
+  // The central projection from the flat triangle stretches areas by the cube of this.
+  double Stretch(const Vec3& flat) const {
+    return triangulation_.space.curved() ? 1 / Norm(flat) : 1;
+  }
+
+  const Triangulation& triangulation_;
+  std::int32_t triangle_;
+  std::span<const QuadratureNode> rule_;
+  double factor_;
+};
+
+// A large spherical triangle is far from flat, and needs a finer rule than its fellows.
+int DivisionsOf(const Triangulation& triangulation, std::size_t t) {
+  const double bulge = triangulation.space.curvature *
+                       SquaredNorm(triangulation.Corner(t, 1) - triangulation.Corner(t, 0));
+  return std::max(DivisionsFor(triangulation.triangles.size()), 2 * static_cast<int>(4 * bulge));
+}
+
+}  // namespace
+
+std::vector<FieldIntegral> PlaneSphereFields::Integrate(const Monitor& monitor) const {
+  return Integrate(nullptr, monitor);
+}
+
+std::vector<FieldIntegral> PlaneSphereFields::Integrate(const Density& density,
+                                                        const Monitor& monitor) const {
+  const Triangulation& triangulation = ground_.triangulated.triangulation();
+  std::vector<FieldIntegral> sums =
+      SumOverTriangles(triangulation.triangles.size(), patches_.levels.size(), monitor,
+                       [&](std::size_t begin, std::size_t end, std::span<FieldIntegral> parts) {
+                         AddIntegrals(begin, end, density, parts);
+                       });
+  const double radius = settings_.radius.value_or(1);
+  for (FieldIntegral& sum : sums) {
+    for (double* part : {&sum.integral, &sum.area}) {
+      *part =
+          *part * (radius / triangulation.space.scale.x) * (radius / triangulation.space.scale.y);
+    }
+  }
+  return sums;
+}
+
+void PlaneSphereFields::AddIntegrals(std::size_t begin, std::size_t end, const Density& density,
+                                     std::span<FieldIntegral> sums) const {
+  const Triangulation& triangulation = ground_.triangulated.triangulation();
+  std::map<int, std::vector<QuadratureNode>> rules;
+  PointBlock block;
+  LocatedBlock located;
+  BlockColumn weights, values;
+  PointMarks extrapolated;
+  for (std::size_t t = begin; t < end; ++t) {
+    const int divisions = DivisionsOf(triangulation, t);
+    std::vector<QuadratureNode>& rule = rules[divisions];
+    if (rule.empty()) rule = TriangleRule(divisions);
+    const TriangleNodes nodes(triangulation, t, rule);
+    for (std::size_t first = 0; first < rule.size(); first += kBlockSize) {
+      nodes.Fill(first, block, located, weights);
+      ground_.triangulated.locator().Complete(located);
+      if (density) density(block.points.First(block.count), weights);
+      for (std::size_t field = 0; field < sums.size(); ++field) {
+        const PatchOutput output{field, {values.data()}};
+        if (patches_.method->ordinates == nullptr) {
+          EvaluateNearest(block, located, {}, {&output, 1}, extrapolated);
+        } else {
+          EvaluatePatches(patches_, located, 0, {&output, 1});
+        }
+        FieldIntegral part;
+        for (std::size_t i = 0; i < block.count; ++i) {
+          part.integral += weights[i] * values[i];
+          part.area += weights[i];
+        }
+        sums[field] = {sums[field].integral + part.integral, sums[field].area + part.area};
+      }
+    }
+  }
+}
+
+}  // namespace drape::core

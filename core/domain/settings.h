@@ -1,0 +1,36 @@
+// A fit's options, checked and with their defaults filled in.
+
+#pragma once
+
+#include <optional>
+
+#include "core/base/vec3.h"
+#include "core/estimate/estimator.h"
+#include "core/patch/method.h"
+#include "drape/options.h"
+
+namespace drape::core {
+
+struct Settings {
+  Domain domain = Domain::kPlane;
+  const Method* method = nullptr;
+  Estimator estimator = Estimator::kAuto;
+  Interior interior = Interior::kI;
+  int blend_exponent = 0;
+  bool as_published = false;
+  bool rescale = false;
+  double min_value = -kInfinity, max_value = kInfinity;
+  std::optional<int> vertex_count;
+  std::optional<double> radius;
+  std::optional<Vec3> center;
+  std::optional<double> max_distance;
+
+  bool bounded() const { return min_value > -kInfinity || max_value < kInfinity; }
+  // The linear interior rule keeps the plain blend, since with it the patch is Goodman and Said's.
+  bool tames_needles() const {
+    const bool able = blend_exponent > 0 || (domain == Domain::kSurface && method->needs_mid);
+    return able && !as_published && interior != Interior::kLinear;
+  }
+};
+
+}  // namespace drape::core

@@ -1,0 +1,216 @@
+#include "core/estimate/selector.h"
+
+#include <numeric>
+#include <unordered_set>
+
+#include "core/base/parallel.h"
+#include "core/base/scramble.h"
+#include "core/estimate/hermite.h"
+#include "core/patch/patches.h"
+
+namespace drape::core {
+namespace {
+
+constexpr std::size_t kFolds = 8, kWanted = 2000;
+constexpr std::size_t kFewestSites = 16, kFewestErrors = 10;
+// A patch's outer rings only support the inner part.
+constexpr std::size_t kPatches = 16, kPatchInner = kWanted * kFolds / kPatches, kPatchSize = 1300;
+
+struct Split {
+  std::vector<std::int32_t> kept, left_out;
+};
+
+std::size_t FoldOf(std::int32_t site) { return (Scramble(site) >> 32) % kFolds; }
+
+Split Fold(std::size_t site_count, std::size_t fold) {
+  Split split;
+  for (std::int32_t site = 0; site < static_cast<std::int32_t>(site_count); ++site) {
+    (FoldOf(site) == fold ? split.left_out : split.kept).push_back(site);
+  }
+  return split;
+}
+
+Split Patch(const Adjacency& adjacency, std::size_t patch) {
+  const auto centre =
+      static_cast<std::int32_t>((2 * patch + 1) * adjacency.point_count() / (2 * kPatches));
+  std::vector<std::int32_t> members{centre};
+  std::unordered_set<std::int32_t> seen{centre};
+  for (std::size_t m = 0; m < members.size(); ++m) {
+    for (const std::int32_t neighbor : adjacency.Of(members[m])) {
+      if (members.size() < kPatchSize && seen.insert(neighbor).second) members.push_back(neighbor);
+    }
+  }
+  Split split;
+  for (std::size_t m = 0; m < members.size(); ++m) {
+    const bool out = m < kPatchInner && FoldOf(members[m]) == patch % kFolds;
+    (out ? split.left_out : split.kept).push_back(members[m]);
+  }
+  return split;
+}
+
+double Sum(const std::vector<double>& numbers) {
+  return std::accumulate(numbers.begin(), numbers.end(), 0.0);
+}
+
+bool IsClearlyLower(const std::vector<double>& errors, const std::vector<double>& standard) {
+  const auto count = static_cast<double>(errors.size());
+  const double gain = (Sum(standard) - Sum(errors)) / count;
+  double variance = 0;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    const double deviation = standard[i] - errors[i] - gain;
+    variance += deviation * deviation / (count - 1);
+  }
+  return gain > 1.5 * std::sqrt(variance / count);
+}
+
+}  // namespace
+
+struct EstimatorSelector::Trial {
+  // The sites left out that lie inside, a block at a time. Only their triangles get patches, so a
+  // block's triangles are numbered by its own points.
+  struct Tests {
+    LocatedBlock located;
+    std::vector<std::int32_t> sites, triangles;
+  };
+
+  void Build(const SiteTriangulation& whole, const Split& split, const Monitor& monitor) {
+    std::vector<Vec3> places;
+    places.reserve(split.kept.size());
+    for (const std::int32_t site : split.kept) places.push_back(whole.sites()[site]);
+    auto built = SiteTriangulation::Build(
+        places, {.curved = whole.space().curved(), .split_hull = true}, monitor);
+    if (!built.ok()) return;  // What is kept lies on a line, so there is nothing to test.
+    triangulated = *std::move(built);
+    source.resize(triangulated->sites().size());
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      source[triangulated->site_of_row()[row]] = split.kept[row];
+    }
+    for (std::size_t first = 0; first < split.left_out.size(); first += kBlockSize) {
+      AddTests(whole, std::span(split.left_out)
+                          .subspan(first, std::min(kBlockSize, split.left_out.size() - first)));
+    }
+  }
+
+  void AddTests(const SiteTriangulation& whole, std::span<const std::int32_t> sites) {
+    PointBlock block;
+    block.count = sites.size();
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      block.points.Set(i, triangulated->space().FromPlace(whole.sites()[sites[i]]));
+    }
+    Tests& added = tests.emplace_back();
+    LocatedBlock& located = added.located;
+    triangulated->locator().Locate(block, located);
+    located.count = 0;
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      if (std::isnan(located.b[0][i])) continue;
+      added.sites.push_back(sites[i]);
+      added.triangles.push_back(located.triangle[i]);
+      for (BlockColumn& b : located.b) b[located.count] = b[i];
+      located.triangle[located.count++] = located.triangle[i];
+    }
+    triangulated->locator().Complete(located);
+    std::iota(located.triangle.begin(), located.triangle.end(), 0);
+  }
+
+  std::vector<double> SquaredErrors(std::span<const double> values, const Method& method,
+                                    Estimator estimator, const Monitor& monitor) const {
+    std::vector<double> errors;
+    if (triangulated == nullptr) return errors;
+    Array<double> kept(source.size());
+    for (std::size_t i = 0; i < source.size(); ++i) kept[i] = values[source[i]];
+    const NearestPoints nearest(triangulated->sites());
+    const Hermite hermite(*triangulated, nearest, std::move(kept),
+                          {.estimator = estimator, .smoothness = method.smoothness}, monitor);
+    Patches patches{.method = &method,
+                    .blend_exponent = method.least_blend_exponent,
+                    .tames_needles = true,
+                    .normalised = triangulated->space().curved(),
+                    .levels = {Level{}}};
+    patches.records.assign(kBlockSize * patches.record_size(), 0);
+    for (const Tests& block : tests) {
+      for (std::size_t i = 0; i < block.sites.size(); ++i) {
+        double* record = &patches.records[i * patches.record_size()];
+        Element element = GeometryOf(triangulated->triangulation(), block.triangles[i], false);
+        if (patches.normalised) method.ordinates(element, record + patches.unit_start());
+        hermite.Fill(block.triangles[i], method, element);
+        method.ordinates(element, record + patches.field_start(0));
+      }
+      BlockColumn predicted;
+      const PatchOutput output{0, {predicted.data()}};
+      EvaluatePatches(patches, block.located, 0, {&output, 1});
+      for (std::size_t i = 0; i < block.sites.size(); ++i) {
+        const double error = predicted[i] - values[block.sites[i]];
+        errors.push_back(error * error);
+      }
+    }
+    return errors;
+  }
+
+  std::unique_ptr<const SiteTriangulation> triangulated;
+  std::vector<std::int32_t> source;  // For each of its sites, that of the whole.
+  std::vector<Tests> tests;
+};
+
+EstimatorSelector::EstimatorSelector(const SiteTriangulation& triangulated,
+                                     const Monitor& monitor) {
+  const std::size_t count = triangulated.sites().size();
+  if (count < kFewestSites) return;
+  const bool patches = count > kPatches * kPatchSize;
+  const auto near = triangulated.neighborhoods(monitor);
+  trials_.resize(patches ? kPatches : std::min(kFolds, (kWanted * kFolds + count - 1) / count));
+  ForChunks(trials_.size(), 1, monitor, [&](std::size_t i, std::size_t /*end*/) {
+    trials_[i].Build(triangulated, patches ? Patch(near->adjacency, i) : Fold(count, i), monitor);
+  });
+}
+
+EstimatorSelector::~EstimatorSelector() = default;
+
+std::vector<double> EstimatorSelector::SquaredErrors(std::span<const double> values,
+                                                     Estimator estimator, int smoothness,
+                                                     const Monitor& monitor) const {
+  const Method& method =
+      *FindMethod(smoothness == 2 ? "hybrid-quintic" : "hybrid-cubic", Domain::kPlane);
+  std::vector<std::vector<double>> parts(trials_.size());
+  ForChunks(trials_.size(), 1, monitor, [&](std::size_t i, std::size_t /*end*/) {
+    parts[i] = trials_[i].SquaredErrors(values, method, estimator, monitor);
+  });
+  std::vector<double> errors;
+  for (const auto& part : parts) errors.insert(errors.end(), part.begin(), part.end());
+  return errors;
+}
+
+Estimator EstimatorSelector::Choose(std::span<const double> values, int smoothness,
+                                    const Monitor& monitor) const {
+  Estimator best = Estimator::kAdaptive;
+  const std::vector<double> standard = SquaredErrors(values, best, smoothness, monitor);
+  double least = Sum(standard);
+  // The values are of size 1, so below this the errors are rounding, and no guide.
+  const double rounding = 1e-28 * static_cast<double>(standard.size());
+  if (standard.size() < kFewestErrors || least < rounding) return best;
+
+  for (const Estimator candidate :
+       {Estimator::kStarPlane, Estimator::kNielson, Estimator::kNielsonTension}) {
+    const std::vector<double> errors = SquaredErrors(values, candidate, smoothness, monitor);
+    if (Sum(errors) < least && IsClearlyLower(errors, standard)) {
+      best = candidate;
+      least = Sum(errors);
+    }
+  }
+  // On smooth data it wins by orders of magnitude, and on rough data it loses by as much.
+  if (smoothness == 2 &&
+      Sum(SquaredErrors(values, Estimator::kPolynomial, 2, monitor)) < least / 2) {
+    best = Estimator::kPolynomial;
+  }
+  return best;
+}
+
+std::int64_t EstimatorSelector::bytes() const {
+  std::int64_t sum = 0;
+  for (const Trial& trial : trials_) {
+    sum +=
+        BytesOf(trial.source, trial.tests) + (trial.triangulated ? trial.triangulated->bytes() : 0);
+  }
+  return sum;
+}
+
+}  // namespace drape::core

@@ -1,0 +1,75 @@
+// What a Model is made of.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <new>
+#include <vector>
+
+#include "core/base/parallel.h"
+#include "core/domain/geometry.h"
+
+namespace drape {
+namespace core {
+
+// Fields that have values in the same rows, and so share a Geometry.
+struct Group {
+  std::vector<std::int64_t> fields;  // Their places in the report.
+  std::vector<std::shared_ptr<const SiteField>> samples;
+  std::shared_ptr<const Geometry> geometry;
+  std::unique_ptr<const FittedFields> fitted;
+};
+
+// A row whose place the first group's Geometry can't give back exactly, as it was skipped or
+// merged. A later fit on the same rows may have a value there.
+struct SpareRow {
+  std::int64_t row;
+  Vec3 place;
+};
+
+// The fields' values at some places, with a flag for each as Model::Evaluate gives.
+struct Predictions {
+  std::vector<std::vector<double>> values;  // For each field.
+  std::vector<std::uint8_t> flags;
+};
+Predictions Predict(const FittedFields& fitted, std::size_t field_count,
+                    std::span<const Vec3> places, Domain domain, const QueryOptions& options,
+                    const Monitor& monitor);
+
+// Errors that are NaN are passed over.
+ErrorSummary Summarise(std::span<const double> errors);
+
+// Runs work that may be cancelled or run out of memory, and turns either into a status.
+template <class Work>
+auto Guarded(const Work& work) -> decltype(work()) {
+  try {
+    return work();
+  } catch (const Cancelled&) {
+    return absl::CancelledError("the work was cancelled");
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError(
+        "the machine is out of memory; use fewer samples or fields");
+  }
+}
+
+}  // namespace core
+
+struct Model::Parts {
+  FitReport report;
+  core::Settings settings;
+  std::vector<core::Group> groups;
+  core::Array<core::SpareRow> spare_rows;
+  std::uint64_t mesh_fingerprint = 0;  // Of the mesh as it was given.
+
+  // For each field, its group and its place in that group.
+  struct Slot {
+    std::size_t group, field;
+  };
+  std::vector<Slot> slots;
+
+  // Sets the slots and the report's memory, once all else is there.
+  void Finish();
+};
+
+}  // namespace drape

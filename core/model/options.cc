@@ -1,0 +1,218 @@
+#include "core/model/options.h"
+
+#include <set>
+
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+
+namespace drape::core {
+namespace {
+
+constexpr std::array<std::string_view, 4> kInteriorNames{"I", "II", "III", "linear"};
+
+template <class Names>
+std::string Listed(const Names& names) {
+  return absl::StrJoin(std::vector<std::string>(names.begin(), names.end()), ", ");
+}
+
+template <class Names>
+absl::StatusOr<int> IndexOf(const Names& names, const std::string& name, const char* option) {
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return found - names.begin();
+  return Invalid(option, " is ", Quoted(name), "; it must be one of ", Listed(names));
+}
+
+template <class Test>
+std::string MethodsThat(const Test& test) {
+  std::set<std::string_view> names;
+  for (const Method& method : AllMethods()) {
+    if (test(method)) names.insert(method.name);
+  }
+  return Listed(names);
+}
+
+absl::StatusOr<const Method*> ChooseMethod(const FitOptions& options, Domain domain) {
+  std::string name = options.method;
+  if (name.empty()) {
+    name = domain == Domain::kSurface ? "zhan" : "hybrid-cubic";
+    if (options.min_value || options.max_value) name = "powell-sabin";
+  }
+  if (const Method* method = FindMethod(name, domain)) return method;
+  const bool known = std::ranges::count(AllMethods(), name, &Method::name) > 0;
+  return Invalid(
+      "method is ", Quoted(name),
+      known ? absl::StrCat(", which does not work on the domain ", std::string(DomainName(domain)))
+            : "",
+      "; it must be one of ", MethodsThat([&](const Method& s) { return s.WorksOn(domain); }));
+}
+
+absl::Status CheckNumbers(const FitOptions& options) {
+  if (options.radius && !(*options.radius >= 1e-100 && *options.radius <= 1e100)) {
+    return Invalid("radius is ", Exact(*options.radius), "; it must lie between 1e-100 and 1e100");
+  }
+  if (options.max_distance && !(*options.max_distance > 0)) {
+    return Invalid("max_distance is ", Exact(*options.max_distance), "; it must be positive");
+  }
+  if (options.vertex_count && *options.vertex_count < 3) {
+    return Invalid("vertex_count is ", *options.vertex_count, "; it must be at least 3");
+  }
+  if (options.center &&
+      !std::ranges::all_of(*options.center, [](double x) { return std::isfinite(x); })) {
+    return Invalid("center must be three finite numbers");
+  }
+  const double min = options.min_value.value_or(-kInfinity),
+               max = options.max_value.value_or(kInfinity);
+  if (!(min <= max) || min == kInfinity || max == -kInfinity) {
+    return Invalid("bounds are ", Exact(min), " and ", Exact(max),
+                   "; they must be numbers, the first no greater than the second");
+  }
+  return absl::OkStatus();
+}
+
+// An option, whether it was given, and whether something else leaves it a meaning.
+struct Pairing {
+  const char* option;
+  bool given, has_meaning;
+  std::string reason;
+};
+
+std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_derivatives) {
+  const Method& method = *s.method;
+  const bool on_mesh = s.domain == Domain::kSurface, smooth = method.smoothness > 0;
+  const bool cubic = method.needs_mid && method.smoothness == 1;
+  const bool second_order = s.interior == Interior::kII || s.interior == Interior::kIII;
+  const bool estimator = !o.estimator.empty() && o.estimator != NameOf(Estimator::kAuto);
+  const std::string with = absl::StrCat("with the method ", std::string(method.name));
+  const std::string on = absl::StrCat("on the domain ", std::string(DomainName(s.domain)));
+  return {
+      {"rescale", o.rescale, s.domain == Domain::kPlane, on + ": it is for the plane's two axes"},
+      {"radius", o.radius.has_value(), s.domain == Domain::kSphere, on + ": it is for the sphere"},
+      {"center", o.center.has_value(), s.domain == Domain::kSphereLike,
+       on + ": it is for a sphere-like body"},
+      {"max_distance", o.max_distance.has_value(), on_mesh, on + ": it is for a mesh"},
+      {"vertex_count", o.vertex_count.has_value(), !on_mesh,
+       on + ", whose mesh has its own vertices"},
+      {"vertex_count", o.vertex_count.has_value(),
+       method.ordinates != nullptr && method.smoothness < 2,
+       with + ": a two-stage fit gives values and gradients at vertices, for the C1 methods or "
+              "linear"},
+      {"estimator", estimator, smooth, with + ", which needs no derivatives"},
+      {"estimator", estimator, !on_mesh, on + ", which fits derivatives over the mesh's own rings"},
+      {"estimator", estimator, !o.vertex_count,
+       "with vertex_count: a two-stage fit makes its own estimates"},
+      {"a known derivative", has_derivatives, smooth, with + ", which needs no derivatives"},
+      {"a known derivative", has_derivatives, !o.vertex_count,
+       "with vertex_count: a two-stage fit takes values alone"},
+      {"interior", !o.interior.empty(), cubic,
+       with + ", which has no interior cubic ordinates to choose"},
+      {"interior II or III", second_order, method.all_interiors, with + "; use hybrid-cubic"},
+      {"interior II or III", second_order, !on_mesh,
+       on + ", whose elements don't see their neighbours"},
+      {"blend_exponent", o.blend_exponent.has_value(), method.least_blend_exponent > 0,
+       with + ", which blends nothing; use hybrid-cubic or hybrid-quintic"},
+      {"as_published", o.as_published, smooth, with + ", which is in none of the papers"},
+      {"as_published", o.as_published, !s.bounded(),
+       "with bounds, which are in none of the papers"},
+  };
+}
+
+absl::Status CheckBounds(const Settings& s) {
+  const bool on_mesh = s.domain == Domain::kSurface;
+  const auto can = [&](const Method& method) {
+    return method.boundable && (method.smoothness == 0 || !on_mesh);
+  };
+  if (!s.bounded() || can(*s.method)) return absl::OkStatus();
+  return Invalid("bounds can't be promised with the method ", std::string(s.method->name),
+                 on_mesh ? " on a mesh" : "", "; use one of ", MethodsThat(can));
+}
+
+template <class T>
+void Fallback(std::optional<T>& option, const std::optional<T>& earlier) {
+  if (!option) option = earlier;
+}
+
+}  // namespace
+
+absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives) {
+  DRAPE_RETURN_IF_ERROR(CheckNumbers(options));
+  DRAPE_ASSIGN_OR_RETURN(method, ChooseMethod(options, domain));
+  Settings s{.domain = domain,
+             .method = method,
+             .blend_exponent = options.blend_exponent.value_or(method->least_blend_exponent),
+             .as_published = options.as_published,
+             .rescale = options.rescale,
+             .min_value = options.min_value.value_or(-kInfinity),
+             .max_value = options.max_value.value_or(kInfinity),
+             .vertex_count = options.vertex_count,
+             .radius = options.radius,
+             .max_distance = options.max_distance};
+  if (const auto& c = options.center) s.center = {(*c)[0], (*c)[1], (*c)[2]};
+
+  if (options.as_published && domain != Domain::kSurface) s.estimator = Estimator::kPublished;
+  if (!options.estimator.empty()) {
+    DRAPE_ASSIGN_OR_RETURN(index, IndexOf(kEstimatorNames, options.estimator, "estimator"));
+    s.estimator = static_cast<Estimator>(index);
+  }
+  // Zhan's own rule is his (5'), and Davydov and Schumaker's elements need nothing at mid-edge.
+  if (options.as_published && (method->name == "zhan" || domain == Domain::kSurface)) {
+    s.interior = Interior::kLinear;
+  }
+  if (!options.interior.empty()) {
+    DRAPE_ASSIGN_OR_RETURN(index, IndexOf(kInteriorNames, options.interior, "interior"));
+    s.interior = static_cast<Interior>(index);
+  }
+
+  for (const Pairing& pairing : Pairings(options, s, has_derivatives)) {
+    if (pairing.given && !pairing.has_meaning) {
+      return Invalid(pairing.option, " has no meaning ", pairing.reason);
+    }
+  }
+  if (s.blend_exponent < method->least_blend_exponent) {
+    return Invalid("blend_exponent is ", s.blend_exponent, "; for ", std::string(method->name),
+                   " to be C", method->smoothness, " it must be at least ",
+                   method->least_blend_exponent);
+  }
+  DRAPE_RETURN_IF_ERROR(CheckBounds(s));
+  return s;
+}
+
+FitOptions Inherit(FitOptions options, const FitReport& report) {
+  const FitOptions& earlier = report.options;
+  // What tunes the earlier method may mean nothing to another.
+  if (options.method.empty() || options.method == report.method) {
+    if (options.method.empty()) options.method = earlier.method;
+    if (options.estimator.empty()) options.estimator = earlier.estimator;
+    if (options.interior.empty()) options.interior = earlier.interior;
+    Fallback(options.blend_exponent, earlier.blend_exponent);
+    options.as_published |= earlier.as_published;
+  }
+  Fallback(options.domain, earlier.domain);
+  options.rescale |= earlier.rescale;
+  if (!options.min_value && !options.max_value) {
+    options.min_value = earlier.min_value;
+    options.max_value = earlier.max_value;
+  }
+  Fallback(options.vertex_count, earlier.vertex_count);
+  Fallback(options.radius, earlier.radius);
+  Fallback(options.center, earlier.center);
+  if (options.missing_values.empty()) options.missing_values = earlier.missing_values;
+  options.skip_invalid |= earlier.skip_invalid;
+  Fallback(options.max_distance, earlier.max_distance);
+  return options;
+}
+
+Settings LinearLike(Settings settings) {
+  settings.method = FindMethod("linear", settings.domain);
+  settings.estimator = Estimator::kAuto;
+  settings.interior = Interior::kI;
+  settings.blend_exponent = 0;
+  settings.as_published = false;
+  return settings;
+}
+
+}  // namespace drape::core
+
+std::string_view drape::DomainName(Domain domain) {
+  constexpr std::array<std::string_view, 4> kNames{"plane", "sphere", "sphere-like", "surface"};
+  return kNames[static_cast<int>(domain)];
+}

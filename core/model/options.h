@@ -1,0 +1,22 @@
+// From the options that a user gives to a fit's settings.
+
+#pragma once
+
+#include "absl/status/statusor.h"
+#include "core/domain/settings.h"
+#include "drape/options.h"
+#include "drape/report.h"
+
+namespace drape::core {
+
+// Refuses, with the reason, any option that is out of range or that the method or the domain would
+// have to ignore. `has_derivatives` says whether some field brings known derivatives.
+absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives);
+
+// `options`, with what it leaves unset taken from an earlier fit.
+FitOptions Inherit(FitOptions options, const FitReport& report);
+
+// The same settings for linear interpolation, as a yardstick.
+Settings LinearLike(Settings settings);
+
+}  // namespace drape::core
