@@ -1,4 +1,4 @@
-"""The client: connects, fits, and lists and removes models."""
+"""The client: connects, and fits models."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import os
 import re
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,11 +16,10 @@ from ._arrays import take_coordinates
 from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings
 from ._errors import DataLossError, DeadlineExceededError, UnavailableError, warn
 from ._fit import Mesh, Upload, fit_options, has_named_fields
-from ._messages import DeleteRequest, DeleteResponse, StatsRequest
 from ._model import Model
 from ._progress import ProgressChoice, reporting
 from ._regrid import regrid
-from .reports import ModelStats, StatsResponse
+from ._session import Session
 
 if TYPE_CHECKING:
     import xarray
@@ -35,17 +33,12 @@ Values = ArrayLike | Mapping[Any, Any]
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 
-class Client:
+class Client(Session):
     """A connection to drape, as `connect` and `local` give it.
 
     Threads may share it, and it can be pickled. A failed call raises a `DrapeError`. As a context
     manager it closes on leaving.
     """
-
-    def __init__(self, connection: Connection, progress: ProgressChoice = None) -> None:
-        self._connection = connection
-        self._progress = progress
-        self._leases = _leases.Leases(connection)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy is most likely in a worker, where nobody sees its progress.
@@ -69,13 +62,6 @@ class Client:
         """Removes this client's temporary models, and ends its connection."""
         self._leases.release_all()
         self._connection.close()
-
-    def _has_ended(self) -> bool:
-        return self._connection.closed
-
-    def _progress_choice(self, keywords: Mapping[str, Any]) -> ProgressChoice:
-        choice: ProgressChoice = keywords.get("progress")
-        return self._progress if choice is None else choice
 
     def fit(
         self,
@@ -148,7 +134,7 @@ class Client:
         span no area is NaN.
         """
         _keywords.check(keywords, _keywords.RegridKeywords)
-        return regrid(self, data, to, keywords)
+        return regrid(self._fit, self._progress_choice(keywords), data, to, keywords)
 
     def model(self, name: str, *, timeout: float | None = None) -> Model:
         """The handle of an existing model. It answers with a dict if it has several fields."""
@@ -157,34 +143,6 @@ class Client:
             raise DataLossError(found.error)
         named_fields = len(found.report.fields) != 1
         return Model(self, name, found.version, found.report, named_fields=named_fields)
-
-    def stats(
-        self, name: str | None = None, *, page_size: int = 0, timeout: float | None = None
-    ) -> StatsResponse:
-        """The server, the fits under way, and the model of that name or else all models.
-
-        Models are fetched `page_size` at a time, and their reports lack fields and warnings.
-        """
-        if name == "":
-            raise ValueError("the model's name is empty")
-
-        def fetch(attempt: Attempt) -> StatsResponse:
-            models: list[ModelStats] = []
-            request = StatsRequest(name or "", page_size)
-            while True:
-                page = attempt.unary("Stats", request, StatsResponse)
-                models += page.models
-                if not page.next_page_token:
-                    return replace(page, models=tuple(models))
-                request = replace(request, page_token=page.next_page_token)
-
-        return self._connection.read(fetch, timeout)
-
-    def delete(self, name: str, *, timeout: float | None = None) -> None:
-        """Removes a model, or raises `NotFoundError`."""
-        self._connection.write(
-            lambda attempt: attempt.unary("Delete", DeleteRequest(name), DeleteResponse), timeout
-        )
 
     def health(self, *, timeout: float | None = 5) -> bool:
         """Whether a server answers and is serving. It needs no token."""

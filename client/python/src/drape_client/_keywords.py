@@ -1,7 +1,7 @@
 """The keyword arguments that several calls share. docs/python.md describes each."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Protocol, TypedDict
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +12,11 @@ from .reports import Domain, Unit
 if TYPE_CHECKING:
     import xarray
 
-    from ._model import Model
+
+class Named(Protocol):
+    """A `Model`, as far as a keyword needs to know it."""
+
+    name: str
 
 
 class CallKeywords(TypedDict, total=False):
@@ -47,7 +51,7 @@ class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
     domain: Domain | None
     center: Sequence[float] | None
     max_distance: float | None
-    like: "Model | str | None"
+    like: Named | str | None
     if_absent: bool
     if_version: int | None
     lease_seconds: float | None

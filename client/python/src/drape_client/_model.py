@@ -15,6 +15,7 @@ from ._messages import GridRequest, QueryOptions, Region
 from ._order import RowOrder
 from ._progress import Progress, reporting
 from ._query import Query, Result
+from ._session import Session
 from ._units import distance
 from .reports import FieldIntegral, FieldValidation, FitReport, ModelStats
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     import xarray
     from typing_extensions import Self, Unpack
 
-    from ._client import Client
     from ._keywords import CallKeywords, GridKeywords, QueryKeywords
 
 
@@ -43,9 +43,9 @@ class Model:
     """
 
     def __init__(
-        self, client: Client, name: str, version: int, report: FitReport, *, named_fields: bool
+        self, client: Session, name: str, version: int, report: FitReport, *, named_fields: bool
     ) -> None:
-        self.client = client
+        self.client: Any = client  # The `Client`, whose module imports this one.
         self.name = name
         self.version = version
         self.report = report
@@ -68,11 +68,16 @@ class Model:
 
     def __exit__(self, *exception: object) -> None:
         """Removes a temporary model now. A named one stays."""
-        self.client._leases.release(self.name)
+        self._session._leases.release(self.name)
+
+    @property
+    def _session(self) -> Session:
+        session: Session = self.client
+        return session
 
     def _keep_alive(self, lease_seconds: float) -> None:
-        self.client._leases.hold(self.name, lease_seconds)
-        weakref.finalize(self, self.client._leases.release_soon, self.name).atexit = False
+        self._session._leases.hold(self.name, lease_seconds)
+        weakref.finalize(self, self._session._leases.release_soon, self.name).atexit = False
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -121,8 +126,8 @@ class Model:
         _keywords.check(keywords, _keywords.QueryKeywords)
         places = Places(take_coordinates(keywords))
         query = Query(self.name, self._options(keywords, hessian), places, with_gradient)
-        with reporting(self.client._progress_choice(keywords)) as report:
-            gathered = self.client._connection.read(
+        with reporting(self._session._progress_choice(keywords)) as report:
+            gathered = self._session._connection.read(
                 lambda attempt: query.run(attempt, report), keywords.get("timeout")
             )
         gathered.allocate(query.options.fields or self.fields)
@@ -160,8 +165,8 @@ class Model:
             keywords.get("step"),
             keywords.get("include_samples", False),
         )
-        with reporting(self.client._progress_choice(keywords)) as report:
-            dataset, warnings = self.client._connection.read(
+        with reporting(self._session._progress_choice(keywords)) as report:
+            dataset, warnings = self._session._connection.read(
                 lambda attempt: fetch_grid(attempt, request, report), keywords.get("timeout")
             )
         warn(warnings, GridWarning)
@@ -171,14 +176,14 @@ class Model:
         self, method: str, request: object, reply_type: Any, stage: str, keywords: CallKeywords
     ) -> Any:
         _keywords.check(keywords, _keywords.CallKeywords)
-        with reporting(self.client._progress_choice(keywords)) as report:
+        with reporting(self._session._progress_choice(keywords)) as report:
 
             def call(attempt: Attempt) -> Any:
                 return attempt.wait_for(
                     method, [request], reply_type, lambda: report and report(Progress(stage))
                 )
 
-            reply = self.client._connection.read(call, keywords.get("timeout"))
+            reply = self._session._connection.read(call, keywords.get("timeout"))
         return self._shaped({field.name: field for field in reply.fields})
 
     def integrate(self, **keywords: Unpack[CallKeywords]) -> FieldIntegral | Any:
@@ -200,8 +205,8 @@ class Model:
 
     def stats(self, *, timeout: float | None = None) -> ModelStats:
         """The model as it is now: its version, its report and the queries served."""
-        return self.client.stats(self.name, timeout=timeout).models[0]
+        return self._session.stats(self.name, timeout=timeout).models[0]
 
     def delete(self, *, timeout: float | None = None) -> None:
         """Removes the model from the server."""
-        self.client.delete(self.name, timeout=timeout)
+        self._session.delete(self.name, timeout=timeout)

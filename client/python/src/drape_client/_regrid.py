@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +12,15 @@ import numpy as np
 from . import _keywords
 from ._arrays import batches, doubles, import_xarray, is_instance
 from ._errors import InvalidArgumentError, warn
-from ._progress import Progress, reporting
+from ._model import Model
+from ._progress import Progress, ProgressChoice, reporting
 from ._wire import Doubles
 
 if TYPE_CHECKING:
     import xarray
 
-    from ._client import Client
+# Fits a model, given its name, values, derivatives, mesh and keywords, and issues no warnings.
+Fit = Callable[[None, Any, None, None, Mapping[str, Any]], Model]
 
 # The steps of one fit share their search for each point. These bound the server's memory.
 _MOST_STEPS = 32
@@ -126,7 +128,9 @@ def _labelled(result: Doubles, data: Any, step_dims: tuple[Hashable, ...], targe
     )
 
 
-def regrid(client: Client, data: Any, to: Any, keywords: Mapping[str, Any]) -> xarray.DataArray:
+def regrid(
+    fit: Fit, progress: ProgressChoice, data: Any, to: Any, keywords: Mapping[str, Any]
+) -> xarray.DataArray:
     """See `Client.regrid`."""
     if not isinstance(data, import_xarray().DataArray):
         raise TypeError("data must be a DataArray; for a Dataset, use dataset.map(client.regrid)")
@@ -150,8 +154,8 @@ def regrid(client: Client, data: Any, to: Any, keywords: Mapping[str, Any]) -> x
     ever = (table.max(step_dims) if step_dims else table).values.ravel()
     fitting |= {name: it.values.ravel() for name, it in sites.items()}
     with (
-        reporting(client._progress_choice(keywords)) as report,
-        client._fit(None, ever, None, None, fitting) as base,
+        reporting(progress) as report,
+        fit(None, ever, None, None, fitting) as base,
     ):
         target = _target_axes(base.grid(**nodes, **quiet) if to is None else to, tuple(sites))
         if clash := {dim for it in target.values() for dim in it.dims} & set(step_dims):
@@ -165,7 +169,7 @@ def regrid(client: Client, data: Any, to: Any, keywords: Mapping[str, Any]) -> x
             if not fields:
                 return []
             try:
-                model = client._fit(None, fields, None, None, quiet | {"like": base})
+                model = fit(None, fields, None, None, quiet | {"like": base})
             except InvalidArgumentError as error:
                 if not _NO_AREA.search(str(error)):
                     raise
