@@ -1,0 +1,1 @@
+drape_add_test(released_test FOLDERS . LIBRARIES drape::client drape::core)

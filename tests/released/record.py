@@ -1,0 +1,118 @@
+"""Records the release that VERSION names, from its own programs. scripts/freeze-api runs it.
+
+It writes tests/data/models/VERSION/, with a stored model and its answers for each of
+model_cases.py, and tests/data/interfaces/VERSION.json. It never writes over a record.
+"""
+
+import json
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import command_interface
+import numpy as np
+import python_interface
+from drape_testing import BIN_DIR, ROOT, Server, run
+from drape_wire import Wire
+from model_calls import call, refit
+from model_cases import cases
+
+
+def compact(value):
+    """Plain JSON, with 13 digits of each number and without a field's unused columns."""
+    if isinstance(value, dict):
+        is_field = "values" in value
+        return {key: compact(it) for key, it in value.items() if not (is_field and it == [])}
+    if isinstance(value, list):
+        return [compact(it) for it in value]
+    if isinstance(value, float):
+        return float(f"{value:.13g}") if np.isfinite(value) else json.dumps(value)
+    return value
+
+
+def middling_gap(case):
+    """A gap that blanks some of the points, in the unit that a bare number has for this model."""
+    if "domain" in case.options:  # Directions, whose gaps are in degrees.
+        return 30 if case.outside is None else 6
+    distances = np.linalg.norm(case.inside[:, None] - case.places, axis=2)
+    gap = np.median(np.nanmin(distances, axis=1))
+    gap = np.radians(gap) * case.options["radius"] if "radius" in case.options else gap
+    return float(f"{gap:.2g}")
+
+
+def questions(case, method):
+    """The calls to make of a model, by their topic."""
+    inside = case.columns(case.inside)
+    is_body = case.options.get("domain") == "DOMAIN_SPHERE_LIKE"
+    hessian = {"hessian": True} if method == "hybrid-quintic" and not is_body else {}
+    yield "inside", "Gradient", {"points": inside, "options": hessian}
+    yield "integral", "Integrate", {}
+
+    yield "gap", "Evaluate", {"points": inside, "options": {"max_gap": middling_gap(case)}}
+    if case.mesh:
+        yield "off the mesh", "Evaluate", {"points": case.columns(case.inside[:3] + 0.05)}
+    elif case.options.get("domain"):
+        places = {"lon": [175.0, -175.0], "lat": [-10.0, 0.0]}
+        yield "by longitude", "Gradient", {"points": places, "options": hessian}
+
+    if case.outside is not None:
+        outside = case.columns(case.outside)
+        yield "outside", "Evaluate", {"points": outside}
+        has_slope = method not in ("linear", "nearest") and "bounds" not in case.options
+        for kind in ["NEAREST", "LINEAR"] if has_slope else ["NEAREST"]:
+            options = {"extrapolation": f"EXTRAPOLATION_{kind}"}
+            yield (
+                f"extrapolated {kind.lower()}",
+                "Gradient",
+                {"points": outside, "options": options},
+            )
+
+
+def record_model(wire, name, case):
+    fit = compact(case.request())
+    if case.like:
+        call(wire, "Fit", "first", compact(case.request() | {"fields": [case.wave("other", 1)]}))
+    fitted = refit(wire, name, "first", fit) if case.like else call(wire, "Fit", name, fit)
+    del fitted["report"]["memory_bytes"]  # It is of the model in memory, whose form is free.
+    calls = {}
+    for topic, method, request in questions(case, fitted["report"]["method"]):
+        reply = compact(call(wire, method, name, request))
+        calls[topic] = {"method": method, "request": request, "reply": reply}
+    return {"fit": fit, "version": fitted["version"], "report": fitted["report"], "calls": calls}
+
+
+def record_models(folder):
+    with tempfile.TemporaryDirectory() as store, Server("--data-dir", store) as server:
+        wire = Wire(server.address)
+        for name, case in cases().items():
+            text = json.dumps(record_model(wire, name, case), separators=(",", ":"))
+            (folder / f"{name}.json").write_text(text + "\n")
+            shutil.copy(Path(store) / f"{name}.drape", folder)
+
+
+def record(data):
+    version = (ROOT / "VERSION").read_text().strip()
+    models, interface = data / "models" / version, data / "interfaces" / f"{version}.json"
+    if models.exists() or interface.exists():
+        sys.exit(f"release {version} is recorded already; raise VERSION to record another")
+    if run(BIN_DIR / "drape-server", "--version").stdout.split()[-1] != version:
+        sys.exit(f"the programs in {BIN_DIR} are not of release {version}; run scripts/build")
+
+    with tempfile.TemporaryDirectory() as draft, tempfile.TemporaryDirectory() as scratch:
+        record_models(Path(draft))
+        with Server() as server:
+            commands = command_interface.outcomes(server, command_interface.COMMANDS, Path(scratch))
+        found = {
+            "flags": command_interface.flags(),
+            "commands": commands,
+            "python": python_interface.names(),
+        }
+        shutil.copytree(draft, models, copy_function=shutil.copyfile)
+    interface.parent.mkdir(exist_ok=True)
+    interface.write_text(json.dumps(found, indent=1) + "\n")
+    print(f"Recorded release {version}. Add its digests to tests/released/test_records.py.")
+
+
+if __name__ == "__main__":
+    record(ROOT / "tests" / "data")
