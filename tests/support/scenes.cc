@@ -123,6 +123,9 @@ std::string Describe(const std::string& scene, const FitOptions& options) {
 testing::AssertionResult SameBits(const Answers& a, const Answers& b) {
   const std::vector<double> first = NumbersOf(a), second = NumbersOf(b);
   if (first.size() != second.size()) return testing::AssertionFailure() << "the sizes differ";
+  if (std::ranges::all_of(a.values, [](double value) { return std::isnan(value); })) {
+    return testing::AssertionFailure() << "there is no value to compare";
+  }
   if (a.flags != b.flags) return testing::AssertionFailure() << "the flags differ";
   for (std::size_t i = 0; i < first.size(); ++i) {
     if (std::isnan(first[i]) && std::isnan(second[i])) continue;

@@ -57,7 +57,7 @@ Extrapolation BoldestExtrapolation(const FitOptions& options);
 // For SCOPED_TRACE.
 std::string Describe(const std::string& scene, const FitOptions& options);
 
-// Whether two results have the same bits. All NaNs count as one.
+// Whether two results have the same bits. All NaNs count as one, but NaNs alone prove nothing.
 testing::AssertionResult SameBits(const Answers& a, const Answers& b);
 // The largest length of a difference, or NaN if one is.
 double LargestDifference(const std::vector<Vec3>& a, const std::vector<Vec3>& b);

@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 from drape_cli import columns
 from drape_testing import ROOT
@@ -23,11 +24,33 @@ COUNTS = {
     "plane-nan-values": (36, 0, 0),
     "sphere-grid-0-360": (0, 89, 89),
 }
+# The files' own tolerances admit any sound cubic. These are the default's root mean square and
+# worst errors. The other cases are of linear or constant fields, which leave only rounding.
+ERRORS = {
+    "plane-collinear-hull": (8.6e-6, 4.2e-5),
+    "plane-collinear-start": (1.1e-5, 4.6e-5),
+    "plane-duplicates": (4.1e-6, 1.6e-5),
+    "plane-epoch-seconds": (2.2e-5, 8.1e-5),
+    "plane-nan-values": (5.3e-6, 1.7e-5),
+    "plane-near-duplicates": (8.1e-6, 3.1e-5),
+    "plane-regular-grid": (3.4e-6, 7.7e-6),
+    "plane-rescale-axes": (4.2e-6, 1.1e-5),
+    "plane-survey-lines": (2.2e-3, 5.4e-3),
+    "plane-tiny-coordinates": (8.9e-6, 2.8e-5),
+    "plane-utm-offset": (1.0e-5, 3.2e-5),
+    "sphere-city-block": (7.7e-6, 2.4e-5),
+    "sphere-date-line": (4.1e-6, 2.2e-5),
+    "sphere-exact-hemisphere": (3.6e-5, 1.6e-4),
+    "sphere-grid-0-360": (1.2e-4, 6.8e-4),
+    "sphere-mixed-longitudes": (4.4e-5, 1.8e-4),
+    "sphere-one-hemisphere": (1.1e-5, 3.9e-5),
+    "sphere-pole-queries": (8.4e-5, 3.3e-4),
+}
 
 
 def test_no_case_is_left_out():
     names = {path.name.removesuffix(".fit.csv") for path in CASES.glob("*.fit.csv")}
-    assert names == {*FITTED, *REFUSED} > set(COUNTS)
+    assert names == {*FITTED, *REFUSED} > {*COUNTS, *ERRORS}
 
 
 @pytest.mark.parametrize("name", FITTED)
@@ -49,6 +72,16 @@ def test_case_is_answered_within_its_tolerance(shared_server, name):
     ):
         good = math.isnan(value) if math.isnan(expect) else abs(value - expect) <= tol
         assert good, f"row {row}: {value}, not {expect} within {tol}"
+
+    value, expect = np.array([found["value"], found["expect"]])[:, ~np.isnan(found["expect"])]
+    errors = np.abs(value - expect)
+    if name in ERRORS:
+        # Both sides are held, so that a threefold loss fails whatever has been gained before.
+        shares = np.array([np.sqrt(np.mean(errors**2)), errors.max()]) / ERRORS[name]
+        assert shares.max() < 1.5, "the default has become less accurate"
+        assert shares.min() > 0.5, "the default has become more accurate: lower its ERRORS"
+    else:
+        assert errors.max() < 1e-14 * np.abs(expect).max()
 
 
 @pytest.mark.parametrize("name", REFUSED)

@@ -156,6 +156,7 @@ def test_a_grid_is_a_dataset_of_evaluates_values(client, globe):
     grid = model.grid(region=(170, 200, -20, 40), size=(700, 500))
     assert (grid.t.dims, grid.t.shape) == (("lat", "lon"), (500, 700))
     assert [grid.lon[0], grid.lon[-1], grid.lat[0], grid.lat[-1]] == [170, 200, -20, 40]
+    assert grid.t.notnull().all()
     expected = model(lon=grid.lon, lat=grid.lat)
     assert_array_equal(grid.t, expected["t"].transpose("lat", "lon"))
     assert_array_equal(grid.lat_fit, expected["lat"].transpose("lat", "lon"))

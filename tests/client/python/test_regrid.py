@@ -50,6 +50,7 @@ def test_a_step_equals_its_own_fit_whatever_is_missing(client, globe, rng):
     assert result.lat.max() > 70
     assert result[1].isnull().all()
     for step in (0, 2, 3):
+        assert result[step].notnull().mean() > 0.3
         model = client.fit(lon=lon, lat=lat, values=values[step], **options)
         assert_array_equal(result[step], model(lon=result.lon, lat=result.lat, max_gap=4).T)
 

@@ -125,6 +125,7 @@ def test_new_values_refit_and_cannot_be_written_in_place(points):
 def test_a_pickled_interpolator_or_a_lost_model_is_fitted_again(client, points):
     interpolator = ours.CloughTocher2DInterpolator(points, field(points, "linear"))
     expected, saved = interpolator(XI), pickle.dumps(interpolator)
+    assert np.isfinite(expected).any()
     client.delete(interpolator._model.name)
     assert_array_equal(interpolator(XI), expected)
     assert_array_equal(pickle.loads(saved)(XI), expected)

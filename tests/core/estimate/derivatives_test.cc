@@ -1,5 +1,6 @@
 // Samples that bring their own derivatives, and the choice of an estimator for those that don't.
 
+#include "tests/support/meshes.h"
 #include "tests/support/scenes.h"
 
 namespace drape::test {
@@ -105,20 +106,72 @@ TEST(Estimators, TheReportNamesTheOneThatWasUsed) {
   }
 }
 
+// Judged at new points. No one estimator is the best on all of these data.
+TEST(Estimators, AutoPredictsAsWellAsItsBestCandidate) {
+  struct Data {
+    std::string name, method;
+    Function function;
+    double noise;
+  };
+  const Function slow = [](const Vec3& p) { return Jet{std::sin(Dot(p, {5, 3, 4}))}; };
+  const Function fast = [](const Vec3& p) { return Jet{std::sin(20 * p.x) * std::cos(17 * p.y)}; };
+  for (const Scene& scene : {Square(600), Globe(2000)}) {
+    const Places places = scene.Inside(4000);
+    for (const Data& data : std::vector<Data>{{"smooth", "hybrid-cubic", slow, 0},
+                                              {"noisy", "hybrid-cubic", slow, 1},
+                                              {"sparse", "hybrid-cubic", fast, 0},
+                                              {"smooth", "hybrid-quintic", slow, 0},
+                                              {"noisy", "hybrid-quintic", slow, 0.1}}) {
+      SCOPED_TRACE(scene.name + ", " + data.name + ", " + data.method);
+      std::vector<double> values = ValuesOf(data.function, scene.sites);
+      const std::vector<double> noise = Noise(values.size(), 1);
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] += data.noise * noise[i];
+      const auto error_of = [&](const char* estimator) {
+        const ModelPtr model = scene.Fit(values, {.method = data.method, .estimator = estimator});
+        return ErrorsOf(*model, data.function, places).rmse;
+      };
+      std::vector errors{error_of("adaptive"), error_of("star-plane"), error_of("nielson"),
+                         error_of("nielson-tension")};
+      if (data.method == "hybrid-quintic") errors.push_back(error_of("polynomial"));
+      const auto [best, worst] = std::ranges::minmax(errors);
+      EXPECT_LT(error_of("auto"), 1.05 * best);
+      EXPECT_GT(worst, 1.4 * best) << "these data no longer tell the estimators apart";
+    }
+  }
+}
+
 TEST(InteriorRules, UnsafeEdgesFallBackAndAreCounted) {
-  const auto count = [](const Places& sites, Domain domain, const char* rule) {
-    const Samples samples = HermiteSamplesOf(sites, domain, SphereFunction);
+  struct Outcome {
+    std::int64_t fallback_count;
+    double error;
+  };
+  const auto fit = [](const Shape& shape, Domain domain, const char* rule) {
+    const Samples samples = HermiteSamplesOf(shape.vertices, domain, SphereFunction);
     const FitOptions options{.domain = domain, .interior = rule, .as_published = true};
     const ModelPtr model = Must(Model::Fit(samples, options));
-    EXPECT_LT(ErrorsOf(*model, SphereFunction, {sites[0] * 0.5 + sites[1] * 0.5}).max_error, 10);
-    return model->report().fields[0].fallback_edge_count;
+    // The rules shape only the insides of the triangles.
+    Places places = RandomOnFaces(shape, 500, 1);
+    if (domain == Domain::kSphere) std::ranges::transform(places, places.begin(), core::Unit);
+    return Outcome{model->report().fields[0].fallback_edge_count,
+                   ErrorsOf(*model, SphereFunction, places).max_error};
   };
+  const Shape sliver{.vertices = {{0, 0, 0}, {1, 0, 0}, {0.5, 1, 0}, {0.5, 1e-4, 0}},
+                     .triangles = {{0, 1, 3}, {1, 2, 3}, {2, 0, 3}}};
   for (const char* rule : {"II", "III"}) {
-    // Both rules are singular on each of the octahedron's edges.
-    EXPECT_EQ(count(Octahedron(0).vertices, Domain::kSphere, rule), 12);
-    EXPECT_EQ(count(Octahedron(2).vertices, Domain::kSphere, rule), 0);
+    SCOPED_TRACE(rule);
+    // Both rules are singular on each of the octahedron's edges, so the field is rule I's.
+    const Outcome coarse = fit(Octahedron(0), Domain::kSphere, rule);
+    EXPECT_EQ(coarse.fallback_count, 12);
+    EXPECT_NEAR(coarse.error, fit(Octahedron(0), Domain::kSphere, "I").error, 1e-12);
+
+    const Outcome fine = fit(Octahedron(2), Domain::kSphere, rule);
+    EXPECT_EQ(fine.fallback_count, 0);
+    EXPECT_LT(fine.error / fit(Octahedron(2), Domain::kSphere, "I").error, 0.8);
+
     // Of the three inner edges, two have the sliver on one side.
-    EXPECT_EQ(count({{0, 0, 0}, {1, 0, 0}, {0.5, 1, 0}, {0.5, 1e-4, 0}}, Domain::kPlane, rule), 2);
+    const Outcome thin = fit(sliver, Domain::kPlane, rule);
+    EXPECT_EQ(thin.fallback_count, 2);
+    EXPECT_LT(thin.error / fit(sliver, Domain::kPlane, "I").error, 1.05);
   }
 }
 

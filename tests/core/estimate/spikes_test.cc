@@ -88,14 +88,29 @@ Scene CrossingTracks(std::uint64_t seed) {
   return scene;
 }
 
-// How far the field leaves the range of its values, in multiples of that range.
+// Random places inside the samples' hull. Only from outside it is one sample the rightmost of all.
+Places InHull(const Scene& scene) {
+  Places places = scene.Inside(4000);
+  std::erase_if(places, [&](const Vec3& place) {
+    const auto turn = [](const Vec3& a, const Vec3& b) { return a.x * b.y - a.y * b.x; };
+    Vec3 rightmost = scene.sites[0] - place;
+    for (const Vec3& site : scene.sites) {
+      if (turn(rightmost, site - place) < 0) rightmost = site - place;
+    }
+    return std::ranges::none_of(
+        scene.sites, [&](const Vec3& site) { return turn(rightmost, site - place) < 0; });
+  });
+  return places;
+}
+
+// How far the field leaves the range of its values, in multiples of that range. It is NaN if the
+// field is, anywhere between the samples.
 double Overshoot(const Scene& scene, const std::vector<double>& values, const FitOptions& options) {
   const auto [low, high] = std::ranges::minmax(values);
-  double most = 0;
-  for (const double value : Query(*scene.Fit(values, options), scene.Inside(4000)).values) {
-    if (!std::isnan(value)) most = std::max({most, low - value, value - high});
-  }
-  return most / (high - low);
+  const std::vector<double> found = Query(*scene.Fit(values, options), InHull(scene)).values;
+  std::vector<double> clamped = found;
+  for (double& value : clamped) value = std::clamp(value, low, high);
+  return ErrorsOf(found, clamped).max_error / (high - low);
 }
 
 TEST(Spikes, NoisyTracksAlongTheHullMakeNone) {

@@ -65,22 +65,52 @@ TEST(Validate, DoesNotDependOnTheOrderOfTheRows) {
   EXPECT_EQ(forwards.worst[0].row, 151 - backwards.worst[0].row);
 }
 
-TEST(Validate, WorksWithOtherMethodsAndOptions) {
-  const std::vector<FitOptions> settings{{.method = "hybrid-quintic", .estimator = "polynomial"},
+// The errors at the square's inner samples, each from a fit of all the others.
+ErrorSummary LeavingEachOut(const Scene& square, const FitOptions& options) {
+  const Places inner(square.sites.begin(), square.sites.end() - 4);
+  std::vector<double> predicted;
+  for (std::size_t row = 0; row < inner.size(); ++row) {
+    std::vector<double> values = ValuesOf(Franke, square.sites);
+    values[row] = core::kNaN;
+    predicted.push_back(Query(*square.Fit(values, options), {inner[row]}).values[0]);
+  }
+  return ErrorsOf(predicted, ValuesOf(Franke, inner));
+}
+
+TEST(Validate, OfFewSamplesIsLeavingEachOutWithAnyMethodAndOptions) {
+  const std::vector<FitOptions> settings{{},
+                                         {.method = "hybrid-quintic", .estimator = "polynomial"},
                                          {.method = "nearest"},
                                          {.interior = "II"},
                                          {.as_published = true},
                                          {.rescale = true},
                                          {.min_value = 0},
-                                         {.vertex_count = 40}};
-  const Scene scene = Square();
+                                         {.vertex_count = 20}};
+  const Scene scene = Square(60);
   for (const FitOptions& options : settings) {
     SCOPED_TRACE(Describe(scene.name, options));
     const FieldValidation result =
         Must(scene.Fit(ValuesOf(Franke, scene.sites), options)->Validate(0))[0];
-    EXPECT_THAT(result.tested_count, testing::AllOf(testing::Gt(120), testing::Le(146)));
-    EXPECT_THAT(result.errors.rmse, testing::AllOf(testing::Gt(1e-4), testing::Lt(0.1)));
+    const ErrorSummary expected = LeavingEachOut(scene, options);
+    EXPECT_EQ(result.tested_count, 56);
+    EXPECT_NEAR(result.errors.rmse, expected.rmse, 1e-12);
+    EXPECT_NEAR(result.errors.mean_absolute_error, expected.mean_absolute_error, 1e-12);
+    EXPECT_NEAR(result.errors.max_error, expected.max_error, 1e-12);
     EXPECT_THAT(result.worst, testing::IsEmpty());
+  }
+}
+
+TEST(Validate, InFoldsItsErrorsAreNearThoseOfLeavingEachOut) {
+  const Scene scene = Square(150);
+  for (const FitOptions& options : std::vector<FitOptions>{
+           {.estimator = "adaptive"}, {.method = "nearest"}, {.vertex_count = 40}}) {
+    const FieldValidation result =
+        Must(scene.Fit(ValuesOf(Franke, scene.sites), options)->Validate(0))[0];
+    EXPECT_THAT(result.tested_count, testing::AllOf(testing::Gt(120), testing::Le(146)));
+    EXPECT_THAT(
+        result.errors.mean_absolute_error / LeavingEachOut(scene, options).mean_absolute_error,
+        testing::AllOf(testing::Gt(0.9), testing::Lt(1.6)))
+        << Describe(scene.name, options);
   }
 }
 

@@ -170,6 +170,7 @@ def test_a_grid_has_exactly_the_values_of_evaluate(wire, request_, across, up):
     reply = wire.one("Evaluate", query | {"points": dict(zip(axes, nodes, strict=True))})
     assert [field.name for field in first.fields] == [field.name for field in reply.fields]
     np.testing.assert_array_equal(joined(blocks, field=-1), joined([reply], field=-1))
+    assert np.isfinite(joined(blocks, field=-1)).any()
     assert sum(block.outside_count for block in blocks) == reply.outside_count
     assert [it.offset + i for it in blocks for i in it.extrapolated] == reply.extrapolated
 

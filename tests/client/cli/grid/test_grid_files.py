@@ -111,6 +111,7 @@ GRIDS = {
 
 def assert_nodes(found, expected, tolerance=0):
     x, y, values = found
+    assert np.isfinite(values).any()
     order = np.lexsort((x, y))
     np.testing.assert_allclose(x[order], expected.iloc[:, 0], rtol=0, atol=1e-8)
     np.testing.assert_allclose(y[order], expected.iloc[:, 1], rtol=0, atol=1e-8)

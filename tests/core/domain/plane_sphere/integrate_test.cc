@@ -44,6 +44,45 @@ TEST(Integrate, AgreesWithASumOverAFineGrid) {
   }
 }
 
+// The field's integral over a triangle, by the centroid rule on each of 6 n^2 pieces.
+double CentroidSum(const Model& model, const Places& corners, int n) {
+  const Vec3 centre = (corners[0] + corners[1] + corners[2]) * (1.0 / 3);
+  Places centroids;
+  for (int piece = 0; piece < 6; ++piece) {
+    const Vec3 &corner = corners[piece / 2], &other = corners[(piece / 2 + 1 + piece % 2) % 3];
+    const Vec3 u = (corner - centre) * (1.0 / n), v = ((corner + other) * 0.5 - centre) * (1.0 / n);
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; i + j < n; ++j) {
+        centroids.push_back(centre + u * (i + 1.0 / 3) + v * (j + 1.0 / 3));
+        if (i + j < n - 1) centroids.push_back(centre + u * (i + 2.0 / 3) + v * (j + 2.0 / 3));
+      }
+    }
+  }
+  long double sum = 0;
+  for (const double value : Query(model, centroids).values) sum += value;
+  const double area = Norm(Cross(corners[1] - corners[0], corners[2] - corners[0])) / 2;
+  return static_cast<double>(sum / centroids.size()) * area;
+}
+
+// The hybrid cubic's blend is rational. It cancels in the integral only where it treats the three
+// edges alike, which in a needle it does not.
+TEST(Integrate, IsExactForPlanarCubicsButTheHybridsNeedles) {
+  for (const double width : {0.9, 0.01}) {
+    const Places corners{{0, 0, 0}, {width, 0, 0}, {0.3 * width, 1, 0}};
+    for (const std::string method : {"hybrid-cubic", "clough-tocher", "zhan", "linear"}) {
+      Samples samples = SamplesOf(corners, Domain::kPlane, {1, 2, 0.5});
+      if (method != "linear") samples.fields[0] = {"f", {1, 2, 0.5}, {1, -2, 3}, {2, 1, -3}};
+      const ModelPtr model = Must(Model::Fit(samples, {.method = method}));
+      // Richardson's extrapolation leaves an error of about 1e-13.
+      const double exact =
+          (4 * CentroidSum(*model, corners, 256) - CentroidSum(*model, corners, 128)) / 3;
+      EXPECT_NEAR(Must(model->Integrate())[0].integral / exact, 1,
+                  method == "hybrid-cubic" && width < 0.3 ? 1e-8 : 1e-12)
+          << method << ", width " << width;
+    }
+  }
+}
+
 TEST(Integrate, OnTheWholeSphereInTheRadiusUnit) {
   const Scene scene = Globe(2000);
   for (FitOptions options : AllVariants()) {
