@@ -1,5 +1,7 @@
 #include "client/cli/command.h"
 
+#include "client/cli/distance.h"
+
 namespace drape::cli {
 
 void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options) {
@@ -16,11 +18,13 @@ void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options) {
                  options->set_extrapolation(choice == "nearest" ? v1::EXTRAPOLATION_NEAREST
                                                                 : v1::EXTRAPOLATION_LINEAR);
                });
-  flags.Positive(
-      "--max-gap", "D",
-      "Give nan farther than D from every sample (on the sphere: degrees, or the unit of "
-      "the fit's --radius)",
-      [options](double gap) { options->set_max_gap(gap); });
+  DeclareDistanceFlag(flags, "--max-gap", "D",
+                      "Give nan farther than D from every sample; on the sphere give a unit, as in "
+                      "150km, 800m or 1.5deg (bare: degrees, or the unit of the fit's --radius)",
+                      [options](double gap, v1::Unit unit) {
+                        options->set_max_gap(gap);
+                        options->set_max_gap_unit(unit);
+                      });
   flags.Positive("--max-distance", "D", "On a mesh, how far from it a point may lie",
                  [options](double distance) { options->set_max_distance(distance); });
 }

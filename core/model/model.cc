@@ -6,6 +6,7 @@
 
 #include "core/base/status.h"
 #include "core/model/columns.h"
+#include "core/model/gap.h"
 #include "core/model/model_state.h"
 #include "core/space/block.h"
 
@@ -39,16 +40,6 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
                    settings.bounded() ? "would pass this model's bounds"
                                       : "needs a continuous slope, which this model's method lacks",
                    "; use nearest extrapolation");
-  }
-  if (options.max_gap && !(*options.max_gap > 0)) {
-    return Invalid("max_gap is ", Exact(*options.max_gap), "; it must be positive");
-  }
-  const bool in_degrees = (settings.domain == Domain::kSphere && !settings.radius) ||
-                          settings.domain == Domain::kSphereLike;
-  if (in_degrees && options.max_gap > 180) {
-    return Invalid("max_gap is ", Exact(*options.max_gap),
-                   ", but for this model it is in degrees of ",
-                   "arc, up to 180; to give it as a length, fit a sphere with a radius (--radius)");
   }
   if (options.max_distance && settings.domain != Domain::kSurface) {
     return Invalid("max_distance has no meaning on the domain ",
@@ -138,6 +129,7 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
                              std::span<const FieldOutput> outputs,
                              std::span<std::uint8_t> flags) const {
   DRAPE_RETURN_IF_ERROR(core::CheckQueryOptions(options, parts_->settings));
+  DRAPE_ASSIGN_OR_RETURN(bare_options, core::WithBareGap(options, parts_->report));
   DRAPE_ASSIGN_OR_RETURN(columns, core::ColumnsOf(points, "points"));
   DRAPE_RETURN_IF_ERROR(core::CheckColumnsSuit(columns, parts_->settings.domain, true));
   if (!flags.empty() && flags.size() < points.size())
@@ -162,7 +154,8 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
   std::ranges::fill(flags, 0);
   return core::Guarded([&] {
     for (const auto& [group, its_outputs] : wanted) {
-      core::EvaluateGroup(*parts_->groups[group].fitted, points, options, its_outputs, flags, {});
+      core::EvaluateGroup(*parts_->groups[group].fitted, points, bare_options, its_outputs, flags,
+                          {});
     }
     return absl::OkStatus();
   });

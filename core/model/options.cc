@@ -50,6 +50,9 @@ absl::Status CheckNumbers(const FitOptions& options) {
   if (options.radius && !(*options.radius >= 1e-100 && *options.radius <= 1e100)) {
     return Invalid("radius is ", Exact(*options.radius), "; it must lie between 1e-100 and 1e100");
   }
+  if (options.radius_unit == DistanceUnit::kDegrees) {
+    return Invalid("`radius` is in deg, but it is a length; give it in km or m");
+  }
   if (options.max_distance && !(*options.max_distance > 0)) {
     return Invalid("max_distance is ", Exact(*options.max_distance), "; it must be positive");
   }
@@ -87,6 +90,8 @@ std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_d
   return {
       {"rescale", o.rescale, s.domain == Domain::kPlane, on + ": it is for the plane's two axes"},
       {"radius", o.radius.has_value(), s.domain == Domain::kSphere, on + ": it is for the sphere"},
+      {"radius_unit", o.radius_unit != DistanceUnit::kUnspecified, o.radius.has_value(),
+       "without `radius`"},
       {"center", o.center.has_value(), s.domain == Domain::kSphereLike,
        on + ": it is for a sphere-like body"},
       {"max_distance", o.max_distance.has_value(), on_mesh, on + ": it is for a mesh"},
@@ -193,6 +198,10 @@ FitOptions Inherit(FitOptions options, const FitReport& report) {
     options.max_value = earlier.max_value;
   }
   Fallback(options.vertex_count, earlier.vertex_count);
+  // A new radius may well be in another unit.
+  if (!options.radius && options.radius_unit == DistanceUnit::kUnspecified) {
+    options.radius_unit = earlier.radius_unit;
+  }
   Fallback(options.radius, earlier.radius);
   Fallback(options.center, earlier.center);
   if (options.missing_values.empty()) options.missing_values = earlier.missing_values;

@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/rpc/convert.h"
 #include "server/rpc/limits.h"
 #include "server/rpc/requests.h"
 
@@ -50,6 +51,8 @@ Frame FrameOf(const PointsView& points, int derivative_order) {
 constexpr std::int64_t kReplyHeaderBytes = 40;
 constexpr std::int64_t kFramingBytes = 6;
 constexpr std::int64_t kPositionBytes = 3;
+// More than a GapWarning takes, with the field's name in it.
+constexpr std::int64_t kWarningBytes = 2048;
 
 // Lengthens an empty column without writing to it.
 double* Extend(google::protobuf::RepeatedField<double>& column, int count) {
@@ -79,6 +82,7 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
                        "; it must be a value of drape.v1.Extrapolation"));
   }
   if (options.has_max_gap()) out.max_gap = options.max_gap();
+  ASSIGN_OR_RETURN(out.max_gap_unit, ToUnit(options.max_gap_unit(), "max_gap_unit"));
   if (options.has_max_distance()) out.max_distance = options.max_distance();
   return out;
 }
@@ -94,7 +98,7 @@ absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOpt
 
   const Frame widest = FrameOf({}, answerer.options_.derivative_order);
   const int entry_count = 3 + 2 * (widest.gradient_count + widest.hessian_count);
-  answerer.fixed_bytes_ = kReplyHeaderBytes;
+  answerer.fixed_bytes_ = kReplyHeaderBytes + (options.has_max_gap() ? kWarningBytes : 0);
   for (const FieldOutput& output : answerer.outputs_) {
     answerer.fixed_bytes_ += answerer.handle_->model->report().fields[output.field].name.size() +
                              entry_count * kFramingBytes;
@@ -137,6 +141,12 @@ std::int64_t Answerer::BytesPerPoint(const PointsView& points) const {
 
 std::size_t Answerer::MaxPoints(const PointsView& points) const {
   return std::max<std::int64_t>(1, (kMaxReplyBytes - fixed_bytes_) / BytesPerPoint(points));
+}
+
+absl::StatusOr<std::optional<std::string>> Answerer::GapWarning(const PointsView& points) const {
+  std::vector<std::size_t> fields(outputs_.size());
+  std::ranges::transform(outputs_, fields.begin(), &FieldOutput::field);
+  return handle_->model->GapWarning(points, options_, fields);
 }
 
 absl::StatusOr<std::int64_t> Answerer::Fill(

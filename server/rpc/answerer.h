@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -35,6 +37,9 @@ class Answerer {
     offset_ += points.size();
     return absl::OkStatus();
   }
+
+  // Model::GapWarning for this stream's options and fields. Any reply has room for it.
+  absl::StatusOr<std::optional<std::string>> GapWarning(const PointsView& points) const;
 
  private:
   Answerer(ModelHandle handle, MemoryBudget& budget)

@@ -45,6 +45,7 @@ void Fill(const FitOptions& options, v1::FitOptions& out) {
   if (options.max_value) out.mutable_bounds()->set_max(*options.max_value);
   if (options.vertex_count) out.set_vertex_count(*options.vertex_count);
   if (options.radius) out.set_radius(*options.radius);
+  out.set_radius_unit(static_cast<v1::Unit>(options.radius_unit));
   if (options.center) out.mutable_center()->Add(options.center->begin(), options.center->end());
   out.mutable_missing_values()->Add(options.missing_values.begin(), options.missing_values.end());
   out.set_skip_invalid(options.skip_invalid);
@@ -74,6 +75,13 @@ void Fill(const MeshReport& mesh, v1::MeshReport& out) {
 }
 
 }  // namespace
+
+absl::StatusOr<DistanceUnit> ToUnit(v1::Unit unit, const char* name) {
+  static_assert(static_cast<int>(DistanceUnit::kMeters) == v1::Unit_MAX, "the enums are alike");
+  if (v1::Unit_IsValid(unit)) return static_cast<DistanceUnit>(unit);
+  return absl::InvalidArgumentError(
+      absl::StrCat("`", name, "` is ", unit, "; it must be a value of drape.v1.Unit"));
+}
 
 absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   RETURN_IF_ERROR(CheckKnown(options));
@@ -106,6 +114,7 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   if (options.bounds().has_max()) out.max_value = options.bounds().max();
   if (options.has_vertex_count()) out.vertex_count = options.vertex_count();
   if (options.has_radius()) out.radius = options.radius();
+  ASSIGN_OR_RETURN(out.radius_unit, ToUnit(options.radius_unit(), "radius_unit"));
   if (options.center_size() == 3) {
     out.center = {options.center(0), options.center(1), options.center(2)};
   }

@@ -9,6 +9,9 @@
 
 namespace drape::server {
 
+// `name` is the option's, for the error.
+absl::StatusOr<DistanceUnit> ToUnit(v1::Unit unit, const char* name);
+
 absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options);
 
 // The options that concern the registry and not the engine.

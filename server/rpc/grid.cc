@@ -1,9 +1,11 @@
 // The Grid RPC.
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 
+#include "absl/functional/function_ref.h"
 #include "server/base/status.h"
 #include "server/rpc/answerer.h"
 #include "server/rpc/convert.h"
@@ -33,6 +35,17 @@ PointsView Places(bool geographic, std::span<const double> across, std::span<con
   return geographic ? PointsView{.lon = across, .lat = up} : PointsView{.x = across, .y = up};
 }
 
+// A few thousand of `values`, in an order that falls in step with no lattice of samples. Two lists
+// made with kAcross and kUp pair up into points that cover a rectangle evenly: the R2 sequence.
+constexpr double kAcross = 0.7548776662466927, kUp = kAcross * kAcross;
+std::vector<double> Scattered(std::span<const double> values, double stride) {
+  std::vector<double> some(4096);
+  for (std::size_t i = 0; i < some.size(); ++i) {
+    some[i] = values[static_cast<std::size_t>(std::fmod(i * stride, 1) * values.size())];
+  }
+  return some;
+}
+
 class GridStream {
  public:
   GridStream(Backend& backend, Call& call, ModelHandle handle, Answerer answerer)
@@ -56,6 +69,10 @@ class GridStream {
     RETURN_IF_ERROR(
         memory.GrowTo((2 * block + 3 * (width + axes.rows.size())) * sizeof(double), "the grid"));
     RETURN_IF_ERROR(SendStart(request, axis_view));
+    const auto gap_warning = [&] {
+      return answerer_.GapWarning(
+          Places(axes.geographic, Scattered(axes.columns, kAcross), Scattered(axes.rows, kUp)));
+    };
     std::vector<double> across(block), up(block);
     for (std::size_t done = 0; done < total; done += block) {
       const std::size_t count = std::min(block, total - done);
@@ -66,7 +83,8 @@ class GridStream {
         std::fill_n(&up[i], run, axes.rows[(done + i) / width]);
         i += run;
       }
-      RETURN_IF_ERROR(SendValues(Places(axes.geographic, across, up).Slice(0, count)));
+      RETURN_IF_ERROR(
+          SendValues(Places(axes.geographic, across, up).Slice(0, count), total, gap_warning));
     }
     return absl::OkStatus();
   }
@@ -91,9 +109,14 @@ class GridStream {
       const auto corners = std::span(mesh.triangles).subspan(3 * start, 3 * count);
       part.mutable_mesh()->mutable_triangles()->Add(corners.begin(), corners.end());
     }));
+    const auto gap_warning = [&] {
+      return answerer_.GapWarning({Scattered(vertices.x, kAcross), Scattered(vertices.y, kAcross),
+                                   Scattered(vertices.z, kAcross)});
+    };
     const std::size_t block = std::min(kBlockSize, answerer_.MaxPoints(vertices));
     for (std::size_t done = 0; done < vertices.size(); done += block) {
-      RETURN_IF_ERROR(SendValues(vertices.Slice(done, std::min(block, vertices.size() - done))));
+      RETURN_IF_ERROR(SendValues(vertices.Slice(done, std::min(block, vertices.size() - done)),
+                                 vertices.size(), gap_warning));
     }
     return absl::OkStatus();
   }
@@ -132,8 +155,17 @@ class GridStream {
     return absl::OkStatus();
   }
 
-  absl::Status SendValues(const PointsView& nodes) {
+  // Answers the next of `total` nodes. `gap_warning` is asked at the last of them, and only if the
+  // grid is blank enough to deserve it.
+  absl::Status SendValues(
+      const PointsView& nodes, std::size_t total,
+      absl::FunctionRef<absl::StatusOr<std::optional<std::string>>()> gap_warning) {
     RETURN_IF_ERROR(answerer_.Answer(nodes, values_));
+    blank_count_ += values_.outside_count();
+    if (values_.offset() + nodes.size() == total && 10 * blank_count_ > 9 * total) {
+      ASSIGN_OR_RETURN(const std::optional<std::string> warning, gap_warning());
+      if (warning) values_.add_warnings(*warning);
+    }
     backend_.CountPoints(call_, *handle_, nodes.size());
     return call_.Write(values_);
   }
@@ -143,6 +175,7 @@ class GridStream {
   const ModelHandle handle_;
   Answerer answerer_;
   v1::GridResponse values_;
+  std::size_t blank_count_ = 0;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "absl/strings/str_split.h"
+#include "client/cli/distance.h"
 #include "client/cli/output/report.h"
 
 namespace drape::cli {
@@ -62,8 +63,14 @@ void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
                 [=](int64_t m) { options->set_blend_exponent(static_cast<int32_t>(m)); });
   flags.Switch("--as-published", "Use the papers' exact form, which is less accurate",
                [=] { options->set_as_published(true); });
-  flags.Positive("--radius", "R", "The sphere's radius, for gradients, areas and gaps (default: 1)",
-                 [=](double radius) { options->set_radius(radius); });
+  DeclareDistanceFlag(
+      flags, "--radius", "R",
+      "The sphere's radius, such as 6371km, for gradients, areas and gaps (default: "
+      "the unit sphere, and the Earth for gaps in km or m)",
+      [=](double radius, v1::Unit unit) {
+        options->set_radius(radius);
+        options->set_radius_unit(unit);
+      });
   flags.Add("--center", "X,Y,Z", "The centre of a sphere-like body", [=](const std::string& text) {
     const absl::StatusOr<std::vector<double>> center = ParseNumbers(text, 3, 3);
     if (center.ok()) options->mutable_center()->Assign(center->begin(), center->end());

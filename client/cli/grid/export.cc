@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
+#include <iterator>
 #include <string_view>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -74,7 +76,9 @@ absl::Status WritePrj(const GridTarget& target) {
   return absl::OkStatus();
 }
 
-void Summarize(const GridTarget& target, const RowAssembler& rows) {
+using Warnings = std::vector<std::string>;
+
+void Summarize(const GridTarget& target, const RowAssembler& rows, const Warnings& warnings) {
   const GridLayout& layout = rows.layout();
   if (target.path != "-") {
     Note(absl::StrFormat(
@@ -82,7 +86,8 @@ void Summarize(const GridTarget& target, const RowAssembler& rows) {
         target.path, layout.x.size(), layout.y.size(), layout.x_name(), layout.x.min(),
         layout.x.max(), layout.y_name(), layout.y.min(), layout.y.max(), rows.blank_count()));
   }
-  if (rows.blank_count() == rows.node_count()) {
+  std::ranges::for_each(warnings, Warn);
+  if (warnings.empty() && rows.blank_count() == rows.node_count()) {
     Warn("every node lies outside a field's data or in a gap; check --region and --max-gap");
   }
 }
@@ -111,6 +116,7 @@ absl::StatusOr<GridFormat> GridFormatOf(const std::string& path) {
 
 absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
   std::optional<RowAssembler> rows;
+  Warnings warnings;
   absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
     rows.emplace([&](GridLayout& layout) {
       layout.model = target.model;
@@ -121,6 +127,7 @@ absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
     absl::Status status = call([&](const v1::GridResponse& reply) {
       // On a terminal the bar would get between the lines of standard output.
       if (path != "-") bar.Update("gridding", rows->received_count(), rows->node_count());
+      std::ranges::copy(reply.warnings(), std::back_inserter(warnings));
       return About(target.path, rows->Add(reply));
     });
     if (status.ok()) status = About(target.path, rows->Finish());
@@ -130,15 +137,19 @@ absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
     }
     return status;
   });
-  if (written.ok()) Summarize(target, *rows);
+  if (written.ok()) Summarize(target, *rows, warnings);
   return written;
 }
 
 absl::Status ExportVertices(const GridCall& call, const GridTarget& target) {
   std::string summary;
+  Warnings warnings;
   absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
     VertexAssembler vertices;
-    absl::Status called = call([&](const v1::GridResponse& reply) { return vertices.Add(reply); });
+    absl::Status called = call([&](const v1::GridResponse& reply) {
+      std::ranges::copy(reply.warnings(), std::back_inserter(warnings));
+      return vertices.Add(reply);
+    });
     if (!called.ok()) return called;
     const absl::StatusOr<VertexValues> values = std::move(vertices).Finish();
     if (!values.ok()) return values.status();
@@ -148,6 +159,7 @@ absl::Status ExportVertices(const GridCall& call, const GridTarget& target) {
                                                                 : WriteVertexCsv(path, *values));
   });
   if (written.ok() && target.path != "-") Note(summary);
+  if (written.ok()) std::ranges::for_each(warnings, Warn);
   return written;
 }
 

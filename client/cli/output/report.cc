@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/distance.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/csv.h"
 
@@ -105,7 +106,8 @@ std::string OptionsText(const v1::FitOptions& options) {
                                    end(bounds.has_max(), bounds.max())));
   add(!options.like().empty(), "--like " + options.like());
   add(options.has_vertex_count(), StrCat("--vertices ", options.vertex_count()));
-  add(options.has_radius(), "--radius " + FormatNumber(options.radius()));
+  add(options.has_radius(),
+      "--radius " + FormatNumber(options.radius()) + UnitSymbol(options.radius_unit()));
   add(!options.center().empty(),
       "--center " + absl::StrJoin(options.center(), ",",
                                   [](std::string* out, double c) { AppendNumber(*out, c); }));
