@@ -1,6 +1,6 @@
 // What a domain provides. A Geometry is all that depends on the samples' places alone, and
-// FittedFields are some fields fitted over one. Both are immutable, and safe to share between
-// threads.
+// FittedFields are some fields fitted over one. Both are safe to share between threads, and neither
+// ever changes its answers, though a Geometry fills caches.
 //
 // A "place" is a point as the user means it: (x, y, 1) on the plane, a unit vector on the sphere,
 // and (x, y, z) on a sphere-like body or a mesh. A "site" is a distinct place with samples.

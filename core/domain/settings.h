@@ -5,16 +5,17 @@
 #include <optional>
 
 #include "core/base/vec3.h"
-#include "core/estimate/estimator.h"
 #include "core/patch/method.h"
 #include "drape/options.h"
 
 namespace drape::core {
 
+struct Estimator;
+
 struct Settings {
   Domain domain = Domain::kPlane;
   const Method* method = nullptr;
-  Estimator estimator = Estimator::kAuto;
+  const Estimator* estimator = nullptr;  // Null leaves the choice to each field.
   Interior interior = Interior::kI;
   int blend_exponent = 0;
   bool as_published = false;

@@ -1,28 +1,102 @@
-// The ways to find derivatives from values.
+// The table of estimators: the ways to get from values at sites to data at vertices, on the plane
+// and the sphere.
+//
+// An estimator is a constant in its family's folder, and a row of the table in estimator.cc.
 
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/estimate/vertex_data.h"
+#include "core/locate/site_triangulation.h"
+#include "core/patch/method.h"
+#include "drape/report.h"
 
 namespace drape::core {
 
-enum class Estimator : std::uint8_t {
-  kAuto,
-  kAdaptive,
-  kStarPlane,
-  kNielson,
-  kNielsonTension,
-  kPolynomial,
-  kPublished
+struct Estimator;
+
+// All that is given for one field's estimate, but for its values. Gradients and bounds are in the
+// units of those values and of the triangulation's space.
+struct EstimateRequest {
+  const Estimator& estimator;
+  const SiteTriangulation& triangulated;
+  const Method& method;
+  Interior interior = Interior::kI;
+  bool as_published = false;
+  // Empty, or for each site a gradient that replaces the estimated one, unless it is NaN.
+  std::span<const Vec3> known_gradients;
+  std::optional<Interval> bounds;
+
+  const Triangulation& triangulation() const { return triangulated.triangulation(); }
+  bool KnowsGradient(std::size_t site) const {
+    return site < known_gradients.size() && !std::isnan(known_gradients[site].x);
+  }
 };
 
-inline constexpr std::array<std::string_view, 7> kEstimatorNames{
-    "auto", "adaptive", "star-plane", "nielson", "nielson-tension", "polynomial", "published"};
+// Which guards an estimator's data pass through. guards/guards.h describes each.
+struct Guards {
+  bool pull_towards_plane = false;
+  bool cap_rise = false;
+  bool clamp_hull_values = false;
+  bool cap_rise_at_hull = false;
+  bool pull_mid_edge = false;
+};
 
-inline std::string_view NameOf(Estimator estimator) {
-  return kEstimatorNames[static_cast<int>(estimator)];
-}
+// Those of an estimator whose polynomials at the sites are carried out to the hull.
+inline constexpr Guards kSiteGuards{
+    .cap_rise = true, .clamp_hull_values = true, .cap_rise_at_hull = true, .pull_mid_edge = true};
+
+// A slope's doubt runs from 0 to 1: how much of it may be noise. None is taken as less than this.
+inline constexpr double kLeastDoubt = 0.05;
+
+struct Estimator {
+  std::string_view name;
+  // Whether the option `estimator` takes its name. If not, another option brings it in.
+  bool chosen_by_name = true;
+  // Whether "auto" tries it against the adaptive estimator.
+  bool tried_by_auto = false;
+  // False: the sites are vertices and keep their values, and it gives VertexData::fits about them.
+  // True: the sites stand apart, and it gives a value and a gradient at every vertex.
+  bool smooths = false;
+  // Whether it gives second derivatives, where the sites are enough to fix them.
+  bool gives_hessians = false;
+  Guards guards;
+  // The doubt that the guards assume if it leaves VertexData::doubts empty.
+  double doubt = 0.5;
+
+  // Places the vertices, from the rows' places alone, so that fields can share them.
+  absl::StatusOr<SiteTriangulation::Parts> (*triangulate)(
+      std::span<const Vec3> places, const TriangulationOptions& options,
+      const Monitor& monitor) = TriangulateSites;
+  // `values` has one for each site, of size about 1 or less.
+  VertexData (*estimate)(const EstimateRequest& request, Array<double> values,
+                         const Monitor& monitor) = nullptr;
+  // Optional: the derivatives at a point of the edge between two vertices. Without them, an edge's
+  // follow from those at its ends.
+  std::optional<Jet> (*on_edge)(const EstimateRequest& request, const VertexData& data,
+                                std::int32_t from, std::int32_t to, const Vec3& point) = nullptr;
+};
+
+// The name that leaves the choice to an EstimatorSelector.
+inline constexpr std::string_view kAutoEstimator = "auto";
+
+std::span<const Estimator* const> AllEstimators();
+
+// What the option `estimator` takes: "auto", and those that are chosen by name.
+std::vector<std::string_view> EstimatorNames();
+
+// Null unless an estimator is chosen by that name.
+const Estimator* FindEstimator(std::string_view name);
+
+// Runs the request's estimator and its guards, which leaves data at every vertex. A method that
+// needs no derivatives takes the sites' values as they are, unless the estimator smooths.
+absl::StatusOr<VertexData> EstimateVertexData(const EstimateRequest& request, Array<double> values,
+                                              const Monitor& monitor);
 
 }  // namespace drape::core

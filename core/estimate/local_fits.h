@@ -1,4 +1,4 @@
-// What an estimator gives: a polynomial about each site.
+// A polynomial about each site.
 
 #pragma once
 
@@ -6,17 +6,10 @@
 #include <span>
 
 #include "core/base/array.h"
-#include "core/estimate/least_squares.h"
+#include "core/estimate/least_squares/polynomial.h"
 #include "core/space/space.h"
 
 namespace drape::core {
-
-// A field's value and derivatives at a point.
-struct Jet {
-  double value;
-  Vec3 gradient;
-  Hessian hessian;
-};
 
 // The Taylor polynomial of a field about each site, in that site's Chart, less its constant term.
 class LocalFits {
@@ -24,8 +17,12 @@ class LocalFits {
   LocalFits() = default;
   // The coefficients start uninitialised.
   LocalFits(std::size_t count, int degree)
-      : degree_(degree), stride_(TermCount(degree) - 1), coefficients_(count * stride_) {}
+      : size_(count),
+        degree_(degree),
+        stride_(TermCount(degree) - 1),
+        coefficients_(count * stride_) {}
 
+  std::size_t size() const { return size_; }
   int degree() const { return degree_; }
   // The coefficients of x, y, x^2, xy, ...
   double* operator[](std::size_t site) { return &coefficients_[site * stride_]; }
@@ -43,11 +40,8 @@ class LocalFits {
     for (double& coefficient : std::span((*this)[site], stride_)) coefficient *= factor;
   }
 
-  // Empty, or for each site from 0 to 1: how little its derivatives say about the space between it
-  // and its neighbours, because the data there are rough.
-  Array<float> caution;
-
  private:
+  std::size_t size_ = 0;
   int degree_ = 0;
   std::size_t stride_ = 0;
   Array<double> coefficients_;

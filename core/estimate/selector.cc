@@ -1,20 +1,21 @@
 #include "core/estimate/selector.h"
 
 #include <numeric>
-#include <unordered_set>
 
 #include "core/base/parallel.h"
 #include "core/base/scramble.h"
-#include "core/estimate/hermite.h"
-#include "core/patch/patches.h"
+#include "core/estimate/adaptive/adaptive.h"
+#include "core/estimate/elements.h"
+#include "core/estimate/polynomial/polynomial.h"
+#include "core/triangulation/rings.h"
 
 namespace drape::core {
 namespace {
 
 constexpr std::size_t kFolds = 8, kWanted = 2000;
 constexpr std::size_t kFewestSites = 16, kFewestErrors = 10;
-// A patch's outer rings only support the inner part.
-constexpr std::size_t kPatches = 16, kPatchInner = kWanted * kFolds / kPatches, kPatchSize = 1300;
+// Only a region's inner sites are tested. Its outer rings give those their neighbours.
+constexpr std::size_t kRegions = 16, kRegionInner = kWanted * kFolds / kRegions, kRegionSize = 1300;
 
 struct Split {
   std::vector<std::int32_t> kept, left_out;
@@ -30,19 +31,17 @@ Split Fold(std::size_t site_count, std::size_t fold) {
   return split;
 }
 
-Split Patch(const Adjacency& adjacency, std::size_t patch) {
+Split Region(const Adjacency& adjacency, std::size_t region) {
   const auto centre =
-      static_cast<std::int32_t>((2 * patch + 1) * adjacency.point_count() / (2 * kPatches));
-  std::vector<std::int32_t> members{centre};
-  std::unordered_set<std::int32_t> seen{centre};
-  for (std::size_t m = 0; m < members.size(); ++m) {
-    for (const std::int32_t neighbor : adjacency.Of(members[m])) {
-      if (members.size() < kPatchSize && seen.insert(neighbor).second) members.push_back(neighbor);
-    }
+      static_cast<std::int32_t>((2 * region + 1) * adjacency.point_count() / (2 * kRegions));
+  Rings rings({adjacency.first, adjacency.neighbor}, {.enough = kRegionSize});
+  rings.StartAt(centre);
+  while (!rings.Grow().empty()) {
   }
+  const auto members = rings.members().first(std::min(kRegionSize, rings.members().size()));
   Split split;
   for (std::size_t m = 0; m < members.size(); ++m) {
-    const bool out = m < kPatchInner && FoldOf(members[m]) == patch % kFolds;
+    const bool out = m < kRegionInner && FoldOf(members[m]) == region % kFolds;
     (out ? split.left_out : split.kept).push_back(members[m]);
   }
   return split;
@@ -77,10 +76,10 @@ struct EstimatorSelector::Trial {
     std::vector<Vec3> places;
     places.reserve(split.kept.size());
     for (const std::int32_t site : split.kept) places.push_back(whole.sites()[site]);
-    auto built = SiteTriangulation::Build(
-        places, {.curved = whole.space().curved(), .split_hull = true}, monitor);
-    if (!built.ok()) return;  // What is kept lies on a line, so there is nothing to test.
-    triangulated = *std::move(built);
+    const TriangulationOptions options{.curved = whole.space().curved(), .split_hull = true};
+    auto parts = TriangulateSites(places, options, monitor);
+    if (!parts.ok()) return;  // What is kept lies on a line, so there is nothing to test.
+    triangulated = std::make_unique<SiteTriangulation>(*std::move(parts), options);
     source.resize(triangulated->sites().size());
     for (std::size_t row = 0; row < places.size(); ++row) {
       source[triangulated->site_of_row()[row]] = split.kept[row];
@@ -113,14 +112,13 @@ struct EstimatorSelector::Trial {
   }
 
   std::vector<double> SquaredErrors(std::span<const double> values, const Method& method,
-                                    Estimator estimator, const Monitor& monitor) const {
+                                    const Estimator& estimator, const Monitor& monitor) const {
     std::vector<double> errors;
     if (triangulated == nullptr) return errors;
     Array<double> kept(source.size());
     for (std::size_t i = 0; i < source.size(); ++i) kept[i] = values[source[i]];
-    const NearestPoints nearest(triangulated->sites());
-    const Hermite hermite(*triangulated, nearest, std::move(kept),
-                          {.estimator = estimator, .smoothness = method.smoothness}, monitor);
+    const EstimateRequest request{estimator, *triangulated, method};
+    const VertexData data = *EstimateVertexData(request, std::move(kept), monitor);  // No bounds.
     Patches patches{.method = &method,
                     .blend_exponent = method.least_blend_exponent,
                     .tames_needles = true,
@@ -129,11 +127,8 @@ struct EstimatorSelector::Trial {
     patches.records.assign(kBlockSize * patches.record_size(), 0);
     for (const Tests& block : tests) {
       for (std::size_t i = 0; i < block.sites.size(); ++i) {
-        double* record = &patches.records[i * patches.record_size()];
-        Element element = GeometryOf(triangulated->triangulation(), block.triangles[i], false);
-        if (patches.normalised) method.ordinates(element, record + patches.unit_start());
-        hermite.Fill(block.triangles[i], method, element);
-        method.ordinates(element, record + patches.field_start(0));
+        WriteRecord(request, data, block.triangles[i], patches, 0,
+                    &patches.records[i * patches.record_size()]);
       }
       BlockColumn predicted;
       const PatchOutput output{0, {predicted.data()}};
@@ -155,18 +150,19 @@ EstimatorSelector::EstimatorSelector(const SiteTriangulation& triangulated,
                                      const Monitor& monitor) {
   const std::size_t count = triangulated.sites().size();
   if (count < kFewestSites) return;
-  const bool patches = count > kPatches * kPatchSize;
-  const auto near = triangulated.neighborhoods(monitor);
-  trials_.resize(patches ? kPatches : std::min(kFolds, (kWanted * kFolds + count - 1) / count));
+  const bool regional = count > kRegions * kRegionSize;
+  const auto neighborhoods = triangulated.neighborhoods(monitor);
+  trials_.resize(regional ? kRegions : std::min(kFolds, (kWanted * kFolds + count - 1) / count));
   ForChunks(trials_.size(), 1, monitor, [&](std::size_t i, std::size_t /*end*/) {
-    trials_[i].Build(triangulated, patches ? Patch(near->adjacency, i) : Fold(count, i), monitor);
+    trials_[i].Build(triangulated, regional ? Region(neighborhoods->adjacency, i) : Fold(count, i),
+                     monitor);
   });
 }
 
 EstimatorSelector::~EstimatorSelector() = default;
 
 std::vector<double> EstimatorSelector::SquaredErrors(std::span<const double> values,
-                                                     Estimator estimator, int smoothness,
+                                                     const Estimator& estimator, int smoothness,
                                                      const Monitor& monitor) const {
   const Method& method =
       *FindMethod(smoothness == 2 ? "hybrid-quintic" : "hybrid-cubic", Domain::kPlane);
@@ -179,29 +175,28 @@ std::vector<double> EstimatorSelector::SquaredErrors(std::span<const double> val
   return errors;
 }
 
-Estimator EstimatorSelector::Choose(std::span<const double> values, int smoothness,
-                                    const Monitor& monitor) const {
-  Estimator best = Estimator::kAdaptive;
-  const std::vector<double> standard = SquaredErrors(values, best, smoothness, monitor);
+const Estimator& EstimatorSelector::Choose(std::span<const double> values, int smoothness,
+                                           const Monitor& monitor) const {
+  const Estimator* best = &kAdaptiveEstimator;
+  const std::vector<double> standard = SquaredErrors(values, *best, smoothness, monitor);
   double least = Sum(standard);
   // The values are of size 1, so below this the errors are rounding, and no guide.
   const double rounding = 1e-28 * static_cast<double>(standard.size());
-  if (standard.size() < kFewestErrors || least < rounding) return best;
+  if (standard.size() < kFewestErrors || least < rounding) return *best;
 
-  for (const Estimator candidate :
-       {Estimator::kStarPlane, Estimator::kNielson, Estimator::kNielsonTension}) {
-    const std::vector<double> errors = SquaredErrors(values, candidate, smoothness, monitor);
+  for (const Estimator* candidate : AllEstimators()) {
+    if (!candidate->tried_by_auto) continue;
+    const std::vector<double> errors = SquaredErrors(values, *candidate, smoothness, monitor);
     if (Sum(errors) < least && IsClearlyLower(errors, standard)) {
       best = candidate;
       least = Sum(errors);
     }
   }
   // On smooth data it wins by orders of magnitude, and on rough data it loses by as much.
-  if (smoothness == 2 &&
-      Sum(SquaredErrors(values, Estimator::kPolynomial, 2, monitor)) < least / 2) {
-    best = Estimator::kPolynomial;
+  if (smoothness == 2 && Sum(SquaredErrors(values, kPolynomialEstimator, 2, monitor)) < least / 2) {
+    best = &kPolynomialEstimator;
   }
-  return best;
+  return *best;
 }
 
 std::int64_t EstimatorSelector::bytes() const {

@@ -111,7 +111,7 @@ std::size_t Locator::Locate(const PointBlock& block, LocatedBlock& located) cons
   std::size_t outside_count = 0;
   for (const std::size_t i : std::span(stuck.of).first(stuck.count)) {
     const Vec3 p = block.points[i];
-    const Coordinates b = std::isnan(p.x) ? kNowhere : Settle(p, located.triangle[i]);
+    const Coordinates b = std::isnan(p.x) ? kNowhere : WalkCarefully(p, located.triangle[i]);
     for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = b[corner];
     if (std::isnan(b[0])) ++outside_count;
   }
@@ -134,7 +134,7 @@ void Locator::Differentiate(const PointBlock& block, LocatedBlock& located) cons
 
 // The careful walk, for a point near an edge or beyond the boundary. Choosing at random among the
 // edges that face the point ends in any triangulation (Devillers, Pion and Teillaud).
-Coordinates Locator::Settle(const Vec3& p, std::int32_t& t) const {
+Coordinates Locator::WalkCarefully(const Vec3& p, std::int32_t& t) const {
   bool beyond_boundary = false, arrived = false;
   for (std::size_t step = 0; !arrived; ++step) {
     if (step > 8 * triangulation_.triangles.size() + 64)

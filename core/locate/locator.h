@@ -34,7 +34,7 @@ class Locator {
  private:
   template <class Frame>
   void Build(Array<Frame>& frames);
-  Coordinates Settle(const Vec3& p, std::int32_t& triangle) const;
+  Coordinates WalkCarefully(const Vec3& p, std::int32_t& triangle) const;
 
   const Triangulation& triangulation_;
   Boundary boundary_;

@@ -41,40 +41,40 @@ SeedGrid::SeedGrid(std::span<const Vec2> points) {
 }
 
 void SeedGrid::Sow(Walk walk) {
-  const Patch top{0, width_, height_, origin_, cell_size_};
+  const Tile top{0, width_, height_, origin_, cell_size_};
   ForChunks(top.height, kMostWalks, {},
             [&](std::size_t first_row, std::size_t /*end*/) { SowStrip(top, first_row, 0, walk); });
 }
 
 // Each row of the strip has a walk of its own, from cell to cell, and all advance together.
-void SeedGrid::SowStrip(const Patch& patch, std::size_t first_row, std::int32_t from, Walk walk) {
-  const std::size_t rows = std::min(kMostWalks, patch.height - first_row);
-  const Vec2& size = patch.cell_size;
+void SeedGrid::SowStrip(const Tile& tile, std::size_t first_row, std::int32_t from, Walk walk) {
+  const std::size_t rows = std::min(kMostWalks, tile.height - first_row);
+  const Vec2& size = tile.cell_size;
   std::array<Vec2, kMostWalks> middles;
   std::array<std::int32_t, kMostWalks> triangles;
   for (std::size_t k = 0; k < rows; ++k) {
-    middles[k] = {patch.low.x + size.x / 2,
-                  patch.low.y + (static_cast<double>(first_row + k) + 0.5) * size.y};
+    middles[k] = {tile.low.x + size.x / 2,
+                  tile.low.y + (static_cast<double>(first_row + k) + 0.5) * size.y};
     walk({&middles[k], 1}, {&from, 1});
     triangles[k] = from;
   }
-  for (std::size_t x = 0; x < patch.width; ++x) {
+  for (std::size_t x = 0; x < tile.width; ++x) {
     for (std::size_t k = 0; k < rows; ++k)
-      middles[k].x = patch.low.x + (static_cast<double>(x) + 0.5) * size.x;
+      middles[k].x = tile.low.x + (static_cast<double>(x) + 0.5) * size.x;
     walk({middles.data(), rows}, {triangles.data(), rows});
     for (std::size_t k = 0; k < rows; ++k) {
-      std::int32_t& cell = cells_[patch.first + (first_row + k) * patch.width + x];
+      std::int32_t& cell = cells_[tile.first + (first_row + k) * tile.width + x];
       if (cell >= 0) {
         cell = triangles[k];
         continue;
       }
       const auto [first, bits] = Decode(cell);
       const std::size_t side = std::size_t{1} << bits;
-      const Patch children{first,
-                           side,
-                           side,
-                           {middles[k].x - size.x / 2, middles[k].y - size.y / 2},
-                           {std::ldexp(size.x, -bits), std::ldexp(size.y, -bits)}};
+      const Tile children{first,
+                          side,
+                          side,
+                          {middles[k].x - size.x / 2, middles[k].y - size.y / 2},
+                          {std::ldexp(size.x, -bits), std::ldexp(size.y, -bits)}};
       for (std::size_t row = 0; row < side; row += kMostWalks)
         SowStrip(children, row, triangles[k], walk);
     }

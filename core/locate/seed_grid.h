@@ -72,11 +72,11 @@ class SeedGrid {
 
   void Divide(std::size_t first, std::size_t count, Array<Cursor> inside, int depth, int bits_used);
   // Rows of equal cells, the first of them at `low`.
-  struct Patch {
+  struct Tile {
     std::size_t first, width, height;
     Vec2 low, cell_size;
   };
-  void SowStrip(const Patch& patch, std::size_t first_row, std::int32_t from, Walk walk);
+  void SowStrip(const Tile& tile, std::size_t first_row, std::int32_t from, Walk walk);
 
   Vec2 origin_{}, cell_size_{}, density_{}, limit_{};
   std::uint32_t width_ = 1, height_ = 1;

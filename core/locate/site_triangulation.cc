@@ -9,6 +9,7 @@ struct StoredSpace {
   Space space;
   double resolution;
 };
+static_assert(sizeof(StoredSpace) == 32, "It is stored raw.");
 
 bool CanBeUndone(const Triangulation& triangulation, const HullSplit& split) {
   const std::int64_t sites = std::ssize(triangulation.points) - split.point_count();
@@ -36,82 +37,7 @@ bool CanBeUndone(const Triangulation& triangulation, const HullSplit& split) {
   });
 }
 
-}  // namespace
-
-absl::StatusOr<std::unique_ptr<const SiteTriangulation>> SiteTriangulation::Build(
-    std::span<const Vec3> places, const Options& options, const Monitor& monitor) {
-  DRAPE_ASSIGN_OR_RETURN(sites, Triangulate(places, options.curved, options.rescale, monitor));
-  auto triangulated = std::make_unique<SiteTriangulation>();
-  Triangulation& triangulation = triangulated->triangulation_ = std::move(sites.triangulation);
-  triangulated->site_of_row_ = std::move(sites.site_of_row);
-  if (options.split_hull) {
-    auto near = std::make_shared<Neighborhoods>(triangulation.space, triangulation.points,
-                                                triangulation.triangles, monitor);
-    triangulated->split_ = SplitHull(triangulation, *near, monitor);
-    triangulated->neighborhoods_ = std::move(near);
-  }
-  return triangulated;
-}
-
-void SiteTriangulation::Save(const Saver& saver) const {
-  saver.One("space", StoredSpace{triangulation_.space, triangulation_.resolution});
-  saver.List("points", triangulation_.points);
-  saver.List("triangles", triangulation_.triangles);
-  saver.List("site_of_row", site_of_row_);
-  saver.List("hull_vertices", split_.added);
-  saver.List("gap_vertices", split_.bridging);
-  saver.List("unsplit_triangles", split_.replaced);
-}
-
-absl::StatusOr<std::unique_ptr<const SiteTriangulation>> SiteTriangulation::Restore(
-    const Loader& loader) {
-  auto triangulated = std::make_unique<SiteTriangulation>();
-  Triangulation& triangulation = triangulated->triangulation_;
-  StoredSpace stored{};
-  DRAPE_RETURN_IF_ERROR(loader.One("space", stored));
-  triangulation.space = stored.space;
-  triangulation.resolution = stored.resolution;
-  DRAPE_RETURN_IF_ERROR(loader.List("points", triangulation.points));
-  DRAPE_RETURN_IF_ERROR(loader.List("triangles", triangulation.triangles));
-  DRAPE_RETURN_IF_ERROR(loader.List("site_of_row", triangulated->site_of_row_));
-  DRAPE_RETURN_IF_ERROR(loader.List("hull_vertices", triangulated->split_.added));
-  DRAPE_RETURN_IF_ERROR(loader.List("gap_vertices", triangulated->split_.bridging));
-  DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", triangulated->split_.replaced));
-  if (!IsConsistent(triangulation) || !CanBeUndone(triangulation, triangulated->split_) ||
-      !CoversSites(triangulated->site_of_row_, triangulated->sites().size())) {
-    return Damaged("its triangulation contradicts itself");
-  }
-  return triangulated;
-}
-
-const Locator& SiteTriangulation::locator() const {
-  std::call_once(locator_built_, [this] { locator_.emplace(triangulation_); });
-  return *locator_;
-}
-
-std::shared_ptr<const Neighborhoods> SiteTriangulation::neighborhoods(
-    const Monitor& monitor) const {
-  const std::scoped_lock lock(mutex_);
-  if (neighborhoods_ == nullptr) {
-    neighborhoods_ = std::make_shared<Neighborhoods>(triangulation_.space, sites(),
-                                                     Unsplit(triangulation_, split_), monitor);
-  }
-  return neighborhoods_;
-}
-
-void SiteTriangulation::ForgetNeighborhoods() const {
-  const std::scoped_lock lock(mutex_);
-  neighborhoods_.reset();
-}
-
-std::int64_t SiteTriangulation::bytes() const {
-  const std::int64_t fixed =
-      locator().bytes() + BytesOf(triangulation_.points, triangulation_.triangles, site_of_row_,
-                                  split_.added, split_.bridging, split_.replaced);
-  const std::scoped_lock lock(mutex_);
-  return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes());
-}
-
+// Whether each row's site is -1 or below `site_count`, and each site has a row.
 bool CoversSites(std::span<const std::int32_t> site_of_row, std::size_t site_count) {
   std::vector<bool> covered(site_count);
   for (const std::int32_t site : site_of_row) {
@@ -119,6 +45,111 @@ bool CoversSites(std::span<const std::int32_t> site_of_row, std::size_t site_cou
     if (site >= 0) covered[site] = true;
   }
   return std::find(covered.begin(), covered.end(), false) == covered.end();
+}
+
+bool HasSoundSites(const SiteTriangulation::Parts& parts) {
+  const auto& [points, site_of_row] = parts.sites_apart;
+  return std::ranges::all_of(points, [](const Vec3& p) { return SquaredNorm(p) < 1e40; }) &&
+         CoversSites(site_of_row, points.size()) &&
+         (!points.empty() || CoversSites(parts.vertex_of_place, parts.triangulation.points.size() -
+                                                                    parts.split.point_count()));
+}
+
+}  // namespace
+
+absl::StatusOr<SiteTriangulation::Parts> TriangulateSites(std::span<const Vec3> places,
+                                                          const TriangulationOptions& options,
+                                                          const Monitor& monitor) {
+  DRAPE_ASSIGN_OR_RETURN(sites, Triangulate(places, options.curved, options.rescale, monitor));
+  SiteTriangulation::Parts parts{.triangulation = std::move(sites.triangulation),
+                                 .vertex_of_place = std::move(sites.site_of_row)};
+  if (options.split_hull) {
+    Triangulation& triangulation = parts.triangulation;
+    auto neighborhoods = std::make_shared<Neighborhoods>(triangulation.space, triangulation.points,
+                                                         triangulation.triangles, monitor);
+    parts.split = SplitHull(triangulation, *neighborhoods, monitor);
+    parts.neighborhoods = std::move(neighborhoods);
+  }
+  return parts;
+}
+
+SiteTriangulation::SiteTriangulation(Parts parts, const TriangulationOptions& options)
+    : neighborhoods_(std::move(parts.neighborhoods)),
+      parts_(std::move(parts)),
+      options_(options),
+      nearest_sites_(sites()),
+      nearest_sites_in_user_units_(sites(), {1, space().scale.x / space().scale.y, 1}) {}
+
+void SiteTriangulation::Save(const Saver& saver) const {
+  saver.One("space", StoredSpace{space(), triangulation().resolution});
+  saver.List("points", triangulation().points);
+  saver.List("triangles", triangulation().triangles);
+  saver.List("site_of_row", parts_.vertex_of_place);
+  saver.List("hull_vertices", parts_.split.added);
+  saver.List("gap_vertices", parts_.split.bridging);
+  saver.List("unsplit_triangles", parts_.split.replaced);
+  saver.List("scattered_points", parts_.sites_apart.points);
+  saver.List("scattered_site_of_row", parts_.sites_apart.site_of_row);
+}
+
+absl::StatusOr<SiteTriangulation::Parts> SiteTriangulation::Restore(
+    const Loader& loader, const TriangulationOptions& options) {
+  Parts parts;
+  Triangulation& triangulation = parts.triangulation;
+  StoredSpace stored{};
+  DRAPE_RETURN_IF_ERROR(loader.One("space", stored));
+  triangulation.space = stored.space;
+  triangulation.resolution = stored.resolution;
+  DRAPE_RETURN_IF_ERROR(loader.List("points", triangulation.points));
+  DRAPE_RETURN_IF_ERROR(loader.List("triangles", triangulation.triangles));
+  DRAPE_RETURN_IF_ERROR(loader.List("site_of_row", parts.vertex_of_place));
+  DRAPE_RETURN_IF_ERROR(loader.List("hull_vertices", parts.split.added));
+  DRAPE_RETURN_IF_ERROR(loader.List("gap_vertices", parts.split.bridging));
+  DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", parts.split.replaced));
+  DRAPE_RETURN_IF_ERROR(loader.List("scattered_points", parts.sites_apart.points));
+  DRAPE_RETURN_IF_ERROR(loader.List("scattered_site_of_row", parts.sites_apart.site_of_row));
+  if (!IsConsistent(triangulation) || !CanBeUndone(triangulation, parts.split) ||
+      !HasSoundSites(parts)) {
+    return Damaged("its triangulation contradicts itself");
+  }
+  if (triangulation.space.curved() != options.curved ||
+      (!options.split_hull && parts.split.point_count() > 0)) {
+    return Damaged("its triangulation does not suit its options");
+  }
+  return parts;
+}
+
+const Locator& SiteTriangulation::locator() const {
+  std::call_once(locator_built_, [this] { locator_.emplace(triangulation()); });
+  return *locator_;
+}
+
+std::shared_ptr<const Neighborhoods> SiteTriangulation::neighborhoods(
+    const Monitor& monitor) const {
+  const std::scoped_lock lock(mutex_);
+  if (neighborhoods_ != nullptr) return neighborhoods_;
+  const Triangulation& all = triangulation();
+  neighborhoods_ =
+      sites_are_vertices()
+          ? std::make_shared<Neighborhoods>(space(), sites(), Unsplit(all, parts_.split), monitor)
+          : std::make_shared<Neighborhoods>(space(), all.points, all.triangles, monitor);
+  return neighborhoods_;
+}
+
+void SiteTriangulation::DropNeighborhoods() const {
+  const std::scoped_lock lock(mutex_);
+  neighborhoods_.reset();
+}
+
+std::int64_t SiteTriangulation::bytes() const {
+  const std::int64_t trees = (options_.rescale ? 2 : 1) * NearestPoints::kBytesPerPoint;
+  const std::int64_t fixed =
+      locator().bytes() + trees * std::ssize(sites()) +
+      BytesOf(triangulation().points, triangulation().triangles, parts_.vertex_of_place,
+              parts_.split.added, parts_.split.bridging, parts_.split.replaced,
+              parts_.sites_apart.points, parts_.sites_apart.site_of_row);
+  const std::scoped_lock lock(mutex_);
+  return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes());
 }
 
 }  // namespace drape::core

@@ -1,4 +1,4 @@
-// A triangulation of sites that is ready to be fitted and queried.
+// Sites on the plane or the sphere, with the triangulation that carries their fields.
 
 #pragma once
 
@@ -9,57 +9,99 @@
 
 #include "core/base/archive.h"
 #include "core/locate/locator.h"
+#include "core/space/nearest.h"
 #include "core/triangulation/hull_split.h"
 #include "core/triangulation/neighborhoods.h"
+#include "core/triangulation/sites.h"
 
 namespace drape::core {
 
-// The triangulation's first points are the sites, and the rest are the hull split's. The locator
-// and the neighbourhoods are built when first asked for, so that a fit never holds both.
-// Thread-safe.
+struct TriangulationOptions {
+  bool curved = false, rescale = false, split_hull = false;
+  std::optional<int> vertex_count;
+
+  bool operator==(const TriangulationOptions&) const = default;
+};
+
+// Sites are where the samples are, and vertices are the triangles' corners. Either site i is vertex
+// i, and the hull split's vertices follow; or the sites stand apart, and vertices lie anywhere.
+//
+// The locator, the neighbourhoods and the search trees are built when first asked for, so that a
+// fit never holds them all. Thread-safe.
 class SiteTriangulation {
  public:
-  struct Options {
-    bool curved = false, rescale = false, split_hull = false;
-
-    bool operator==(const Options&) const = default;
+  struct Parts {
+    Triangulation triangulation;
+    HullSplit split;
+    // For each place that was triangulated, its vertex or -1. Unused if the sites stand apart.
+    Array<std::int32_t> vertex_of_place;
+    SiteList sites_apart;  // In the triangulation's space. Empty if the sites are vertices.
+    // Null, or what neighborhoods() would build.
+    std::shared_ptr<const Neighborhoods> neighborhoods;
   };
 
-  // As Triangulate.
-  static absl::StatusOr<std::unique_ptr<const SiteTriangulation>> Build(
-      std::span<const Vec3> places, const Options& options, const Monitor& monitor);
-  static absl::StatusOr<std::unique_ptr<const SiteTriangulation>> Restore(const Loader& loader);
+  SiteTriangulation(Parts parts, const TriangulationOptions& options);
+
+  // Fails as kDataLoss unless the sections agree with each other and with the options.
+  static absl::StatusOr<Parts> Restore(const Loader& loader, const TriangulationOptions& options);
   void Save(const Saver& saver) const;
 
-  const Triangulation& triangulation() const { return triangulation_; }
-  const Space& space() const { return triangulation_.space; }
+  const Triangulation& triangulation() const { return parts_.triangulation; }
+  const Space& space() const { return triangulation().space; }
+  const TriangulationOptions& options() const { return options_; }
+
+  bool sites_are_vertices() const { return parts_.sites_apart.points.empty(); }
   std::span<const Vec3> sites() const {
-    return std::span(triangulation_.points)
-        .first(triangulation_.points.size() - split_.point_count());
+    return sites_are_vertices() ? unsplit_vertices() : parts_.sites_apart.points;
   }
-  std::span<const HullVertex> hull_vertices() const { return split_.added; }
-  std::span<const GapVertex> gap_vertices() const { return split_.bridging; }
-  std::span<const std::int32_t> site_of_row() const { return site_of_row_; }
+  std::span<const std::int32_t> site_of_row() const {
+    return sites_are_vertices() ? parts_.vertex_of_place : parts_.sites_apart.site_of_row;
+  }
+  bool IsSite(std::int32_t vertex) const {
+    return sites_are_vertices() && vertex < std::ssize(unsplit_vertices());
+  }
+
+  // The vertices come in these three runs.
+  std::span<const Vec3> unsplit_vertices() const {
+    const std::span<const Vec3> all = triangulation().points;
+    return all.first(all.size() - parts_.split.point_count());
+  }
+  std::span<const HullVertex> hull_vertices() const { return parts_.split.added; }
+  std::span<const GapVertex> gap_vertices() const { return parts_.split.bridging; }
+  // Null unless the vertex is of the second run.
+  const HullVertex* HullVertexAt(std::int32_t vertex) const {
+    const std::int64_t index = vertex - std::ssize(unsplit_vertices());
+    return index >= 0 && index < std::ssize(hull_vertices()) ? &hull_vertices()[index] : nullptr;
+  }
 
   const Locator& locator() const;
-  // Those of the sites before the hull was split. They are kept until forgotten.
+  const NearestPoints& nearest_sites() const { return nearest_sites_; }
+  // The same search, but with rescaled axes in their own proportions again.
+  const NearestPoints& nearest_sites_in_user_units() const {
+    return options_.rescale ? nearest_sites_in_user_units_ : nearest_sites_;
+  }
+  // Those of the sites before the hull was split, if they are vertices; otherwise those of all
+  // vertices. They are kept until dropped.
   std::shared_ptr<const Neighborhoods> neighborhoods(const Monitor& monitor) const;
-  void ForgetNeighborhoods() const;
+  void DropNeighborhoods() const;
 
   std::int64_t bytes() const;
 
  private:
-  Triangulation triangulation_;
-  HullSplit split_;
-  Array<std::int32_t> site_of_row_;
+  mutable std::mutex mutex_;
+  mutable std::shared_ptr<const Neighborhoods> neighborhoods_;  // Guarded by mutex_.
+
+  Parts parts_;
+  TriangulationOptions options_;
+  NearestPoints nearest_sites_, nearest_sites_in_user_units_;
 
   mutable std::once_flag locator_built_;
   mutable std::optional<Locator> locator_;
-  mutable std::mutex mutex_;
-  mutable std::shared_ptr<const Neighborhoods> neighborhoods_;
 };
 
-// Whether each row's site is -1 or below `site_count`, and each site has a row.
-bool CoversSites(std::span<const std::int32_t> site_of_row, std::size_t site_count);
+// Makes each site a vertex, as Triangulate does, and splits the hull if the options say so.
+absl::StatusOr<SiteTriangulation::Parts> TriangulateSites(std::span<const Vec3> places,
+                                                          const TriangulationOptions& options,
+                                                          const Monitor& monitor);
 
 }  // namespace drape::core

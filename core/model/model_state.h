@@ -27,6 +27,7 @@ struct SpareRow {
   std::int64_t row;
   Vec3 place;
 };
+static_assert(sizeof(SpareRow) == 32, "It is stored raw.");
 
 // The fields' values at some places, with a flag for each as Model::Evaluate gives.
 struct Predictions {

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
+#include "core/estimate/polynomial/published.h"
 
 namespace drape::core {
 namespace {
@@ -84,7 +85,7 @@ std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_d
   const bool on_mesh = s.domain == Domain::kSurface, smooth = method.smoothness > 0;
   const bool cubic = method.needs_mid && method.smoothness == 1;
   const bool second_order = s.interior == Interior::kII || s.interior == Interior::kIII;
-  const bool estimator = !o.estimator.empty() && o.estimator != NameOf(Estimator::kAuto);
+  const bool estimator = !o.estimator.empty() && o.estimator != kAutoEstimator;
   const std::string with = absl::StrCat("with the method ", std::string(method.name));
   const std::string on = absl::StrCat("on the domain ", std::string(DomainName(s.domain)));
   return {
@@ -153,10 +154,10 @@ absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool 
              .max_distance = options.max_distance};
   if (const auto& c = options.center) s.center = {(*c)[0], (*c)[1], (*c)[2]};
 
-  if (options.as_published && domain != Domain::kSurface) s.estimator = Estimator::kPublished;
+  if (options.as_published && domain != Domain::kSurface) s.estimator = &kPublishedEstimator;
   if (!options.estimator.empty()) {
-    DRAPE_ASSIGN_OR_RETURN(index, IndexOf(kEstimatorNames, options.estimator, "estimator"));
-    s.estimator = static_cast<Estimator>(index);
+    DRAPE_RETURN_IF_ERROR(IndexOf(EstimatorNames(), options.estimator, "estimator").status());
+    s.estimator = FindEstimator(options.estimator);
   }
   // Zhan's own rule is his (5'), and Davydov and Schumaker's elements need nothing at mid-edge.
   if (options.as_published && (method->name == "zhan" || domain == Domain::kSurface)) {
@@ -212,7 +213,7 @@ FitOptions Inherit(FitOptions options, const FitReport& report) {
 
 Settings LinearLike(Settings settings) {
   settings.method = FindMethod("linear", settings.domain);
-  settings.estimator = Estimator::kAuto;
+  settings.estimator = nullptr;
   settings.interior = Interior::kI;
   settings.blend_exponent = 0;
   settings.as_published = false;

@@ -17,7 +17,7 @@ namespace drape::core::HWY_NAMESPACE {
 // the part to a few of the edge's own lengths. `shortness` is the longest edge's length over its
 // own.
 template <class S>
-HWY_INLINE S Stretch(const S& shortness) {
+HWY_INLINE S NeedleStretch(const S& shortness) {
   constexpr double kLeastShortness = 3;  // Stouter triangles keep the papers' blend.
   return AtLeast(shortness * (1 / kLeastShortness), 1.0);
 }

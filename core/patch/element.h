@@ -13,6 +13,11 @@ namespace drape::core {
 // Remark 8.2, which makes the derivative across an edge linear along it.
 enum class Interior : std::uint8_t { kI, kII, kIII, kLinear };
 
+// Whether the rule reads Element::far_f and far_g.
+constexpr bool NeedsFarData(Interior rule) {
+  return rule == Interior::kII || rule == Interior::kIII;
+}
+
 // Hermite data on a triangle. One algebra serves the plane and the sphere: corners are unit vectors
 // where the curvature is 1, and lie in any plane where it is 0. Entry i of an array belongs to
 // corner i, or to the edge opposite it. A method's traits say which parts it needs filled.

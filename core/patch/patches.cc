@@ -114,7 +114,7 @@ HWY_NOINLINE void EvaluateAs(const Patches& patches, const LocatedBlock& block,
     const PackMask outside = hn::IsNaN(Plain(b[0]).lanes);
     const auto shape = LoadRecords<S::kTraits.shape_count>(records);
     const Pack needle = patches.tames_needles ? LoadPack(&block.needle[at]) : 0.0;
-    const Triple<Pack> stretch{Stretch(needle), Stretch(0.0 - needle), 1.0};
+    const Triple<Pack> stretch{NeedleStretch(needle), NeedleStretch(0.0 - needle), 1.0};
     const auto patch = PatchAt<S>(b, shape.data(), {patches.blend_exponent, stretch});
 
     T factor(1.0);

@@ -18,6 +18,7 @@ namespace drape::core {
 struct Level {
   double offset = 0, scale = 1;
 };
+static_assert(sizeof(Level) == 16, "It is stored raw.");
 
 struct Patches {
   const Method* method = nullptr;

@@ -32,10 +32,11 @@ HWY_INLINE Vec3Of<T> ProjectPoint(const Vec3Of<T>& offset, const Vec3Of<T>& n) {
 }
 
 // Step 3, equation (6): the gradient in that plane of a function whose gradient is c where the
-// surface has the normal n_c, which may have any length.
-template <class T>
-HWY_INLINE Vec3Of<T> ProjectGradient(const Vec3Of<T>& c, const Vec3Of<T>& n_c, const Vec3Of<T>& n) {
-  return c - n_c * (Dot(n, c) / Dot(n, n_c));
+// surface has the normal n_c, which may have any length. `facing` is n . n_c.
+template <class T, class Vector>
+HWY_INLINE Vec3Of<T> ProjectGradient(const Vector& c, const Vector& n_c, const Vec3Of<T>& n,
+                                     const T& facing) {
+  return Widen<T>(c) - Widen<T>(n_c) * (Dot(n, c) / facing);
 }
 
 // The weighted sum that is a method's value. The ordinates may be of a lower number type.
@@ -98,13 +99,15 @@ struct Projected {
       for (int i = 0; i < 3; ++i) {
         e.v[i] = ProjectPoint<T>(corner_[i] - corner_[0], normal_);
         e.f[i] = T(c[i]);
-        e.g[i] = ProjectGradient<T>(Get(c + 3 + 3 * i), corner_[i], normal_);
+        e.g[i] =
+            ProjectGradient<T>(Get(c + 3 + 3 * i), corner_[i], normal_, Dot(normal_, corner_[i]));
       }
       if constexpr (kMid) {
         for (int i = 0; i < 3; ++i) {
           const int j = Next(i), k = Previous(i);
+          const Vec3Of<T> middle = corner_[j] + corner_[k];
           const Vec3Of<T> known =
-              ProjectGradient<T>(Get(c + 12 + 3 * i), corner_[j] + corner_[k], normal_);
+              ProjectGradient<T>(Get(c + 12 + 3 * i), middle, normal_, Dot(normal_, middle));
           e.mid[i] = known + ((e.g[j] + e.g[k]) * 0.5 - known) * c[21];
         }
       }

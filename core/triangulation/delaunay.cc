@@ -86,7 +86,7 @@ struct Piece {
   }
 };
 
-Piece Settle(const Array<Vec2>& images, const Cell& cell, const Monitor& monitor) {
+Piece TriangulateCell(const Array<Vec2>& images, const Cell& cell, const Monitor& monitor) {
   Piece piece;
   piece.triangles = TriangulateByInsertion(images, cell.members, kInfinite, piece.equal, monitor);
   piece.place.assign(piece.triangles.size(), 0);
@@ -199,7 +199,7 @@ std::vector<Piece> Pieces(const Space& space, const Array<Vec2>& images, std::si
     pieces[0].unsettled_points.assign(cells[0].members.begin(), cells[0].members.end());
   } else {
     ForChunks(cells.size(), 1, monitor, [&](std::size_t i, std::size_t /*end*/) {
-      pieces[i] = Settle(images, cells[i], monitor);
+      pieces[i] = TriangulateCell(images, cells[i], monitor);
     });
   }
   pieces.push_back(Sew(images, pieces, space.curved() ? 0 : kInfinite, monitor));

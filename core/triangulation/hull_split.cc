@@ -12,9 +12,9 @@ namespace {
 
 class Splitter {
  public:
-  Splitter(Triangulation& triangulation, Neighborhoods& near)
+  Splitter(Triangulation& triangulation, Neighborhoods& neighborhoods)
       : triangulation_(triangulation),
-        near_(near),
+        neighborhoods_(neighborhoods),
         old_triangle_count_(std::ssize(triangulation.triangles)) {}
 
   HullSplit Run(const Monitor& monitor) {
@@ -53,12 +53,12 @@ class Splitter {
     const std::int32_t to = old.corner[Previous(i)], apex = old.corner[i];
     const Vec3 a = triangulation_.points[from], b = triangulation_.points[to];
     const Vec3 middle = triangulation_.space.Between(a, b, 0.5);
-    const std::int32_t site_count = static_cast<std::int32_t>(near_.points.size());
+    const std::int32_t site_count = static_cast<std::int32_t>(neighborhoods_.points.size());
     const auto start = static_cast<std::int32_t>(
         apex < site_count ? apex : split_.added[apex - site_count].anchor);
-    const std::int32_t anchor = near_.NearestTo(middle, start);
-    const double length = Norm(b - a), gap = Norm(near_.points[anchor] - middle);
-    const double radius = near_.StencilRadius(anchor);
+    const std::int32_t anchor = neighborhoods_.NearestTo(middle, start);
+    const double length = Norm(b - a), gap = Norm(neighborhoods_.points[anchor] - middle);
+    const double radius = neighborhoods_.StencilRadius(anchor);
     if (!(gap < length / 4 && length > radius / 2 && gap > triangulation_.resolution) ||
         !CanHalve(a, middle, b, triangulation_.points[apex])) {
       return false;
@@ -110,7 +110,7 @@ class Splitter {
   void Halve(std::int32_t t, int i, const Vec3& middle) {
     const auto added = static_cast<std::int32_t>(triangulation_.points.size());
     triangulation_.points.push_back(middle);
-    near_.points = std::span(triangulation_.points).first(near_.points.size());
+    neighborhoods_.points = std::span(triangulation_.points).first(neighborhoods_.points.size());
     const auto divide = [&](std::int32_t whole, int edge, std::int32_t half, std::int32_t far_whole,
                             std::int32_t far_half) {
       const Triangle old = triangulation_.triangles[whole];
@@ -189,7 +189,7 @@ class Splitter {
   }
 
   Triangulation& triangulation_;
-  Neighborhoods& near_;
+  Neighborhoods& neighborhoods_;
   std::int64_t old_triangle_count_;
   std::unordered_map<std::int32_t, std::pair<std::int32_t, int>> edge_from_;
   std::map<std::int32_t, Triangle> originals_;
@@ -208,8 +208,9 @@ std::int64_t HullSplit::triangle_count() const {
   return count;
 }
 
-HullSplit SplitHull(Triangulation& triangulation, Neighborhoods& near, const Monitor& monitor) {
-  return Splitter(triangulation, near).Run(monitor);
+HullSplit SplitHull(Triangulation& triangulation, Neighborhoods& neighborhoods,
+                    const Monitor& monitor) {
+  return Splitter(triangulation, neighborhoods).Run(monitor);
 }
 
 Array<Triangle> Unsplit(const Triangulation& triangulation, const HullSplit& split) {

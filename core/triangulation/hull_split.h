@@ -21,7 +21,7 @@ struct HullVertex {
   std::int64_t anchor;    // The site nearest to it.
   std::int32_t from, to;  // The ends of the edge that it halved, which are earlier points.
   // The share of the way from the anchor over which the anchor's curvature can be trusted.
-  double reach;
+  double curved_share;
 };
 
 struct GapVertex {
@@ -33,6 +33,9 @@ struct ReplacedTriangle {
   std::int32_t index;
   Triangle was;
 };
+
+static_assert(sizeof(HullVertex) == 24 && sizeof(GapVertex) == 12 && sizeof(ReplacedTriangle) == 28,
+              "They are stored raw.");
 
 // What a split added, and how to undo it. The added points and triangles come last in their lists,
 // the hull's before the gaps'.
@@ -46,9 +49,10 @@ struct HullSplit {
 };
 
 // Splits within the topology and flips only inner edges, so the area covered stays as it was.
-// `near` describes the triangulation as it is given, and is kept pointing at its sites as they
-// move.
-HullSplit SplitHull(Triangulation& triangulation, Neighborhoods& near, const Monitor& monitor);
+// `neighborhoods` describes the triangulation as it is given, and is kept pointing at its sites as
+// they move.
+HullSplit SplitHull(Triangulation& triangulation, Neighborhoods& neighborhoods,
+                    const Monitor& monitor);
 
 // The triangles as they were before the split.
 Array<Triangle> Unsplit(const Triangulation& triangulation, const HullSplit& split);

@@ -10,7 +10,9 @@ namespace {
 // Gathers one stencil after another, reusing its memory.
 class StencilBuilder {
  public:
-  explicit StencilBuilder(const Neighborhoods& near) : near_(near) { seen_.fill({-1, -1}); }
+  explicit StencilBuilder(const Neighborhoods& neighborhoods) : neighborhoods_(neighborhoods) {
+    seen_.fill({-1, -1});
+  }
 
   void Build(std::int32_t centre, std::span<std::int32_t> stencil) {
     members_[0] = centre;
@@ -42,7 +44,7 @@ class StencilBuilder {
   Sighting& Seen(std::int32_t point) { return seen_[point % seen_.size()]; }
 
   void AddNeighbors(std::int32_t of, bool is_centre) {
-    const std::span<const std::int32_t> neighbors = near_.adjacency.Of(of);
+    const std::span<const std::int32_t> neighbors = neighborhoods_.adjacency.Of(of);
     const std::size_t most = is_centre ? kCapacity - 1 : kMostFromOne;
     const std::size_t stride = neighbors.size() <= most ? 1 : neighbors.size() / most + 1;
     const std::int32_t centre = members_[0];
@@ -65,13 +67,13 @@ class StencilBuilder {
   // Moves the nearest members of the last ring to its front. Usually only two or three must go, or
   // only two or three may stay, so those are picked out one by one.
   void KeepNearest(std::size_t ring, std::size_t wanted) {
-    const Vec3& centre = near_.points[members_[0]];
+    const Vec3& centre = neighborhoods_.points[members_[0]];
     const bool pick_nearest = wanted - ring < count_ - wanted;
     // A distance's bits order it as a whole number does. Its last ones give way to its place.
     constexpr std::uint64_t kPlace = std::bit_ceil(kCapacity + 1) - 1;
     const std::uint64_t flip = pick_nearest ? 0 : ~std::uint64_t{0};
     for (std::size_t m = ring; m < count_; ++m) {
-      const double square = SquaredNorm(near_.points[members_[m]] - centre);
+      const double square = SquaredNorm(neighborhoods_.points[members_[m]] - centre);
       keys_[m] = (std::bit_cast<std::uint64_t>(square) ^ flip) & ~kPlace;
     }
     while (ring < wanted && count_ > wanted) {
@@ -83,7 +85,7 @@ class StencilBuilder {
     }
   }
 
-  const Neighborhoods& near_;
+  const Neighborhoods& neighborhoods_;
   std::array<Sighting, 2048> seen_;
   std::array<std::int32_t, kCapacity + 1> members_;
   std::array<std::uint64_t, kCapacity + 1> keys_;

@@ -25,6 +25,7 @@ struct Triangle {
   }
   bool operator==(const Triangle&) const = default;
 };
+static_assert(sizeof(Triangle) == 24 && sizeof(Vec3) == 24, "They are stored raw.");
 
 // Lists of points and triangles reserve this much, so that the hull split seldom has to move them.
 // Memory that is never touched costs nothing.

@@ -1,6 +1,7 @@
 """Checks that includes point one way: server -> core, and server -> proto <- client.
 
-It also keeps the GPL out of the clients, by the licence that each CGAL header declares.
+Within core, each folder includes only those before it in CORE_FOLDERS. It also keeps the GPL out of
+the clients, by the licence that each CGAL header declares.
 """
 
 import re
@@ -11,17 +12,26 @@ from pathlib import Path
 INCLUDE = re.compile(r'^\s*#\s*include\s*[<"]([^>"]+)[>"]', re.MULTILINE)
 WIRE = re.compile(r"grpc|google/protobuf/|drape/v1/")
 ALLOWED = {"core": {"core"}, "server": {"server", "core", "wire"}, "client": {"client", "wire"}}
-SYSTEM_HEADERS = Path("/usr/include")
+CORE_FOLDERS = [
+    "include",
+    "base",
+    "space",
+    "triangulation",
+    "locate",
+    "patch",
+    "estimate",
+    "domain",
+    "model",
+]
+SYSTEM_HEADERS =  Path("/usr/include")
 
 
-def layer_of(header: str, includer: Path, root: Path) -> str | None:
-    """The layer that an included header belongs to, or None for a library that all may use."""
-    if WIRE.match(header):
-        return "wire"
+def find(header: str, includer: Path, root: Path) -> Path | None:
+    """Where an included header lies in the project, or None for a library's."""
     for folder in [includer.parent, root, root / "core/include", root / "client/cpp/include"]:
         path = (folder / header).resolve()
         if path.is_file() and path.is_relative_to(root):
-            return path.relative_to(root).parts[0]
+            return path.relative_to(root)
     return None
 
 
@@ -37,16 +47,32 @@ def gpl_header(header: str, seen: set[str]) -> str | None:
     return next(filter(None, (gpl_header(name, seen) for name in INCLUDE.findall(text))), None)
 
 
+def folder_rank(path: Path) -> int:
+    """The place in CORE_FOLDERS of a file of core. An unlisted folder comes last."""
+    folder = path.parts[1]
+    return CORE_FOLDERS.index(folder) if folder in CORE_FOLDERS else len(CORE_FOLDERS)
+
+
+def include_faults(name: Path, header: str, root: Path) -> Iterator[str]:
+    layer = name.parts[0]
+    found = find(header, root / name, root)
+    other = "wire" if WIRE.match(header) else found.parts[0] if found else None
+    if other is not None and other not in ALLOWED[layer]:
+        yield f"{layer} may not include {header}, which belongs to {other}"
+    if found and layer == other == "core" and folder_rank(found) > folder_rank(name):
+        yield f"core/{name.parts[1]} may not include {header}, which is in a later folder"
+    if layer == "client" and (gpl := gpl_header(header, set())):
+        yield f"{header} brings the GPL into a client, through {gpl}"
+
+
 def faults(root: Path) -> Iterator[str]:
-    for layer, allowed in ALLOWED.items():
+    for layer in ALLOWED:
         for path in sorted([*(root / layer).rglob("*.cc"), *(root / layer).rglob("*.h")]):
             name = path.relative_to(root)
+            if layer == "core" and name.parts[1] not in CORE_FOLDERS:
+                yield f"{name}: it lies in none of CORE_FOLDERS, in {Path(__file__).name}"
             for header in INCLUDE.findall(path.read_text()):
-                other = layer_of(header, path, root)
-                if other is not None and other not in allowed:
-                    yield f"{name}: {layer} may not include {header}, which belongs to {other}"
-                if layer == "client" and (gpl := gpl_header(header, set())):
-                    yield f"{name}: {header} brings the GPL into a client, through {gpl}"
+                yield from (f"{name}: {fault}" for fault in include_faults(name, header, root))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "core/estimate/published.h"
+#include "core/estimate/polynomial/published.h"
 #include "tests/papers/entries.h"
 #include "tests/support/element_patch.h"
 
@@ -75,7 +75,7 @@ Places EstimatedGradients(const Shape& shape, std::size_t more, std::uint64_t se
   for (std::size_t i = 0; i < more; ++i) sites.push_back(random.Direction());
   const std::vector<double> values = ValuesOf(SphereFunction, sites);
   const core::NearestPoints nearest(sites);
-  const core::PublishedEstimator estimator({.curvature = 1}, sites, nearest, values, false);
+  const core::PublishedFit estimator({.curvature = 1}, sites, nearest, values, false);
   for (const Vec3& vertex : shape.vertices) gradients.push_back(estimator.At(vertex).gradient);
   return gradients;
 }

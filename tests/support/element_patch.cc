@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/patch/bernstein.h"
+#include "tests/support/bernstein.h"
 
 namespace drape::test {
 

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "core/patch/bernstein.h"
+#include "tests/support/bernstein.h"
 #include "tests/support/shapes.h"
 
 namespace drape::test {

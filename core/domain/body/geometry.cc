@@ -3,6 +3,7 @@
 #include "core/base/status.h"
 #include "core/domain/body/fields.h"
 #include "core/domain/plane_sphere/geometry.h"
+#include "core/estimate/adaptive/adaptive.h"
 
 namespace drape::core {
 namespace {
@@ -61,7 +62,7 @@ Settings RadiusSettings(const Settings& settings) {
   const Method* cubic = FindMethod("hybrid-cubic", Domain::kSphere);
   return {.domain = Domain::kSphere,
           .method = cubic,
-          .estimator = Estimator::kAdaptive,
+          .estimator = &kAdaptiveEstimator,
           .blend_exponent = cubic->least_blend_exponent,
           .vertex_count = settings.vertex_count};
 }
@@ -131,9 +132,9 @@ class BodyGeometry final : public Geometry {
   absl::StatusOr<std::unique_ptr<const FittedFields>> Wrap(
       absl::StatusOr<std::unique_ptr<const FittedFields>> fitted) const {
     if (!fitted.ok()) return fitted;
-    std::unique_ptr<const PlaneSphereFields> tiled(
+    std::unique_ptr<const PlaneSphereFields> on_sphere(
         static_cast<const PlaneSphereFields*>(fitted->release()));
-    return std::make_unique<BodyFields>(std::move(tiled), *radius, center);
+    return std::make_unique<BodyFields>(std::move(on_sphere), *radius, center);
   }
 
   // By the chain rule, a gradient G in space is rho G + (G . v) grad rho on the sphere.
@@ -190,7 +191,7 @@ absl::StatusOr<std::shared_ptr<const Geometry>> BuildBodyGeometry(std::span<cons
   FieldReport unused;
   const FieldToFit field{body->radii, &unused};
   DRAPE_ASSIGN_OR_RETURN(
-      radius, sphere->Fit({&field, 1}, RadiusSettings(settings), /*more_to_come=*/true, monitor));
+      radius, sphere->Fit({&field, 1}, RadiusSettings(settings), /*keep_caches=*/true, monitor));
   body->radius = std::move(radius);
   return body;
 }

@@ -99,7 +99,7 @@ class Cleaner {
       joined_[v] = v;
       box.Add(RowOf(raw_.vertices, v));
     }
-    frame_ = Frame::Around(box);
+    scale_ = LocalScale::Around(box);
     constexpr Vec3 kSweep{0.5377492813, 0.6923814077, 0.4810616259};
     Array<std::tuple<double, double, double, double, std::int32_t>> sorted;
     for (const std::int32_t v : joined_) {
@@ -113,8 +113,8 @@ class Cleaner {
     for (const auto& [along, x, y, z, v] : sorted) {
       for (std::size_t back = 1; back <= std::min(kMostCompared, kept.size()); ++back) {
         const auto& [other_along, other] = kept[kept.size() - back];
-        if (along - other_along > frame_.rounding) break;
-        if (Norm(Point(other) - Vec3{x, y, z}) > frame_.rounding) continue;
+        if (along - other_along > scale_.rounding) break;
+        if (Norm(Point(other) - Vec3{x, y, z}) > scale_.rounding) continue;
         joined_[v] = other;
         break;
       }
@@ -129,7 +129,7 @@ class Cleaner {
     }
   }
 
-  Vec3 Point(std::int32_t v) const { return frame_.Local(RowOf(raw_.vertices, v)); }
+  Vec3 Point(std::int32_t v) const { return scale_.Local(RowOf(raw_.vertices, v)); }
 
   // If a face has no area, the corner that lies between the other two.
   std::optional<int> FlatCorner(const Face& face) const {
@@ -140,7 +140,7 @@ class Cleaner {
     // Files of single precision leave a vertex a little off the edge that it was put on. A needle,
     // with its one short edge, is a real face however thin.
     const bool cap = *shortest > 1e-3 * *longest && twice_area < 1e-6 * *longest * *longest;
-    if (!cap && twice_area > frame_.rounding * *longest) return std::nullopt;
+    if (!cap && twice_area > scale_.rounding * *longest) return std::nullopt;
     return static_cast<int>(longest - lengths.begin());
   }
 
@@ -310,7 +310,7 @@ class Cleaner {
 
   const Mesh& raw_;
   const Monitor& monitor_;
-  Frame frame_;
+  LocalScale scale_;
   Array<std::int32_t> joined_;  // For each vertex, the first at its place; -1 if it is in no face.
   Array<Draft> drafts_;
   std::vector<Face> caps_;  // Faces without area: the two ends, and then the middle vertex.

@@ -159,7 +159,7 @@ class FaceTree::Search {
  private:
   // A child's key is the bits of the squared distance to its box, which order as the distances do,
   // but with its place in the node for the lowest three. So one minimum finds the nearest.
-  struct Level {
+  struct Descent {
     std::array<std::uint32_t, kWidth> keys;
     const Node* node;
   };
@@ -199,7 +199,7 @@ class FaceTree::Search {
   std::int32_t next_;    // As Node::child.
   bool corners_fetched_;
   int depth_;
-  std::array<Level, kMostDepth> path_;
+  std::array<Descent, kMostDepth> path_;
 };
 
 MeshPoint FaceTree::Closest(const Vec3& x, double within) const {

@@ -13,7 +13,7 @@
 namespace drape::core::surface {
 namespace {
 
-struct Jet {
+struct Result {
   double value = kNaN;
   Vec3 gradient{kNaN, kNaN, kNaN};  // For each local unit of length.
 };
@@ -32,10 +32,30 @@ Vec3 AlongClosest(const SurfaceMesh& mesh, const Foot& foot, const Vec3& gradien
 
 std::string FolderOf(std::size_t field) { return absl::StrCat("hermite", field); }
 
+void SaveField(const Saver& saver, const VertexData& field) {
+  saver.List("values", field.values);
+  saver.List("gradients", field.gradients);
+  saver.List("edge_terms", field.edge_terms);
+}
+
+absl::StatusOr<VertexData> RestoreField(const Loader& loader, const SurfaceMesh& mesh,
+                                        const FieldParts& parts) {
+  VertexData field;
+  DRAPE_RETURN_IF_ERROR(loader.List("values", field.values));
+  DRAPE_RETURN_IF_ERROR(loader.List("gradients", field.gradients));
+  DRAPE_RETURN_IF_ERROR(loader.List("edge_terms", field.edge_terms));
+  if (field.values.size() != (parts.values ? mesh.points.size() : 0) ||
+      field.gradients.size() != (parts.gradients ? mesh.sector_normals.size() : 0) ||
+      field.edge_terms.size() != (parts.edge_terms ? mesh.faces.size() : 0)) {
+    return Damaged("a field does not agree with its mesh");
+  }
+  return field;
+}
+
 class MeshFields final : public FittedFields {
  public:
-  MeshFields(const Locator& locator, const NearestPoints& nearest_sites,
-             std::vector<MeshField> fields, std::vector<std::shared_ptr<const SiteField>> samples,
+  MeshFields(const FootLocator& locator, const NearestPoints& nearest_sites,
+             std::vector<VertexData> fields, std::vector<std::shared_ptr<const SiteField>> samples,
              const Settings& settings)
       : locator_(locator),
         mesh_(locator.mesh()),
@@ -43,8 +63,8 @@ class MeshFields final : public FittedFields {
         fields_(std::move(fields)),
         samples_(std::move(samples)),
         settings_(settings),
-        value_patch_(PatchOf(*settings.method, false)),
-        slope_patch_(PatchOf(*settings.method, true)) {}
+        value_patch_(PatchFunctionOf(*settings.method, false)),
+        slope_patch_(PatchFunctionOf(*settings.method, true)) {}
 
   void Evaluate(const PointsView& points, const QueryOptions& options,
                 std::span<const FieldOutput> outputs, std::uint8_t* flags) const override {
@@ -59,10 +79,11 @@ class MeshFields final : public FittedFields {
       constexpr std::size_t kAhead = 6;
       for (std::size_t i = 0; i < count; ++i) {
         if (i + kAhead < count) PrefetchFace(fields_[output.field], block.feet[i + kAhead].face);
-        const Jet jet = block.feet[i].face < 0 ? Jet{} : Answer(block, i, output.field, options);
-        output.values[i] = jet.value;
+        const Result result =
+            block.feet[i].face < 0 ? Result{} : Answer(block, i, output.field, options);
+        output.values[i] = result.value;
         if (options.derivative_order == 0) continue;
-        const Vec3 gradient = jet.gradient * mesh_.frame.per_unit;
+        const Vec3 gradient = result.gradient * mesh_.scale.per_unit;
         output.gradient[0][i] = gradient.x;
         output.gradient[1][i] = gradient.y;
         output.gradient[2][i] = gradient.z;
@@ -74,7 +95,7 @@ class MeshFields final : public FittedFields {
     const std::vector<QuadratureNode> rule = TriangleRule(DivisionsFor(mesh_.faces.size()));
     const auto add = [&](std::size_t begin, std::size_t end, std::span<FieldIntegral> sums) {
       for (auto face = static_cast<std::int32_t>(begin); std::cmp_less(face, end); ++face) {
-        const double per_unit = mesh_.frame.per_unit;
+        const double per_unit = mesh_.scale.per_unit;
         const double area = Norm(mesh_.AreaVector(face)) / 2 / per_unit / per_unit;
         for (std::size_t field = 0; field < fields_.size(); ++field) {
           double mean = 0;
@@ -89,12 +110,14 @@ class MeshFields final : public FittedFields {
   }
 
   void Save(const Saver& saver) const override {
-    for (std::size_t i = 0; i < fields_.size(); ++i) fields_[i].Save(saver.Within(FolderOf(i)));
+    for (std::size_t i = 0; i < fields_.size(); ++i)
+      SaveField(saver.Within(FolderOf(i)), fields_[i]);
   }
 
   std::int64_t bytes() const override {
     std::int64_t sum = 0;
-    for (const MeshField& field : fields_) sum += field.bytes();
+    for (const VertexData& field : fields_)
+      sum += BytesOf(field.values, field.gradients, field.edge_terms);
     return sum;
   }
 
@@ -106,16 +129,16 @@ class MeshFields final : public FittedFields {
   };
 
   void Locate(const PointsView& points, const QueryOptions& options, Block& block) const {
-    const Frame& frame = mesh_.frame;
+    const LocalScale& scale = mesh_.scale;
     const std::size_t count = points.size();
     for (std::size_t i = 0; i < count; ++i) {
-      block.points[i] = frame.Local({points.x[i], points.y[i], points.z[i]});
+      block.points[i] = scale.Local({points.x[i], points.y[i], points.z[i]});
     }
     const auto max_distance = options.max_distance ? options.max_distance : settings_.max_distance;
-    locator_.Locate(std::span(block.points).first(count), frame.Local(max_distance),
+    locator_.Locate(std::span(block.points).first(count), scale.Local(max_distance),
                     options.extrapolation != Extrapolation::kNone, block.feet);
     if (!options.max_gap && value_patch_ != nullptr) return;
-    const double max_gap = frame.Local(options.max_gap).value_or(kInfinity) + frame.rounding;
+    const double max_gap = scale.Local(options.max_gap).value_or(kInfinity) + scale.rounding;
     for (std::size_t i = 0; i < count; ++i) {
       if (block.feet[i].face < 0) continue;
       const NearestPoints::Hit hit = nearest_sites_.Nearest(block.points[i]);
@@ -124,7 +147,7 @@ class MeshFields final : public FittedFields {
     }
   }
 
-  [[gnu::always_inline]] void PrefetchFace(const MeshField& field, std::int32_t face) const {
+  [[gnu::always_inline]] void PrefetchFace(const VertexData& field, std::int32_t face) const {
     if (face < 0 || field.values.empty()) return;
     for (const std::int32_t v : mesh_.faces[face]) Prefetch(field.values[v]);
     if (field.gradients.empty()) return;
@@ -143,8 +166,8 @@ class MeshFields final : public FittedFields {
     return value_patch_(mesh_, fields_[field], face, u, settings_).value;
   }
 
-  Jet Answer(const Block& block, std::size_t i, std::size_t field,
-             const QueryOptions& options) const {
+  Result Answer(const Block& block, std::size_t i, std::size_t field,
+                const QueryOptions& options) const {
     if (value_patch_ == nullptr)
       return {samples_[field]->values[block.nearest_sites[i]], {0, 0, 0}};
     const Foot& foot = block.feet[i];
@@ -153,44 +176,45 @@ class MeshFields final : public FittedFields {
     const bool held = beyond && (options.extrapolation == Extrapolation::kNearest ||
                                  settings_.method->smoothness == 0);
     // The value has one source, so that it has the same bits with and without the gradient.
-    Jet jet{.value = ValueAt(field, foot.face, foot.u)};
+    Result result{.value = ValueAt(field, foot.face, foot.u)};
     if (options.derivative_order > 0 || (beyond && !held)) {
       const Vec2 slopes = slope_patch_(mesh_, fields_[field], foot.face, foot.u, settings_).slopes;
-      jet.gradient = locator_.Gradient(foot, slopes);
+      result.gradient = locator_.Gradient(foot, slopes);
       if (held) {
-        jet.gradient = AlongClosest(mesh_, foot, jet.gradient);
+        result.gradient = AlongClosest(mesh_, foot, result.gradient);
       } else if (beyond) {
-        jet.value += Dot(jet.gradient, block.points[i] - mesh_.PointAt(foot.face, foot.u));
+        result.value += Dot(result.gradient, block.points[i] - mesh_.PointAt(foot.face, foot.u));
       }
     }
-    jet.value = std::clamp(jet.value, settings_.min_value, settings_.max_value);
-    return jet;
+    result.value = std::clamp(result.value, settings_.min_value, settings_.max_value);
+    return result;
   }
 
-  const Locator& locator_;
+  const FootLocator& locator_;
   const SurfaceMesh& mesh_;
   const NearestPoints& nearest_sites_;
-  std::vector<MeshField> fields_;
+  std::vector<VertexData> fields_;
   std::vector<std::shared_ptr<const SiteField>> samples_;
   Settings settings_;
-  Patch value_patch_, slope_patch_;  // Null for the nearest sample's value.
+  PatchFunction value_patch_, slope_patch_;  // Null for the nearest sample's value.
 };
 
 }  // namespace
 
 std::unique_ptr<const FittedFields> MakeFields(
-    const Locator& locator, const NearestPoints& nearest_sites, std::vector<MeshField> fields,
+    const FootLocator& locator, const NearestPoints& nearest_sites, std::vector<VertexData> fields,
     std::vector<std::shared_ptr<const SiteField>> samples, const Settings& settings) {
   return std::make_unique<MeshFields>(locator, nearest_sites, std::move(fields), std::move(samples),
                                       settings);
 }
 
-absl::StatusOr<std::vector<MeshField>> RestoreMeshFields(const Loader& loader,
-                                                         const SurfaceMesh& mesh, std::size_t count,
-                                                         const FieldParts& parts) {
-  std::vector<MeshField> fields;
+absl::StatusOr<std::vector<VertexData>> RestoreMeshFields(const Loader& loader,
+                                                          const SurfaceMesh& mesh,
+                                                          std::size_t count,
+                                                          const FieldParts& parts) {
+  std::vector<VertexData> fields;
   for (std::size_t i = 0; i < count; ++i) {
-    DRAPE_ASSIGN_OR_RETURN(field, MeshField::Restore(loader.Within(FolderOf(i)), mesh, parts));
+    DRAPE_ASSIGN_OR_RETURN(field, RestoreField(loader.Within(FolderOf(i)), mesh, parts));
     fields.push_back(std::move(field));
   }
   return fields;

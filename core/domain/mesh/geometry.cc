@@ -7,8 +7,8 @@
 #include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/domain/mesh/clean.h"
+#include "core/domain/mesh/estimate.h"
 #include "core/domain/mesh/fields.h"
-#include "core/domain/mesh/hermite.h"
 #include "core/domain/mesh/normals.h"
 #include "core/domain/mesh/samples.h"
 
@@ -23,7 +23,7 @@ struct Surface {
         unused_vertices(std::move(unused)),
         report(Measure(locator.mesh())) {}
 
-  Locator locator;
+  FootLocator locator;
   Array<Vec3> unused_vertices;
   MeshReport report;
 };
@@ -83,7 +83,8 @@ class MeshGeometry final : public Geometry {
       samples.push_back(field.samples);
     }
     BeginStage(monitor, "estimating");
-    std::vector<MeshField> fitted = FitFields(surface_->locator, sites_, fields, settings, monitor);
+    std::vector<VertexData> fitted =
+        EstimateOnMesh(surface_->locator, sites_, fields, settings, monitor);
     BeginStage(monitor, "building");
     return MakeFields(surface_->locator, nearest_sites_, std::move(fitted), std::move(samples),
                       settings);

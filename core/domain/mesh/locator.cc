@@ -18,15 +18,15 @@ constexpr double kMostDetour = 3;
 
 }  // namespace
 
-Locator::Locator(SurfaceMesh mesh) : mesh_(std::move(mesh)), tree_(mesh_) {
+FootLocator::FootLocator(SurfaceMesh mesh) : mesh_(std::move(mesh)), tree_(mesh_) {
   for (std::int32_t f = 0; f < mesh_.face_count(); ++f) {
     longest_mean_edge_ = std::max(longest_mean_edge_, mesh_.MeanEdge(f));
   }
 }
 
-void Locator::Locate(std::span<const Vec3> points, std::optional<double> max_distance,
-                     bool even_if_far, std::span<Foot> feet) const {
-  const double farthest = max_distance.value_or(longest_mean_edge_) + 2 * mesh_.frame.rounding;
+void FootLocator::Locate(std::span<const Vec3> points, std::optional<double> max_distance,
+                         bool even_if_far, std::span<Foot> feet) const {
+  const double farthest = max_distance.value_or(longest_mean_edge_) + 2 * mesh_.scale.rounding;
   std::array<MeshPoint, kBlockSize> closest;
   tree_.Closest(points, even_if_far ? kInfinity : farthest, closest);
   constexpr std::size_t kAhead = 8;
@@ -41,9 +41,9 @@ void Locator::Locate(std::span<const Vec3> points, std::optional<double> max_dis
   }
 }
 
-void Locator::LocateEach(std::span<const Vec3> points, std::optional<double> max_distance,
-                         const Monitor& monitor,
-                         absl::FunctionRef<void(std::size_t, const Foot&)> use) const {
+void FootLocator::LocateEach(std::span<const Vec3> points, std::optional<double> max_distance,
+                             const Monitor& monitor,
+                             absl::FunctionRef<void(std::size_t, const Foot&)> use) const {
   ForChunks(points.size(), kBlockSize, monitor, [&](std::size_t begin, std::size_t end) {
     std::array<Foot, kBlockSize> feet;
     Locate(points.subspan(begin, end - begin), max_distance, false, feet);
@@ -51,10 +51,10 @@ void Locator::LocateEach(std::span<const Vec3> points, std::optional<double> max
   });
 }
 
-Foot Locator::FootNear(const Vec3& x, const MeshPoint& closest,
-                       std::optional<double> max_distance) const {
+Foot FootLocator::FootNear(const Vec3& x, const MeshPoint& closest,
+                           std::optional<double> max_distance) const {
   if (closest.face < 0) return {};
-  const double rounding = mesh_.frame.rounding;
+  const double rounding = mesh_.scale.rounding;
   Foot foot{closest.face, closest.u};
   const double distance = std::sqrt(closest.squared_distance);
   if (distance <= rounding) return foot;
@@ -70,7 +70,7 @@ Foot Locator::FootNear(const Vec3& x, const MeshPoint& closest,
 
 // Newton's method for x = sum u_i (v_i + height n_i), in the plane of one face. It starts from the
 // foot that it is given, and says whether it converged.
-bool Locator::Solve(const Vec3& x, Foot& foot) const {
+bool FootLocator::Solve(const Vec3& x, Foot& foot) const {
   const auto v = mesh_.Corners(foot.face);
   const Face& face = mesh_.faces[foot.face];
   const Vec3& n0 = mesh_.vertex_normals[face[0]];
@@ -95,7 +95,7 @@ bool Locator::Solve(const Vec3& x, Foot& foot) const {
   return false;
 }
 
-std::optional<Foot> Locator::Walk(const Vec3& x, const MeshPoint& start) const {
+std::optional<Foot> FootLocator::Walk(const Vec3& x, const MeshPoint& start) const {
   Foot foot{start.face, start.u};
   std::int32_t came_by = -1, boundary = -1;
   for (int step = 0; step < kMostFacesWalked && Solve(x, foot); ++step) {
@@ -128,7 +128,7 @@ std::optional<Foot> Locator::Walk(const Vec3& x, const MeshPoint& start) const {
 }
 
 // How far along an edge, from 0 to 1, the point stands when seen down the normal there.
-double Locator::ShareOfEdge(const Vec3& x, std::int32_t half_edge) const {
+double FootLocator::ShareOfEdge(const Vec3& x, std::int32_t half_edge) const {
   const Face& face = mesh_.faces[half_edge / 3];
   const std::int32_t from = face[Next(half_edge % 3)], to = face[Previous(half_edge % 3)];
   const Vec3 edge = mesh_.points[to] - mesh_.points[from], offset = x - mesh_.points[from];
@@ -143,7 +143,7 @@ double Locator::ShareOfEdge(const Vec3& x, std::int32_t half_edge) const {
   return z;
 }
 
-Foot Locator::AlongBoundary(const Vec3& x, std::int32_t half_edge) const {
+Foot FootLocator::AlongBoundary(const Vec3& x, std::int32_t half_edge) const {
   double z = ShareOfEdge(x, half_edge);
   const double end = z;
   const auto turn = end == 0 ? Previous : Next;
@@ -163,7 +163,7 @@ Foot Locator::AlongBoundary(const Vec3& x, std::int32_t half_edge) const {
   return foot;
 }
 
-Vec3 Locator::Gradient(const Foot& foot, const Vec2& slopes) const {
+Vec3 FootLocator::Gradient(const Foot& foot, const Vec2& slopes) const {
   const auto v = mesh_.Corners(foot.face);
   Vec3 a = v[1] - v[0], b = v[2] - v[0];
   if (foot.height != 0) {

@@ -32,11 +32,11 @@ struct Foot {
 };
 
 // A mesh with its search tree. All lengths are local. Safe to share between threads.
-class Locator {
+class FootLocator {
  public:
-  explicit Locator(SurfaceMesh mesh);
-  Locator(const Locator&) = delete;
-  Locator& operator=(const Locator&) = delete;
+  explicit FootLocator(SurfaceMesh mesh);
+  FootLocator(const FootLocator&) = delete;
+  FootLocator& operator=(const FootLocator&) = delete;
 
   const SurfaceMesh& mesh() const { return mesh_; }
   const FaceTree& tree() const { return tree_; }

@@ -53,14 +53,14 @@ bool IsOriented(const SurfaceMesh& mesh) {
 
 }  // namespace
 
-Frame Frame::Around(const Box& box) {
+LocalScale LocalScale::Around(const Box& box) {
   const Vec3 half = box.high * 0.5 - box.low * 0.5, middle = box.Middle();
   int exponent = 0;
   std::frexp(std::max({half.x, half.y, half.z}), &exponent);
-  Frame frame{middle, std::ldexp(1.0, -std::clamp(exponent, -1020, 1020))};
+  LocalScale scale{middle, std::ldexp(1.0, -std::clamp(exponent, -1020, 1020))};
   const double offset = std::max({std::abs(middle.x), std::abs(middle.y), std::abs(middle.z)});
-  frame.rounding = kEpsilon * (64 + 2 * offset * frame.per_unit);
-  return frame;
+  scale.rounding = kEpsilon * (64 + 2 * offset * scale.per_unit);
+  return scale;
 }
 
 std::optional<std::array<std::int32_t, 3>> PairHalfEdges(std::span<const Face> faces,
@@ -88,9 +88,9 @@ std::optional<std::array<std::int32_t, 3>> PairHalfEdges(std::span<const Face> f
 void SurfaceMesh::SetPoints() {
   Box box;
   for (const Vec3& vertex : vertices) box.Add(vertex);
-  frame = Frame::Around(box);
+  scale = LocalScale::Around(box);
   points.resize(vertices.size());
-  std::ranges::transform(vertices, points.begin(), [&](const Vec3& v) { return frame.Local(v); });
+  std::ranges::transform(vertices, points.begin(), [&](const Vec3& v) { return scale.Local(v); });
 }
 
 void SurfaceMesh::LinkSectors(std::size_t sector_count) {

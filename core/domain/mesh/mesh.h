@@ -25,8 +25,8 @@ using Barycentric = std::array<double, 3>;
 inline constexpr std::size_t kMostFaces = 300'000'000;
 
 // Local coordinates, which put a mesh within the cube [-1, 1]^3 whatever its place and size.
-struct Frame {
-  static Frame Around(const Box& box);
+struct LocalScale {
+  static LocalScale Around(const Box& box);
   Vec3 Local(const Vec3& place) const { return (place - origin) * per_unit; }
   std::optional<double> Local(std::optional<double> length) const {
     return length ? std::optional(*length * per_unit) : std::nullopt;
@@ -42,6 +42,7 @@ struct Repairs {
   std::int64_t flipped_faces = 0, dropped_faces = 0;
   std::int64_t replaced_normals = 0;  // Vertices whose given normal could not be used.
 };
+static_assert(sizeof(Repairs) == 24, "It is stored raw.");
 
 struct SurfaceMesh {
   // These are stored.
@@ -52,7 +53,7 @@ struct SurfaceMesh {
   Repairs repairs;
 
   // These follow from them.
-  Frame frame;
+  LocalScale scale;
   Array<Vec3> points;  // The vertices in local coordinates.
   Array<Face> twins;   // For each half-edge, the other one of its edge, or -1.
   // For each face, a bit for each edge whose other face has different sectors.

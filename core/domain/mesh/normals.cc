@@ -255,7 +255,7 @@ MeshReport Measure(const SurfaceMesh& mesh) {
     }
     const Margin margin = MarginOf(mesh, f, Unit(mesh.AreaVector(f)));
     report.margin = std::min({report.margin, margin.to_face, margin.mutual});
-    report.reach = std::min(report.reach, ReachOf(mesh, f) / mesh.frame.per_unit);
+    report.reach = std::min(report.reach, ReachOf(mesh, f) / mesh.scale.per_unit);
   }
   return report;
 }

@@ -20,15 +20,15 @@ using Slopes = scalar::Dual<double, 2>;
 
 // The plane at one point of a face, and the field's data projected onto it.
 template <class T>
-struct Chart {
+struct Projection {
   Vec3Of<T> normal;
   FlatElement<T> element;
 };
 
 // Steps 1 to 3. The values are left to the caller.
 template <class T>
-void Project(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face, const Triple<T>& u,
-             Chart<T>& chart) {
+void Project(const SurfaceMesh& mesh, const VertexData& field, std::int32_t face,
+             const Triple<T>& u, Projection<T>& projection) {
   const auto v = mesh.Corners(face);
   Triple<Vec3> normals;
   for (int i = 0; i < 3; ++i) normals[i] = mesh.sector_normals[mesh.sectors[face][i]];
@@ -36,14 +36,14 @@ void Project(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
     return u[0] * (normals[0].*axis) + u[1] * (normals[1].*axis) + u[2] * (normals[2].*axis);
   };
   const Vec3Of<T> sum{blend(&Vec3::x), blend(&Vec3::y), blend(&Vec3::z)};
-  const Vec3Of<T> n = chart.normal = sum * (1.0 / scalar::Sqrt(Dot(sum, sum)));
-  FlatElement<T>& e = chart.element;
+  const Vec3Of<T> n = projection.normal = sum * (1.0 / scalar::Sqrt(Dot(sum, sum)));
+  FlatElement<T>& e = projection.element;
   for (int i = 0; i < 3; ++i) {
     e.v[i] = scalar::ProjectPoint<T>(Widen<T>(v[i] - v[0]), n);
-    // Equation (6). Given normals may be a right angle apart, so it can divide by 0; but only at
-    // the far edge, where this gradient has no weight.
-    const Vec3& c = field.gradients[mesh.sectors[face][i]];
-    e.g[i] = Widen<T>(c) - Widen<T>(normals[i]) * (Dot(n, c) / AtLeast(Dot(n, normals[i]), 1e-8));
+    // Given normals may be a right angle apart, but only at the far edge, where this gradient has
+    // no weight. The floor keeps it finite there.
+    e.g[i] = scalar::ProjectGradient<T>(field.gradients[mesh.sectors[face][i]], normals[i], n,
+                                        AtLeast(Dot(n, normals[i]), 1e-8));
   }
   for (int i = 0; i < 3; ++i) {
     const int j = Next(i), k = Previous(i);
@@ -56,14 +56,14 @@ void Project(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
 
 // A crease counts as a boundary, so both of its sides cut it in the middle.
 template <class T>
-void ProjectFarCorners(const SurfaceMesh& mesh, std::int32_t face, Chart<T>& chart) {
+void ProjectFarCorners(const SurfaceMesh& mesh, std::int32_t face, Projection<T>& projection) {
   for (int i = 0; i < 3; ++i) {
     const std::int32_t twin = mesh.twins[face][i];
-    chart.element.has_far[i] = twin >= 0 && !mesh.IsCrease(face, i);
-    if (!chart.element.has_far[i]) continue;
+    projection.element.has_far[i] = twin >= 0 && !mesh.IsCrease(face, i);
+    if (!projection.element.has_far[i]) continue;
     const Vec3 step =
         mesh.points[mesh.faces[twin / 3][twin % 3]] - mesh.points[mesh.faces[face][0]];
-    chart.element.far[i] = scalar::ProjectPoint<T>(Widen<T>(step), chart.normal);
+    projection.element.far[i] = scalar::ProjectPoint<T>(Widen<T>(step), projection.normal);
   }
 }
 
@@ -71,7 +71,7 @@ void ProjectFarCorners(const SurfaceMesh& mesh, std::int32_t face, Chart<T>& cha
 // This changes each to the mean of both, with the method's own basis function for that slope, and
 // fades out towards the face's other edges.
 template <class T>
-T CreaseTerm(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face, int edge,
+T CreaseTerm(const SurfaceMesh& mesh, const VertexData& field, std::int32_t face, int edge,
              const Triple<T>& u, const FlatElement<T>& element, bool quadratic) {
   const std::int32_t twin = mesh.twins[face][edge];
   const auto v = mesh.Corners(face);
@@ -105,7 +105,7 @@ auto WeightsOn(const SurfaceMesh& mesh, std::int32_t face, const Triple<T>& u, c
     const auto [shortest, longest] = std::ranges::minmax(squares);
     if (settings.tames_needles() && longest > kLeastNeedle * kLeastNeedle * shortest) {
       for (int i = 0; i < 3; ++i) {
-        blending.stretch[i] = T(scalar::Stretch(std::sqrt(longest / squares[i])));
+        blending.stretch[i] = T(scalar::NeedleStretch(std::sqrt(longest / squares[i])));
       }
       return scalar::HybridCubic::Weights(u, shape, blending);
     }
@@ -114,7 +114,7 @@ auto WeightsOn(const SurfaceMesh& mesh, std::int32_t face, const Triple<T>& u, c
 }
 
 template <class S, class T>
-PatchJet Evaluate(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
+PatchJet Evaluate(const SurfaceMesh& mesh, const VertexData& field, std::int32_t face,
                   const Barycentric& at, const Settings& settings) {
   constexpr MethodTraits kTraits = S::kTraits;
   Triple<T> u{T(at[0]), T(at[1]), T(at[2])};
@@ -124,22 +124,23 @@ PatchJet Evaluate(const SurfaceMesh& mesh, const MeshField& field, std::int32_t 
   }
   // Working from the nearest corner's value makes constants and the values at the vertices exact.
   const double level = field.values[mesh.faces[face][NearestCorner(at)]];
-  Chart<T> chart;
-  for (int i = 0; i < 3; ++i) chart.element.f[i] = T(field.values[mesh.faces[face][i]] - level);
-  if constexpr (kTraits.smoothness > 0) Project(mesh, field, face, u, chart);
-  if constexpr (kTraits.needs_far) ProjectFarCorners(mesh, face, chart);
+  Projection<T> projection;
+  for (int i = 0; i < 3; ++i)
+    projection.element.f[i] = T(field.values[mesh.faces[face][i]] - level);
+  if constexpr (kTraits.smoothness > 0) Project(mesh, field, face, u, projection);
+  if constexpr (kTraits.needs_far) ProjectFarCorners(mesh, face, projection);
 
   std::array<T, kTraits.shape_count> shape;
-  if constexpr (kTraits.shape_count > 0) S::Shape(chart.element, shape.data());
+  if constexpr (kTraits.shape_count > 0) S::Shape(projection.element, shape.data());
   std::array<T, kTraits.ordinate_count> ordinates;
-  S::Ordinates(chart.element, ordinates.data());
+  S::Ordinates(projection.element, ordinates.data());
   T sum =
       scalar::WeightedSum(WeightsOn<S>(mesh, face, u, shape.data(), settings), ordinates.data());
 
   for (int i = 0; i < 3 && kTraits.smoothness > 0; ++i) {
     if (!mesh.IsCrease(face, i)) continue;
     // The methods with a mid-edge gradient are cubic along an edge, and the others quadratic.
-    sum = sum + CreaseTerm(mesh, field, face, i, u, chart.element, !kTraits.needs_mid);
+    sum = sum + CreaseTerm(mesh, field, face, i, u, projection.element, !kTraits.needs_mid);
   }
   if constexpr (std::is_same_v<T, Slopes>) {
     return {level + sum.value, {sum.slope[0], sum.slope[1]}};
@@ -149,7 +150,7 @@ PatchJet Evaluate(const SurfaceMesh& mesh, const MeshField& field, std::int32_t 
 }
 
 template <class S>
-constexpr std::array<Patch, 2> PatchesOf() {
+constexpr std::array<PatchFunction, 2> PatchFunctionsOf() {
   if constexpr (S::kTraits.on_mesh && S::kTraits.ordinate_count > 0) {
     return {Evaluate<S, double>, Evaluate<S, Slopes>};
   } else {
@@ -159,12 +160,12 @@ constexpr std::array<Patch, 2> PatchesOf() {
 
 template <class... Each>
 constexpr auto TableOf(scalar::MethodList<Each...> /*list*/) {
-  return std::array{PatchesOf<Each>()...};
+  return std::array{PatchFunctionsOf<Each>()...};
 }
 
 }  // namespace
 
-Patch PatchOf(const Method& method, bool with_slopes) {
+PatchFunction PatchFunctionOf(const Method& method, bool with_slopes) {
   static constexpr auto kTable = TableOf(scalar::Methods());
   return kTable[method.index][with_slopes ? 1 : 0];
 }

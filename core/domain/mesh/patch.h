@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "core/domain/mesh/field.h"
+#include "core/domain/mesh/derivatives.h"
 #include "core/domain/mesh/mesh.h"
 #include "core/domain/settings.h"
 
@@ -16,11 +16,12 @@ struct PatchJet {
   Vec2 slopes;
 };
 
-using Patch = PatchJet (*)(const SurfaceMesh& mesh, const MeshField& field, std::int32_t face,
-                           const Barycentric& u, const Settings& settings);
+using PatchFunction = PatchJet (*)(const SurfaceMesh& mesh, const VertexData& field,
+                                   std::int32_t face, const Barycentric& u,
+                                   const Settings& settings);
 
 // Null for a method that has no ordinates, or does not work on a mesh. The slopes are 0 unless they
 // are asked for.
-Patch PatchOf(const Method& method, bool with_slopes);
+PatchFunction PatchFunctionOf(const Method& method, bool with_slopes);
 
 }  // namespace drape::core::surface

@@ -9,52 +9,40 @@ constexpr int kDegree = 3;
 // Beyond the first ring, a vertex is left out if the cosine between its normal and the centre's is
 // less than this: the projection would distort its place too much.
 constexpr double kLeastFacing = 0.4;
-// Of a hub's neighbours only about so many are taken, and rings stop growing at the second count.
-constexpr std::size_t kMostFromOneVertex = 16, kMostSectors = 96;
+// These keep the work at a vertex bounded, whatever its number of neighbours.
+constexpr Rings::Limits kRingLimits{.hub_size = 16, .enough = 96};
 constexpr double kPointsPerTerm = 1.3;
 // The most that higher terms may multiply the variance of the gradient by.
 constexpr double kMostInflation = 200;
 
 }  // namespace
 
+RingFit::RingFit(const SurfaceMesh& mesh, std::span<const Vec3> normals)
+    : mesh_(mesh), normals_(normals), rings_({mesh.first_neighbor, mesh.neighbors}, kRingLimits) {}
+
 void RingFit::MoveTo(std::int32_t sector) {
   origin_ = mesh_.points[mesh_.vertex_of_sector[sector]];
   normal_ = normals_[sector];
   frame_ = TangentsAt(normal_);
-  sectors_.assign(1, sector);
-  last_ring_ = 0;
-  AddRing();
+  rings_.StartAt(sector);
+  rings_.Grow();
   // A cubic needs a third ring beside a boundary or a crease, and may need a fourth in a corner.
-  for (int rings = 2; rings <= 4; ++rings) {
-    const bool whole = AddRing();
+  for (int ring = 2; ring <= 4; ++ring) {
+    bool whole = true;
+    const auto added = rings_.Grow([&](std::int32_t other) {
+      const bool facing = Dot(normals_[other], normal_) >= kLeastFacing;
+      whole = whole && facing;
+      return facing;
+    });
     Factorise();
-    if (degree_ >= 3 || !whole || last_ring_ == sectors_.size()) break;
+    if (degree_ >= 3 || !whole || added.empty()) break;
   }
-}
-
-// Says whether it took all the vertices that it met.
-bool RingFit::AddRing() {
-  bool whole = true;
-  const std::size_t end = sectors_.size();
-  for (std::size_t i = last_ring_; i < end && sectors_.size() < kMostSectors; ++i) {
-    const auto neighbors = mesh_.Neighbors(sectors_[i]);
-    for (std::size_t j = 0; j < neighbors.size(); j += neighbors.size() / kMostFromOneVertex + 1) {
-      if (std::ranges::find(sectors_, neighbors[j]) != sectors_.end()) continue;
-      if (i == 0 || Dot(normals_[neighbors[j]], normal_) >= kLeastFacing) {
-        sectors_.push_back(neighbors[j]);
-      } else {
-        whole = false;
-      }
-    }
-  }
-  last_ring_ = end;
-  return whole;
 }
 
 void RingFit::Factorise() {
   points_.clear();
   double xx = 0, xy = 0, yy = 0;
-  for (const std::int32_t sector : std::span(sectors_).subspan(1)) {
+  for (const std::int32_t sector : rings_.members().subspan(1)) {
     const Vec2 p = frame_.Project(mesh_.points[mesh_.vertex_of_sector[sector]] - origin_);
     points_.push_back(p);
     xx += p.x * p.x;
@@ -90,7 +78,7 @@ void RingFit::Factorise() {
 
 void RingFit::Fit(absl::FunctionRef<double(std::int32_t)> rise) {
   values_.clear();
-  for (const std::int32_t sector : std::span(sectors_).subspan(1)) {
+  for (const std::int32_t sector : rings_.members().subspan(1)) {
     values_.push_back(rise(mesh_.vertex_of_sector[sector]));
   }
   polynomial_ = fit_->Truncate(fit_->Expand(values_), degree_);

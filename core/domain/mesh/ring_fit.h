@@ -9,7 +9,8 @@
 
 #include "absl/functional/function_ref.h"
 #include "core/domain/mesh/mesh.h"
-#include "core/estimate/nested_fit.h"
+#include "core/estimate/least_squares/nested_fit.h"
+#include "core/triangulation/rings.h"
 
 namespace drape::core::surface {
 
@@ -19,8 +20,7 @@ namespace drape::core::surface {
 class RingFit {
  public:
   // `normals` has one for each sector. Both must outlive this.
-  RingFit(const SurfaceMesh& mesh, std::span<const Vec3> normals)
-      : mesh_(mesh), normals_(normals) {}
+  RingFit(const SurfaceMesh& mesh, std::span<const Vec3> normals);
 
   // Does all that depends on the places alone.
   void MoveTo(std::int32_t sector);
@@ -32,15 +32,13 @@ class RingFit {
   Vec3 Gradient(const Vec3& step) const;
 
  private:
-  bool AddRing();
   void Factorise();
 
   const SurfaceMesh& mesh_;
   std::span<const Vec3> normals_;
   Vec3 origin_{}, normal_{};
   Tangents frame_{};
-  std::vector<std::int32_t> sectors_;  // Ring by ring, from the sector itself.
-  std::size_t last_ring_ = 0;          // Where the outermost begins.
+  Rings rings_;  // Of sectors.
   std::vector<Vec2> points_;
   std::vector<double> weights_, values_;
   std::optional<NestedFit> fit_;

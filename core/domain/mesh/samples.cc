@@ -20,9 +20,9 @@ constexpr double kShareOfEdge = 0.02, kShareOfCoordinates = 1e-3;
 // What VertexOfRow gives for a row with no place or at an unused vertex, and for any other.
 constexpr std::int32_t kLeftOut = -1, kElsewhere = -2;
 
-Array<Vec3> InFrame(const Frame& frame, std::span<const Vec3> places) {
+Array<Vec3> InLocalScale(const LocalScale& scale, std::span<const Vec3> places) {
   Array<Vec3> points(places.size());
-  std::ranges::transform(places, points.begin(), [&](const Vec3& p) { return frame.Local(p); });
+  std::ranges::transform(places, points.begin(), [&](const Vec3& p) { return scale.Local(p); });
   return points;
 }
 
@@ -44,26 +44,26 @@ Array<double> MeanEdges(const SurfaceMesh& mesh) {
 Array<std::int32_t> VerticesOfRows(const SurfaceMesh& mesh, std::span<const Vec3> unused_vertices,
                                    std::span<const Vec3> places, double max_distance,
                                    const Monitor& monitor) {
-  const Frame& frame = mesh.frame;
+  const LocalScale& scale = mesh.scale;
   const Array<double> edges = MeanEdges(mesh);
   const NearestPoints used(mesh.points);
-  Array<Vec3> unused_points = InFrame(frame, unused_vertices);
+  Array<Vec3> unused_points = InLocalScale(scale, unused_vertices);
   std::erase_if(unused_points, [](const Vec3& p) { return !IsFinite(p); });
   const NearestPoints unused(unused_points);
-  const double offset = Norm(frame.origin * frame.per_unit);
+  const double offset = Norm(scale.origin * scale.per_unit);
 
   const auto vertex_of_row = [&](std::size_t row) {
     if (std::isnan(places[row].x)) return kLeftOut;
     if (row < mesh.vertices.size() && places[row] == mesh.vertices[row]) {
       return static_cast<std::int32_t>(row);
     }
-    const Vec3 x = frame.Local(places[row]);
+    const Vec3 x = scale.Local(places[row]);
     if (!IsFinite(x)) return kElsewhere;
     const NearestPoints::Hit hit = used.Nearest(x);
     const double size = offset + std::max(1.0, Norm(x));
     const double tolerance =
         std::min({kShareOfEdge * edges[hit.index], kShareOfCoordinates * size, max_distance}) +
-        2 * frame.rounding;
+        2 * scale.rounding;
     const double to_unused = unused_points.empty() ? kInfinity : unused.Nearest(x).squared_distance;
     if (!(std::min(hit.squared_distance, to_unused) <= tolerance * tolerance)) return kElsewhere;
     return hit.squared_distance <= to_unused ? hit.index : kLeftOut;
@@ -120,39 +120,39 @@ SampleSites AtVertices(const SurfaceMesh& mesh, Array<std::int32_t> vertex_of_ro
   }
   sites.site_of_row = std::move(vertex_of_row);
   for (std::int32_t& entry : sites.site_of_row) entry = entry < 0 ? -1 : site_of_vertex[entry];
-  sites.points = InFrame(mesh.frame, sites.places);
+  sites.points = InLocalScale(mesh.scale, sites.places);
   sites.remote_vertex_count = CountRemote(mesh, std::move(sampled));
   return sites;
 }
 
-absl::Status TooFar(const Locator& locator, std::size_t row, const Vec3& place,
+absl::Status TooFar(const FootLocator& locator, std::size_t row, const Vec3& place,
                     std::optional<double> max_distance) {
-  const Frame& frame = locator.mesh().frame;
-  const MeshPoint closest = locator.tree().Closest(frame.Local(place), kInfinity);
+  const LocalScale& scale = locator.mesh().scale;
+  const MeshPoint closest = locator.tree().Closest(scale.Local(place), kInfinity);
   std::string limit = "one edge's length";
   if (max_distance) {
     limit = absl::StrCat("max_distance, ", Exact(*max_distance));
   } else if (closest.face >= 0) {
-    absl::StrAppend(&limit, ", ", locator.mesh().MeanEdge(closest.face) / frame.per_unit);
+    absl::StrAppend(&limit, ", ", locator.mesh().MeanEdge(closest.face) / scale.per_unit);
   }
   return Invalid("row ", row + 1, ": the point (", Exact(place.x), ", ", Exact(place.y), ", ",
-                 Exact(place.z), ") is ", std::sqrt(closest.squared_distance) / frame.per_unit,
+                 Exact(place.z), ") is ", std::sqrt(closest.squared_distance) / scale.per_unit,
                  " from the mesh, which is more than ", limit,
                  "; check that both have the same coordinates, or raise max_distance");
 }
 
-absl::StatusOr<SampleSites> Scattered(const Locator& locator, std::span<const Vec3> places,
+absl::StatusOr<SampleSites> Scattered(const FootLocator& locator, std::span<const Vec3> places,
                                       std::optional<double> max_distance, const Monitor& monitor) {
   const SurfaceMesh& mesh = locator.mesh();
   const auto flatten = [&](const Vec3& place) {
-    const Vec3 p = mesh.frame.Local(place);
+    const Vec3 p = mesh.scale.Local(place);
     return SquaredNorm(p) < 1e6 ? Vec2{p.x + 0.4 * p.z, p.y + 0.3 * p.z} : Vec2{0, 0};
   };
   SiteList list = SortSites(places, flatten, monitor);
   SampleSites sites{.places = std::move(list.points), .site_of_row = std::move(list.site_of_row)};
-  sites.points = InFrame(mesh.frame, sites.places);
+  sites.points = InLocalScale(mesh.scale, sites.places);
   Array<std::int32_t> next_to(sites.points.size());
-  locator.LocateEach(sites.points, mesh.frame.Local(max_distance), monitor,
+  locator.LocateEach(sites.points, mesh.scale.Local(max_distance), monitor,
                      [&](std::size_t site, const Foot& foot) {
                        next_to[site] =
                            foot.face < 0 ? -1 : mesh.faces[foot.face][NearestCorner(foot.u)];
@@ -183,7 +183,7 @@ absl::StatusOr<SampleSites> SampleSites::Restore(const Loader& loader, const Sur
   DRAPE_RETURN_IF_ERROR(loader.List("site_of_row", sites.site_of_row));
   DRAPE_RETURN_IF_ERROR(loader.List("vertex_of_site", sites.vertex_of_site));
   DRAPE_RETURN_IF_ERROR(loader.One("remote_count", sites.remote_vertex_count));
-  sites.points = InFrame(mesh.frame, sites.places);
+  sites.points = InLocalScale(mesh.scale, sites.places);
   const auto is_site = [&](std::int32_t s) { return s >= -1 && s < std::ssize(sites.places); };
   const auto& vertices = sites.vertex_of_site;
   const bool vertices_fit =
@@ -198,14 +198,14 @@ absl::StatusOr<SampleSites> SampleSites::Restore(const Loader& loader, const Sur
   return sites;
 }
 
-absl::StatusOr<SampleSites> PlaceSamples(const Locator& locator,
+absl::StatusOr<SampleSites> PlaceSamples(const FootLocator& locator,
                                          std::span<const Vec3> unused_vertices,
                                          std::span<const Vec3> places,
                                          std::optional<double> max_distance,
                                          const Monitor& monitor) {
   const SurfaceMesh& mesh = locator.mesh();
   Array<std::int32_t> vertices = VerticesOfRows(
-      mesh, unused_vertices, places, mesh.frame.Local(max_distance).value_or(kInfinity), monitor);
+      mesh, unused_vertices, places, mesh.scale.Local(max_distance).value_or(kInfinity), monitor);
   absl::StatusOr<SampleSites> sites = vertices.empty()
                                           ? Scattered(locator, places, max_distance, monitor)
                                           : AtVertices(mesh, std::move(vertices));

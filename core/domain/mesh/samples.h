@@ -33,7 +33,7 @@ struct SampleSites {
 // Takes rows to be vertices if all of them are, but for rounding in a text file. A row at one of
 // `unused_vertices` then gets no site. Other rows must lie within `max_distance` of the mesh, in
 // the user's units.
-absl::StatusOr<SampleSites> PlaceSamples(const Locator& locator,
+absl::StatusOr<SampleSites> PlaceSamples(const FootLocator& locator,
                                          std::span<const Vec3> unused_vertices,
                                          std::span<const Vec3> places,
                                          std::optional<double> max_distance,

@@ -45,7 +45,7 @@ Extent ExtentOf(const SiteTriangulation& triangulated) {
     for (const Vec3& p : triangulated.locator().boundary().points()) box.Add(space.ToPlace(p));
     return {.x = Interval{box.low.x, box.high.x}, .y = Interval{box.low.y, box.high.y}};
   }
-  const auto [south, north] = std::ranges::minmax(triangulated.sites(), {}, &Vec3::z);
+  const auto [south, north] = std::ranges::minmax(triangulated.unsplit_vertices(), {}, &Vec3::z);
   const Boundary& boundary = triangulated.locator().boundary();
   Extent extent{.lon = LongitudesOf(boundary),
                 .lat = Interval{LonLatOf(south).y, LonLatOf(north).y}};

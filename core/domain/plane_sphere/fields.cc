@@ -33,10 +33,10 @@ void SetPoint(std::span<const PatchOutput> outputs, std::size_t i, int order, do
 
 }  // namespace
 
-PlaneSphereFields::PlaneSphereFields(const TiledGround& ground, const Settings& settings,
-                                     Patches patches,
+PlaneSphereFields::PlaneSphereFields(const SiteTriangulation& triangulated,
+                                     const Settings& settings, Patches patches,
                                      std::vector<std::shared_ptr<const SiteField>> samples)
-    : ground_(ground),
+    : triangulated_(triangulated),
       settings_(settings),
       patches_(std::move(patches)),
       samples_(std::move(samples)) {}
@@ -45,10 +45,10 @@ void PlaneSphereFields::Evaluate(const PointsView& points, const QueryOptions& o
                                  std::span<const FieldOutput> outputs, std::uint8_t* flags) const {
   const int order = options.derivative_order;
   const double step = order == 0 ? 0 : 1 / settings_.radius.value_or(1);
-  const Locator& locator = ground_.triangulated.locator();
+  const Locator& locator = triangulated_.locator();
   PointBlock block;
   LocatedBlock located;
-  Lift(ground_.triangulated.space(), points, step, block);
+  Lift(triangulated_.space(), points, step, block);
   const std::size_t outside_count = locator.Locate(block, located);
 
   absl::InlinedVector<PatchOutput, 8> columns;
@@ -65,7 +65,7 @@ void PlaneSphereFields::Evaluate(const PointsView& points, const QueryOptions& o
     if (order > 0) locator.Differentiate(block, located);
     EvaluatePatches(patches_, located, order, columns);
     if (outside_count > 0 && options.extrapolation != Extrapolation::kNone) {
-      Extrapolate(ground_.triangulated, patches_, block, located, options, columns, extrapolated);
+      Extrapolate(triangulated_, patches_, block, located, options, columns, extrapolated);
     }
     if (settings_.bounded()) RemoveRounding(block.count, columns);
   }
@@ -94,7 +94,7 @@ void PlaneSphereFields::EvaluateNearest(const PointBlock& block, const LocatedBl
     const bool has_value = !outside || extrapolated[i];
     SetPoint(outputs, i, options.derivative_order, has_value ? 0 : kNaN);
     if (!has_value) continue;
-    const std::int32_t site = ground_.nearest_site.Nearest(block.points[i]).index;
+    const std::int32_t site = triangulated_.nearest_sites().Nearest(block.points[i]).index;
     for (const PatchOutput& output : outputs) {
       output.columns[0][i] = samples_[output.field]->values[site];
     }
@@ -104,7 +104,7 @@ void PlaneSphereFields::EvaluateNearest(const PointBlock& block, const LocatedBl
 void PlaneSphereFields::MaskGaps(const PointBlock& block, const LocatedBlock& located,
                                  const QueryOptions& options, std::span<const PatchOutput> outputs,
                                  PointMarks& masked) const {
-  const Space& space = ground_.triangulated.space();
+  const Space& space = triangulated_.space();
   // The search measures in the units of the scaled x axis, and along chords.
   double limit = *options.max_gap * space.scale.x;
   if (space.curved()) {
@@ -115,19 +115,20 @@ void PlaneSphereFields::MaskGaps(const PointBlock& block, const LocatedBlock& lo
   // Most points lie well within the limit of a sample at a corner of their triangle, which spares
   // the search.
   const auto is_near_corner = [&](std::size_t i) {
-    const std::span<const Vec3> sites = ground_.triangulated.sites();
-    return std::ranges::any_of(
-        ground_.triangulated.triangulation().triangles[located.triangle[i]].corner,
-        [&](std::int32_t corner) {
-          if (corner >= std::ssize(sites)) return false;
-          const Vec3 step = sites[corner] - block.points[i];
-          const Vec3 stretched{step.x, step.y * (space.scale.x / space.scale.y), step.z};
-          return Norm(stretched) < 0.99 * limit;
-        });
+    const std::span<const Vec3> sites = triangulated_.sites();
+    return std::ranges::any_of(triangulated_.triangulation().triangles[located.triangle[i]].corner,
+                               [&](std::int32_t corner) {
+                                 if (!triangulated_.IsSite(corner)) return false;
+                                 const Vec3 step = sites[corner] - block.points[i];
+                                 const Vec3 stretched{
+                                     step.x, step.y * (space.scale.x / space.scale.y), step.z};
+                                 return Norm(stretched) < 0.99 * limit;
+                               });
   };
   for (std::size_t i = 0; i < block.count; ++i) {
     if (!IsFinite(block.points[i]) || is_near_corner(i)) continue;
-    const double square = ground_.nearest_in_user_units.Nearest(block.points[i]).squared_distance;
+    const double square =
+        triangulated_.nearest_sites_in_user_units().Nearest(block.points[i]).squared_distance;
     masked[i] = std::sqrt(square) > limit;
     if (masked[i]) SetPoint(outputs, i, options.derivative_order, kNaN);
   }

@@ -13,18 +13,12 @@
 
 namespace drape::core {
 
-// What a sheet looks up, all of which its Geometry owns.
-struct TiledGround {
-  const SiteTriangulation& triangulated;
-  const NearestPoints& nearest_site;
-  const NearestPoints& nearest_in_user_units;  // Differs if the axes were rescaled.
-};
-
 class PlaneSphereFields final : public FittedFields {
  public:
-  // `samples` are needed only for the method "nearest", which has no patches.
-  PlaneSphereFields(const TiledGround& ground, const Settings& settings, Patches patches,
-                    std::vector<std::shared_ptr<const SiteField>> samples);
+  // `triangulated` must outlive it. `samples` are needed only for the method "nearest", which has
+  // no patches.
+  PlaneSphereFields(const SiteTriangulation& triangulated, const Settings& settings,
+                    Patches patches, std::vector<std::shared_ptr<const SiteField>> samples);
 
   void Evaluate(const PointsView& points, const QueryOptions& options,
                 std::span<const FieldOutput> outputs, std::uint8_t* flags) const override;
@@ -48,7 +42,7 @@ class PlaneSphereFields final : public FittedFields {
   void AddIntegrals(std::size_t begin, std::size_t end, const Density& density,
                     std::span<FieldIntegral> sums) const;
 
-  TiledGround ground_;
+  const SiteTriangulation& triangulated_;
   Settings settings_;
   Patches patches_;
   std::vector<std::shared_ptr<const SiteField>> samples_;

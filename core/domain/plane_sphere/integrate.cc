@@ -21,7 +21,7 @@ class TriangleNodes {
     if (!triangulation.space.curved()) return;
     // The weights are made to sum to the exact area, by Van Oosterom and Strackee's formula.
     double sum = 0;
-    for (const QuadratureNode& node : rule) sum += node.weight * Cube(Stretch(Flat(node)));
+    for (const QuadratureNode& node : rule) sum += node.weight * Cube(Magnification(Flat(node)));
     factor_ = 2 * std::atan2(turn, 1 + Dot(a, b) + Dot(b, c) + Dot(c, a)) / sum;
   }
 
@@ -31,11 +31,12 @@ class TriangleNodes {
     for (std::size_t i = 0; i < block.count; ++i) {
       const QuadratureNode& node = rule_[first + i];
       const Vec3 flat = Flat(node);
-      const double stretch = Stretch(flat);
-      block.points.Set(i, flat * stretch);
+      const double magnification = Magnification(flat);
+      block.points.Set(i, flat * magnification);
       located.triangle[i] = triangle_;
-      for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = node.u[corner] * stretch;
-      weights[i] = node.weight * Cube(stretch) * factor_;
+      for (int corner = 0; corner < 3; ++corner)
+        located.b[corner][i] = node.u[corner] * magnification;
+      weights[i] = node.weight * Cube(magnification) * factor_;
     }
   }
 
@@ -47,7 +48,7 @@ class TriangleNodes {
            (triangulation_.Corner(triangle_, 2) - a) * node.u[2];
   }
   // The central projection from the flat triangle stretches areas by the cube of this.
-  double Stretch(const Vec3& flat) const {
+  double Magnification(const Vec3& flat) const {
     return triangulation_.space.curved() ? 1 / Norm(flat) : 1;
   }
 
@@ -72,7 +73,7 @@ std::vector<FieldIntegral> PlaneSphereFields::Integrate(const Monitor& monitor) 
 
 std::vector<FieldIntegral> PlaneSphereFields::Integrate(const Density& density,
                                                         const Monitor& monitor) const {
-  const Triangulation& triangulation = ground_.triangulated.triangulation();
+  const Triangulation& triangulation = triangulated_.triangulation();
   std::vector<FieldIntegral> sums =
       SumOverTriangles(triangulation.triangles.size(), patches_.levels.size(), monitor,
                        [&](std::size_t begin, std::size_t end, std::span<FieldIntegral> parts) {
@@ -90,7 +91,7 @@ std::vector<FieldIntegral> PlaneSphereFields::Integrate(const Density& density,
 
 void PlaneSphereFields::AddIntegrals(std::size_t begin, std::size_t end, const Density& density,
                                      std::span<FieldIntegral> sums) const {
-  const Triangulation& triangulation = ground_.triangulated.triangulation();
+  const Triangulation& triangulation = triangulated_.triangulation();
   std::map<int, std::vector<QuadratureNode>> rules;
   PointBlock block;
   LocatedBlock located;
@@ -103,7 +104,7 @@ void PlaneSphereFields::AddIntegrals(std::size_t begin, std::size_t end, const D
     const TriangleNodes nodes(triangulation, t, rule);
     for (std::size_t first = 0; first < rule.size(); first += kBlockSize) {
       nodes.Fill(first, block, located, weights);
-      ground_.triangulated.locator().Complete(located);
+      triangulated_.locator().Complete(located);
       if (density) density(block.points.First(block.count), weights);
       for (std::size_t field = 0; field < sums.size(); ++field) {
         const PatchOutput output{field, {values.data()}};

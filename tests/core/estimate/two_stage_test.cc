@@ -1,6 +1,6 @@
 // The two-stage fit by itself, on the plane.
 
-#include "core/estimate/two_stage.h"
+#include "core/estimate/two_stage/local_fit.h"
 
 #include <gtest/gtest.h>
 #include <oneapi/tbb/task_arena.h>
@@ -13,7 +13,7 @@
 namespace drape::test {
 namespace {
 
-core::VertexJets TwoStageOn(const Shape& mesh, const Places& sites,
+core::VertexData TwoStageOn(const Shape& mesh, const Places& sites,
                             const std::vector<double>& values) {
   std::vector<std::set<std::int32_t>> rings(mesh.vertices.size());
   for (const auto& triangle : mesh.triangles) {
@@ -26,7 +26,7 @@ core::VertexJets TwoStageOn(const Shape& mesh, const Places& sites,
     neighbors.insert(neighbors.end(), ring.begin(), ring.end());
     first.push_back(static_cast<std::int32_t>(neighbors.size()));
   }
-  return core::FitTwoStage({mesh.vertices, mesh.normals, first, neighbors}, sites, {},
+  return core::FitTwoStage({mesh.vertices, mesh.normals, {first, neighbors}}, sites, {},
                            core::NearestPoints(sites), values, {});
 }
 
@@ -52,7 +52,7 @@ TEST(TwoStage, ReproducesLinearFields) {
   const Shape mesh = FlatMesh(10, 0.3);
   for (const Places& sites : {RandomInSquare(3, 1), RandomInSquare(12, 1), RandomInSquare(400, 1),
                               RandomInSquare(20000, 1), TrackSites(0), TrackSites(1e-4)}) {
-    const core::VertexJets jets = TwoStageOn(mesh, sites, ValuesOf(linear, sites));
+    const core::VertexData jets = TwoStageOn(mesh, sites, ValuesOf(linear, sites));
     EXPECT_LT(ErrorsOf(jets.values, ValuesOf(linear, mesh.vertices)).max_error, 1e-12)
         << sites.size();
     for (const Vec3& gradient : jets.gradients) {
@@ -83,7 +83,7 @@ TEST(TwoStage, ReachesAcrossTracks) {
     const Places sites = TrackSites(wiggle);
     EXPECT_LT(TwoStageErrors(mesh, sites, Wave).max_error, 3e-3) << wiggle;
     // Noise is not amplified between them.
-    const core::VertexJets jets = TwoStageOn(mesh, sites, Noise(sites.size(), 2));
+    const core::VertexData jets = TwoStageOn(mesh, sites, Noise(sites.size(), 2));
     for (std::size_t v = 0; v < mesh.vertices.size(); ++v) {
       ASSERT_LT(std::abs(jets.values[v]) + Norm(jets.gradients[v]) / 60, 2) << wiggle << " " << v;
     }
@@ -94,7 +94,7 @@ TEST(TwoStage, DependsOnNeitherTheUnitNorTheThreads) {
   Shape mesh = FlatMesh(30, 0.3);
   Places sites = RandomInSquare(5000, 1);
   const std::vector<double> values = Noise(sites.size(), 2);
-  const core::VertexJets plain = TwoStageOn(mesh, sites, values);
+  const core::VertexData plain = TwoStageOn(mesh, sites, values);
   for (Vec3& p : mesh.vertices) p = p * 0x1p-100;
   for (Vec3& p : sites) p = p * 0x1p-100;
   tbb::task_arena(1).execute(

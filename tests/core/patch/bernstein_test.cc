@@ -1,4 +1,4 @@
-#include "core/patch/bernstein.h"
+#include "tests/support/bernstein.h"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,153 @@
+#include "core/domain/plane_sphere/fit.h"
+
+#include "core/base/parallel.h"
+#include "core/base/status.h"
+#include "core/estimate/adaptive/adaptive.h"
+#include "core/estimate/elements.h"
+#include "core/estimate/two_stage/two_stage.h"
+
+namespace drape::core {
+namespace {
+
+// The inner edges on which interior rules II and III give way to rule I.
+std::int64_t CountFallbackEdges(const Triangulation& triangulation) {
+  std::int64_t count = 0;
+  for (std::int32_t t = 0; t < std::ssize(triangulation.triangles); ++t) {
+    const Element element = UnitElement(triangulation, t, true);
+    for (int i = 0; i < 3; ++i) {
+      if (triangulation.triangles[t].neighbor[i] > t && !TakesRulesIIAndIII(element, i)) ++count;
+    }
+  }
+  return count;
+}
+
+// A level that leaves these values of size about 1 or less.
+Level LevelFor(std::span<const double> values, const Settings& settings, bool normalised) {
+  const auto [least, greatest] = std::ranges::minmax(values);
+  const double largest = std::max(-least, greatest);
+  Level level{.scale = largest > 0 ? std::ldexp(1.0, std::max(std::ilogb(largest), -1000)) : 1};
+  if (normalised) {
+    // In a huge triangle such a patch sags towards its offset, so that should be a typical value.
+    std::vector<double> some;
+    for (std::size_t i = 0; i < values.size(); i += values.size() / 1000 + 1)
+      some.push_back(values[i]);
+    std::ranges::nth_element(some, some.begin() + std::ssize(some) / 2);
+    level.offset = some[some.size() / 2];
+  } else if (!settings.as_published) {
+    level.offset = std::clamp(0.0, least, greatest);
+  }
+  return level;
+}
+
+double Levelled(double value, const Level& level) {
+  return value * (1 / level.scale) - level.offset * (1 / level.scale);
+}
+
+Array<double> Levelled(std::span<const double> values, const Level& level) {
+  Array<double> levelled;
+  levelled.reserve(WithRoomToGrow(values.size()));
+  levelled.resize(values.size());
+  std::ranges::transform(values, levelled.begin(),
+                         [level](double v) { return Levelled(v, level); });
+  return levelled;
+}
+
+Array<Vec3> KnownGradients(const SiteField& samples, const Space& space, const Level& level) {
+  Array<Vec3> known(samples.gradients.size());
+  for (std::size_t i = 0; i < known.size(); ++i) {
+    known[i] = space.ToPlace(samples.gradients[i] * (1 / level.scale));
+  }
+  return known;
+}
+
+std::optional<Interval> BoundsOf(const Settings& settings, const Level& level) {
+  if (!settings.bounded()) return std::nullopt;
+  return Interval{Levelled(settings.min_value, level), Levelled(settings.max_value, level)};
+}
+
+}  // namespace
+
+const Estimator& EstimatorFor(const Settings& settings) {
+  if (settings.vertex_count) return kTwoStageEstimator;
+  return settings.estimator != nullptr ? *settings.estimator : kAdaptiveEstimator;
+}
+
+Patches LayOutPatches(const Settings& settings, const Space& space, std::size_t field_count) {
+  const double radius = settings.radius.value_or(1);
+  return {.method = settings.method,
+          .blend_exponent = settings.blend_exponent,
+          .tames_needles = settings.tames_needles(),
+          .curvature = space.curvature / (radius * radius),
+          .normalised = space.curved() && settings.method->normalised && !settings.as_published,
+          .levels = std::vector<Level>(field_count)};
+}
+
+absl::StatusOr<Patches> PatchFitter::Fit(std::span<const FieldToFit> fields,
+                                         const Settings& settings, bool keep_caches,
+                                         const Monitor& monitor) const {
+  const Method& method = *settings.method;
+  const Space& space = triangulated_.space();
+  Patches patches = LayOutPatches(settings, space, fields.size());
+  if (method.ordinates == nullptr) return patches;
+  const std::int64_t fallback_edges =
+      NeedsFarData(settings.interior) ? CountFallbackEdges(triangulated_.triangulation()) : 0;
+
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    BeginStage(monitor, "estimating");
+    const SiteField& samples = *fields[i].samples;
+    const Level level = patches.levels[i] = LevelFor(samples.values, settings, patches.normalised);
+    Array<double> values = Levelled(samples.values, level);
+    const Array<Vec3> known = KnownGradients(samples, space, level);
+    // With every gradient given, a C1 method needs estimates only between the sites. The selector
+    // can't judge those, and the papers do without them.
+    const bool all_known =
+        method.smoothness == 1 && !known.empty() && std::ranges::all_of(known, IsFinite);
+    const EstimateRequest request{.estimator = Choose(settings, values, all_known, monitor),
+                                  .triangulated = triangulated_,
+                                  .method = method,
+                                  .interior = settings.interior,
+                                  .as_published = settings.as_published,
+                                  .known_gradients = known,
+                                  .bounds = BoundsOf(settings, level)};
+    DRAPE_ASSIGN_OR_RETURN(data, EstimateVertexData(request, std::move(values), monitor));
+    if (i + 1 == fields.size() && !keep_caches) DropFitCaches();
+
+    BeginStage(monitor, "building");
+    BuildPatches(request, data, i, patches, monitor);
+    fields[i].report->fallback_edge_count = fallback_edges;
+    if (request.estimator.chosen_by_name && method.smoothness > 0 &&
+        !(all_known && settings.as_published)) {
+      fields[i].report->estimator = request.estimator.name;
+    }
+  }
+  return patches;
+}
+
+const Estimator& PatchFitter::Choose(const Settings& settings, std::span<const double> values,
+                                     bool all_known, const Monitor& monitor) const {
+  const Estimator& given = EstimatorFor(settings);
+  const int smoothness = settings.method->smoothness;
+  if (settings.estimator != nullptr || given.smooths || smoothness == 0 || all_known) return given;
+  return selector(monitor)->Choose(values, smoothness, monitor);
+}
+
+std::shared_ptr<const EstimatorSelector> PatchFitter::selector(const Monitor& monitor) const {
+  const std::scoped_lock lock(mutex_);
+  if (selector_ == nullptr) selector_ = std::make_shared<EstimatorSelector>(triangulated_, monitor);
+  return selector_;
+}
+
+void PatchFitter::DropFitCaches() const {
+  // Keeping the neighbourhoods speeds the first `like` too, and up to here costs about 64 MB.
+  constexpr std::size_t kMostSitesKept = 500'000;
+  if (triangulated_.sites().size() > kMostSitesKept) triangulated_.DropNeighborhoods();
+  const std::scoped_lock lock(mutex_);
+  selector_.reset();
+}
+
+std::int64_t PatchFitter::bytes() const {
+  const std::scoped_lock lock(mutex_);
+  return selector_ == nullptr ? 0 : selector_->bytes();
+}
+
+}  // namespace drape::core

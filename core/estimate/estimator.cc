@@ -1,0 +1,49 @@
+#include "core/estimate/estimator.h"
+
+#include <array>
+#include <utility>
+
+#include "core/base/status.h"
+#include "core/estimate/adaptive/adaptive.h"
+#include "core/estimate/adaptive/star_plane.h"
+#include "core/estimate/guards/guards.h"
+#include "core/estimate/nielson/nielson.h"
+#include "core/estimate/polynomial/polynomial.h"
+#include "core/estimate/polynomial/published.h"
+#include "core/estimate/two_stage/two_stage.h"
+
+namespace drape::core {
+
+std::span<const Estimator* const> AllEstimators() {
+  static constexpr std::array kTable{
+      &kAdaptiveEstimator,   &kStarPlaneEstimator, &kNielsonEstimator,  &kNielsonTensionEstimator,
+      &kPolynomialEstimator, &kPublishedEstimator, &kTwoStageEstimator,
+  };
+  return kTable;
+}
+
+std::vector<std::string_view> EstimatorNames() {
+  std::vector<std::string_view> names{kAutoEstimator};
+  for (const Estimator* estimator : AllEstimators()) {
+    if (estimator->chosen_by_name) names.push_back(estimator->name);
+  }
+  return names;
+}
+
+const Estimator* FindEstimator(std::string_view name) {
+  for (const Estimator* estimator : AllEstimators()) {
+    if (estimator->chosen_by_name && estimator->name == name) return estimator;
+  }
+  return nullptr;
+}
+
+absl::StatusOr<VertexData> EstimateVertexData(const EstimateRequest& request, Array<double> values,
+                                              const Monitor& monitor) {
+  VertexData data = request.method.smoothness > 0 || request.estimator.smooths
+                        ? request.estimator.estimate(request, std::move(values), monitor)
+                        : VertexData{.values = std::move(values)};
+  DRAPE_RETURN_IF_ERROR(ApplyGuards(request, data, monitor));
+  return data;
+}
+
+}  // namespace drape::core
