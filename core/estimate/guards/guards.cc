@@ -15,18 +15,6 @@ absl::Status ApplyGuards(const EstimateRequest& request, VertexData& data, const
     UseKnownGradients(request, data);
     BridgeGaps(request, data);
   }
-  // BEGIN
-  if (request.estimator.smooths) {
-    const Triangulation& triangulation = request.triangulation();
-    data.fits = LocalFits(data.gradients.size(), 1);
-    for (std::size_t v = 0; v < data.gradients.size(); ++v) {
-      const Vec2 g =
-          triangulation.space.TangentsAt(triangulation.points[v]).Project(data.gradients[v]);
-      data.fits.Set(v, {1, {0, g.x, g.y}});
-    }
-    data.gradients.clear();
-  }
-  // END
   return request.bounds ? KeepWithinBounds(request, data, monitor) : absl::OkStatus();
 }
 
