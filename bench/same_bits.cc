@@ -149,13 +149,13 @@ std::vector<Scene> RoundScenes(Random& random) {
     return Place{1.3 * x, y, 0.8 * z};
   };
   const Places queries = directions(150, -1);
-  Places gap = directions(80, 0.3);
+  Places gap = directions(100, 0.3);
   gap.push_back({0, 0.6, -0.8});
   gap.push_back({0, -0.6, -0.8});
   return {{"sphere", Domain::kSphere, directions(200, -1), queries},
           {"cap", Domain::kSphere, directions(110, 0.7), directions(150, 0.5)},
           {"gap", Domain::kSphere, gap, queries},
-          {"body", Domain::kSphereLike, Generate(150, on_body), Generate(150, on_body)}};
+          {"sphere-like", Domain::kSphereLike, Generate(150, on_body), Generate(150, on_body)}};
 }
 
 // A curved roof with a crease and a boundary, sampled at all vertices, at most, and between them.
@@ -185,9 +185,9 @@ std::vector<Scene> MeshScenes(Random& random) {
   for (int i = 0; i < kSide * kSide; ++i) {
     if (i % 7 != 3) most.push_back(vertices[i]);
   }
-  return {{"mesh", Domain::kSurface, vertices, queries, mesh},
-          {"mesh-most", Domain::kSurface, most, queries, mesh},
-          {"mesh-scattered", Domain::kSurface, between(400, -0.02), queries, mesh}};
+  return {{"surface", Domain::kSurface, vertices, queries, mesh},
+          {"surface-most", Domain::kSurface, most, queries, mesh},
+          {"surface-scattered", Domain::kSurface, between(400, -0.02), queries, mesh}};
 }
 
 double Smooth(const Place& p) { return 2 + std::sin(3 * p[0] + p[2]) * std::cos(2 * p[1]); }
@@ -271,13 +271,12 @@ struct Variant {
   std::string name;
   FitOptions options;
   int known_step = 0;
-  bool thorough = false;  // Whether to integrate and validate too, which is slow.
 };
 
 std::vector<Variant> Variants() {
   std::vector<Variant> all{
-      {"default", {}, 0, true},
-      {"vertices", {.vertex_count = 30}, 0, true},
+      {"default"},
+      {"vertices", {.vertex_count = 30}},
       {"vertices-linear", {.method = "linear", .vertex_count = 30}},
       {"vertices-published", {.as_published = true, .vertex_count = 30}},
       {"vertices-bounds", {.min_value = 0.5, .vertex_count = 30}},
@@ -296,7 +295,7 @@ std::vector<Variant> Variants() {
       {"known-quintic-published", {.method = "hybrid-quintic", .as_published = true}, 1}};
   for (const std::string method : {"nearest", "linear", "hybrid-cubic", "hybrid-quintic", "zhan",
                                    "clough-tocher", "powell-sabin", "powell-sabin-12"}) {
-    all.push_back({method, {.method = method}, 0, method == "linear"});
+    all.push_back({method, {.method = method}});
     all.push_back({method + "-published", {.method = method, .as_published = true}});
   }
   for (const std::string name :
@@ -333,11 +332,13 @@ void PrintRow(const Scene& scene, Variant variant) {
   Sections stored;
   model.Save(stored).IgnoreError();  // Sections::Write never fails.
   stored.HashWithoutReport().Print("stored");
-  HashLike(stored, scene).Print("like");
-  if (variant.thorough) {
-    HashIntegrals(model).Print("integrals");
+  // These are slow, so only some rows have them.
+  const bool plain = variant.name == "default", small = scene.sites.size() < 1000;
+  if (small && (plain || variant.name == "vertices" || variant.name == "by-nielson")) {
+    HashLike(stored, scene).Print("like");
     HashValidation(model).Print("validation");
   }
+  if (plain && scene.name == DomainName(scene.domain)) HashIntegrals(model).Print("integrals");
   std::printf("\n");
 }
 
