@@ -11,16 +11,19 @@ struct Edge {
   std::int32_t from, to;  // The vertices at j and k.
 };
 
-// The estimator's own derivatives, if it has any, so many sixths of the way along an edge.
-std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data, const Edge& edge,
-                          double sixths) {
-  if (request.estimator.on_edge == nullptr) return std::nullopt;
-  // The edge's two triangles must ask about the very same point, to get the same nearest sites.
-  const Triangulation& triangulation = request.triangulation();
+// An edge's two triangles get the very same point, and so the same nearest sites.
+Vec3 PointOn(const Triangulation& triangulation, const Edge& edge, double sixths) {
   const Vec3 &a = triangulation.points[edge.from], &b = triangulation.points[edge.to];
-  const Vec3 point = edge.from < edge.to ? triangulation.space.Between(a, b, sixths / 6)
-                                         : triangulation.space.Between(b, a, (6 - sixths) / 6);
-  return request.estimator.on_edge(request, data, edge.from, edge.to, point);
+  return edge.from < edge.to ? triangulation.space.Between(a, b, sixths / 6)
+                             : triangulation.space.Between(b, a, (6 - sixths) / 6);
+}
+
+// The estimator's own derivatives, if it has any, so many sixths of the way along an edge.
+inline std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data,
+                                 const Edge& edge, double sixths) {
+  if (request.estimator.on_edge == nullptr) return std::nullopt;
+  return request.estimator.on_edge(request, data, edge.from, edge.to,
+                                   PointOn(request.triangulation(), edge, sixths));
 }
 
 Vec3 MidEdgeGradient(const EstimateRequest& request, const VertexData& data, const Edge& edge,

@@ -17,21 +17,21 @@ constexpr std::size_t kFewestSites = 16, kFewestErrors = 10;
 // Only a region's inner sites are tested. Its outer rings give those their neighbours.
 constexpr std::size_t kRegions = 16, kRegionInner = kWanted * kFolds / kRegions, kRegionSize = 1300;
 
-struct Split {
+struct Holdout {
   std::vector<std::int32_t> kept, left_out;
 };
 
 std::size_t FoldOf(std::int32_t site) { return (Scramble(site) >> 32) % kFolds; }
 
-Split Fold(std::size_t site_count, std::size_t fold) {
-  Split split;
+Holdout Fold(std::size_t site_count, std::size_t fold) {
+  Holdout holdout;
   for (std::int32_t site = 0; site < static_cast<std::int32_t>(site_count); ++site) {
-    (FoldOf(site) == fold ? split.left_out : split.kept).push_back(site);
+    (FoldOf(site) == fold ? holdout.left_out : holdout.kept).push_back(site);
   }
-  return split;
+  return holdout;
 }
 
-Split Region(const Adjacency& adjacency, std::size_t region) {
+Holdout Region(const Adjacency& adjacency, std::size_t region) {
   const auto centre =
       static_cast<std::int32_t>((2 * region + 1) * adjacency.point_count() / (2 * kRegions));
   Rings rings({adjacency.first, adjacency.neighbor}, {.enough = kRegionSize});
@@ -39,12 +39,12 @@ Split Region(const Adjacency& adjacency, std::size_t region) {
   while (!rings.Grow().empty()) {
   }
   const auto members = rings.members().first(std::min(kRegionSize, rings.members().size()));
-  Split split;
+  Holdout holdout;
   for (std::size_t m = 0; m < members.size(); ++m) {
     const bool out = m < kRegionInner && FoldOf(members[m]) == region % kFolds;
-    (out ? split.left_out : split.kept).push_back(members[m]);
+    (out ? holdout.left_out : holdout.kept).push_back(members[m]);
   }
-  return split;
+  return holdout;
 }
 
 double Sum(const std::vector<double>& numbers) {
@@ -72,21 +72,21 @@ struct EstimatorSelector::Trial {
     std::vector<std::int32_t> sites, triangles;
   };
 
-  void Build(const SiteTriangulation& whole, const Split& split, const Monitor& monitor) {
+  void Build(const SiteTriangulation& whole, const Holdout& holdout, const Monitor& monitor) {
     std::vector<Vec3> places;
-    places.reserve(split.kept.size());
-    for (const std::int32_t site : split.kept) places.push_back(whole.sites()[site]);
+    places.reserve(holdout.kept.size());
+    for (const std::int32_t site : holdout.kept) places.push_back(whole.sites()[site]);
     const TriangulationOptions options{.curved = whole.space().curved(), .split_hull = true};
     auto parts = TriangulateSites(places, options, monitor);
     if (!parts.ok()) return;  // What is kept lies on a line, so there is nothing to test.
     triangulated = std::make_unique<SiteTriangulation>(*std::move(parts), options);
     source.resize(triangulated->sites().size());
     for (std::size_t row = 0; row < places.size(); ++row) {
-      source[triangulated->site_of_row()[row]] = split.kept[row];
+      source[triangulated->site_of_row()[row]] = holdout.kept[row];
     }
-    for (std::size_t first = 0; first < split.left_out.size(); first += kBlockSize) {
-      AddTests(whole, std::span(split.left_out)
-                          .subspan(first, std::min(kBlockSize, split.left_out.size() - first)));
+    for (std::size_t first = 0; first < holdout.left_out.size(); first += kBlockSize) {
+      AddTests(whole, std::span(holdout.left_out)
+                          .subspan(first, std::min(kBlockSize, holdout.left_out.size() - first)));
     }
   }
 

@@ -7,7 +7,8 @@
 namespace drape::core {
 namespace {
 
-// Gathers one stencil after another, reusing its memory.
+// Gathers one stencil after another, reusing its memory. It is Rings, unrolled for the default
+// fit's innermost loop, and is tested against it.
 class StencilBuilder {
  public:
   explicit StencilBuilder(const Neighborhoods& neighborhoods) : neighborhoods_(neighborhoods) {

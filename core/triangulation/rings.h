@@ -7,9 +7,8 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
-
-#include "absl/container/flat_hash_set.h"
 
 namespace drape::core {
 
@@ -20,6 +19,46 @@ struct Graph {
   std::span<const std::int32_t> Of(std::int32_t v) const {
     return neighbors.subspan(first[v], first[v + 1] - first[v]);
   }
+};
+
+// A hash set that is emptied in no time. That happens once for each stencil, and with a general set
+// it shows in the time of a fit on a mesh.
+class VertexSet {
+ public:
+  void Clear() {
+    ++generation_;
+    size_ = 0;
+  }
+  // Says whether it was new.
+  bool Insert(std::int32_t v) {
+    Slot& slot = SlotOf(v);
+    if (slot.generation == generation_) return false;
+    slot = {v, generation_};
+    if (4 * ++size_ > slots_.size()) Enlarge();
+    return true;
+  }
+
+ private:
+  struct Slot {
+    std::int32_t vertex = 0;
+    std::uint64_t generation = 0;  // The slot is free unless this is the set's.
+  };
+
+  Slot& SlotOf(std::int32_t v) {
+    for (std::size_t i = (v * std::uint64_t{0x9E3779B97F4A7C15}) >> 32;; ++i) {
+      Slot& slot = slots_[i & (slots_.size() - 1)];
+      if (slot.generation != generation_ || slot.vertex == v) return slot;
+    }
+  }
+  void Enlarge() {
+    for (const Slot& old : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+      if (old.generation == generation_) SlotOf(old.vertex) = old;
+    }
+  }
+
+  std::vector<Slot> slots_ = std::vector<Slot>(128);  // A power of two.
+  std::uint64_t generation_ = 1;
+  std::size_t size_ = 0;
 };
 
 // The vertices within one edge of a centre, then two, and so on. One object serves one thread, for
@@ -38,8 +77,8 @@ class Rings {
   void StartAt(std::int32_t centre) {
     members_.assign(1, centre);
     outer_ = 0;
-    seen_.clear();
-    seen_.insert(centre);
+    met_.Clear();
+    met_.Insert(centre);
   }
 
   // Adds the next ring, and returns it. admit(v) is asked once of each vertex that is met.
@@ -51,7 +90,7 @@ class Rings {
       const std::size_t stride = neighbors.size() / limits_.hub_size + 1;
       for (std::size_t k = 0; k < neighbors.size(); k += stride) {
         const std::int32_t v = neighbors[k];
-        if (seen_.insert(v).second && admit(v)) members_.push_back(v);
+        if (met_.Insert(v) && admit(v)) members_.push_back(v);
       }
     }
     outer_ = end;
@@ -69,7 +108,7 @@ class Rings {
   Limits limits_;
   std::vector<std::int32_t> members_;
   std::size_t outer_ = 0;  // Where the outermost ring begins.
-  absl::flat_hash_set<std::int32_t> seen_;
+  VertexSet met_;
 };
 
 }  // namespace drape::core

@@ -23,7 +23,7 @@ CORE_FOLDERS = [
     "domain",
     "model",
 ]
-SYSTEM_HEADERS =  Path("/usr/include")
+SYSTEM_HEADERS = Path("/usr/include")
 
 
 def find(header: str, includer: Path, root: Path) -> Path | None:

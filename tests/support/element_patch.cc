@@ -28,15 +28,15 @@ core::Element ElementOf(const std::array<Vec3, 3>& corners, Domain domain,
 ElementPatch::ElementPatch(std::string_view method, const core::Element& element,
                            int blend_exponent)
     : corners_(element.v) {
-  const core::Method& scheme =
+  const core::Method& found =
       *core::FindMethod(method, element.curvature == 0 ? Domain::kPlane : Domain::kSphere);
-  patches_.method = &scheme;
-  patches_.blend_exponent = blend_exponent > 0 ? blend_exponent : scheme.least_blend_exponent;
+  patches_.method = &found;
+  patches_.blend_exponent = blend_exponent > 0 ? blend_exponent : found.least_blend_exponent;
   patches_.curvature = element.curvature;
   patches_.levels.resize(1);
   patches_.records.resize(patches_.record_size());
-  if (scheme.shape != nullptr) scheme.shape(element, patches_.records.data());
-  scheme.ordinates(element, patches_.records.data() + patches_.field_start(0));
+  if (found.shape != nullptr) found.shape(element, patches_.records.data());
+  found.ordinates(element, patches_.records.data() + patches_.field_start(0));
 }
 
 Answers ElementPatch::At(const Places& places, int derivative_order) const {

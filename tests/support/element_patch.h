@@ -1,4 +1,4 @@
-// One scheme on one triangle, from Hermite data that a test fills in itself. This reaches what a
+// One method on one triangle, from Hermite data that a test fills in itself. This reaches what a
 // Model can't be given: derivatives at the middles of edges, and Hessians.
 
 #pragma once

@@ -1,4 +1,4 @@
-// Random triangles and polynomials, for the tests of the Bezier algebra and of the schemes.
+// Random triangles and polynomials, for the tests of the Bezier algebra and of the methods.
 
 #pragma once
 

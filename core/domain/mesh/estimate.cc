@@ -6,7 +6,7 @@
 
 #include "core/estimate/guards/cap_rise.h"
 #include "core/estimate/least_squares/nested_fit.h"
-#include "core/estimate/two_stage/local_fit.h"
+#include "core/estimate/two_stage/vertex_fit.h"
 
 namespace drape::core::surface {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/base/status.h"
 #include "core/estimate/two_stage/coarsen.h"
-#include "core/estimate/two_stage/local_fit.h"
+#include "core/estimate/two_stage/vertex_fit.h"
 
 namespace drape::core {
 namespace {

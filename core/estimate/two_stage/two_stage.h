@@ -1,5 +1,5 @@
 // The estimator of the option vertex_count: a field on fewer vertices than there are sites, which
-// averages noise out. The vertices are chosen by coarsen.h, and get their data from local_fit.h.
+// averages noise out. The vertices are chosen by coarsen.h, and get their data from vertex_fit.h.
 
 #pragma once
 

@@ -1,6 +1,6 @@
 // The two-stage fit by itself, on the plane.
 
-#include "core/estimate/two_stage/local_fit.h"
+#include "core/estimate/two_stage/vertex_fit.h"
 
 #include <gtest/gtest.h>
 #include <oneapi/tbb/task_arena.h>

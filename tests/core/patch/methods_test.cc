@@ -1,4 +1,4 @@
-// Each scheme on one triangle, against the general Bernstein-Bezier algebra.
+// Each method on one triangle, against the general Bernstein-Bezier algebra.
 
 #include <gtest/gtest.h>
 

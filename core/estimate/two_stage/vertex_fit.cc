@@ -1,4 +1,4 @@
-#include "core/estimate/two_stage/local_fit.h"
+#include "core/estimate/two_stage/vertex_fit.h"
 
 #include <algorithm>
 #include <array>

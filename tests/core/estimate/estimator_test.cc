@@ -1,0 +1,74 @@
+// Every row of the table of estimators, against what its traits promise.
+
+#include "core/estimate/estimator.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "tests/support/estimating.h"
+#include "tests/support/scenes.h"
+
+namespace drape::test {
+namespace {
+
+TEST(EstimatorTable, EachNameFindsItsOwnRowAndIsInThePropertyTests) {
+  for (const core::Estimator* estimator : core::AllEstimators()) {
+    EXPECT_EQ(core::FindEstimator(estimator->name),
+              estimator->chosen_by_name ? estimator : nullptr);
+  }
+  EXPECT_EQ(core::FindEstimator(core::kAutoEstimator), nullptr);
+  EXPECT_THAT(core::EstimatorNames(), testing::UnorderedElementsAreArray(kEstimators));
+}
+
+TEST(EstimatorTable, EachGivesALinearFieldAtEveryVertexThroughItsGuards) {
+  const Vec3 slope{0.7, -0.4, 0};
+  const auto linear = [&](const Vec3& p) { return Dot(slope, p); };
+  for (const core::Estimator* estimator : core::AllEstimators()) {
+    SCOPED_TRACE(estimator->name);
+    const EstimatorRig rig(*estimator, RandomInSquare(400, 1));
+    const core::VertexData data = rig.Estimate(rig.Request(*estimator), linear);
+    const auto& points = rig.triangulation().points;
+    ASSERT_FALSE(rig.triangulated().hull_vertices().empty());
+    ASSERT_EQ(data.values.size(), points.size());
+    ASSERT_EQ(data.fits.size() + data.gradients.size(), points.size());
+    for (std::size_t v = 0; v < points.size(); ++v) {
+      const core::Jet jet = JetAt(rig.triangulation(), data, v);
+      ASSERT_NEAR(jet.value, linear(points[v]), 1e-12) << v;
+      ASSERT_LT(Norm(jet.gradient - slope), 1e-10) << v;
+    }
+  }
+}
+
+TEST(EstimatorTable, OneThatSmoothsAveragesNoiseAndAnyOtherKeepsTheValues) {
+  const auto noise = [](const Vec3& p) { return std::sin(1e6 * p.x); };
+  for (const core::Estimator* estimator : core::AllEstimators()) {
+    SCOPED_TRACE(estimator->name);
+    const EstimatorRig rig(*estimator, RandomInSquare(2000, 2));
+    const core::VertexData data = rig.Estimate(rig.Request(*estimator), noise);
+    ASSERT_EQ(rig.triangulated().sites_are_vertices(), !estimator->smooths);
+    const auto vertices = rig.triangulated().unsplit_vertices();
+    double given = 0, left = 0;
+    for (std::size_t v = 0; v < vertices.size(); ++v) {
+      ASSERT_TRUE(estimator->smooths || data.values[v] == noise(vertices[v])) << v;
+      given += std::pow(noise(vertices[v]), 2);
+      left += std::pow(data.values[v], 2);
+    }
+    EXPECT_EQ(left < given / 2, estimator->smooths);
+  }
+}
+
+TEST(EstimatorTable, ThoseThatPromiseHessiansGiveAQuadraticsAndTheOthersGiveNone) {
+  const auto quadratic = [](const Vec3& p) { return p.x * p.y; };
+  for (const core::Estimator* estimator : core::AllEstimators()) {
+    SCOPED_TRACE(estimator->name);
+    const EstimatorRig rig(*estimator, SquareGrid(15, 0.3));
+    const core::VertexData data = rig.Estimate(rig.Request(*estimator), quadratic);
+    for (std::size_t v = 0; v < rig.triangulated().unsplit_vertices().size(); ++v) {
+      const double xy = JetAt(rig.triangulation(), data, v).hessian({1, 0, 0}, {0, 1, 0});
+      ASSERT_NEAR(xy, estimator->gives_hessians ? 1 : 0, 1e-4) << v;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace drape::test
