@@ -20,8 +20,9 @@ add_library(drape_server_models STATIC
   registry/memory_registry.cc
   store/disk.cc
   store/model_file.cc
-  store/store.cc
-  store/terms.cc)
+  store/model_name.cc
+  store/publish_conditions.cc
+  store/store.cc)
 target_link_libraries(drape_server_models
   PUBLIC drape::core absl::status absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cord absl::str_format PkgConfig::XXHASH spdlog::spdlog)

@@ -47,15 +47,15 @@ class DiskRegistry final : public Registry {
     return handle;
   }
 
-  absl::Status Admit(const std::string& name, const Terms& terms) override {
-    return store_.Admit(name, terms);
+  absl::Status Admit(const std::string& name, const PublishConditions& conditions) override {
+    return store_.Admit(name, conditions);
   }
 
-  absl::StatusOr<std::int64_t> Publish(const std::string& name, const Terms& terms,
+  absl::StatusOr<std::int64_t> Publish(const std::string& name, const PublishConditions& conditions,
                                        std::shared_ptr<const Model> model,
                                        Reservation memory) override {
     const auto save = [&](SectionWriter& writer) { return model->Save(writer); };
-    ASSIGN_OR_RETURN(const FileHeader header, store_.Put(name, terms, save));
+    ASSIGN_OR_RETURN(const FileHeader header, store_.Put(name, conditions, save));
     const std::shared_ptr<Entry> entry = EntryFor(name, header);
     NoteVerdict(name, *entry, absl::OkStatus());
     Keep(*entry, std::make_shared<LoadedModel>(LoadedModel{std::move(memory), std::move(model),

@@ -5,6 +5,7 @@
 
 #include "server/base/status.h"
 #include "server/registry/registry.h"
+#include "server/store/model_name.h"
 
 namespace drape::server {
 namespace {
@@ -21,22 +22,22 @@ class MemoryRegistry final : public Registry {
     return std::move(entry.handle);
   }
 
-  absl::Status Admit(const std::string& name, const Terms& terms) override {
+  absl::Status Admit(const std::string& name, const PublishConditions& conditions) override {
     const std::lock_guard lock(mutex_);
-    return AdmitLocked(name, terms);
+    return AdmitLocked(name, conditions);
   }
 
-  absl::StatusOr<std::int64_t> Publish(const std::string& name, const Terms& terms,
+  absl::StatusOr<std::int64_t> Publish(const std::string& name, const PublishConditions& conditions,
                                        std::shared_ptr<const Model> model,
                                        Reservation memory) override {
     auto loaded = std::make_shared<LoadedModel>(
         LoadedModel{std::move(memory), std::move(model), 0, std::make_shared<Usage>()});
     Entry replaced;
     const std::lock_guard lock(mutex_);
-    RETURN_IF_ERROR(AdmitLocked(name, terms));
+    RETURN_IF_ERROR(AdmitLocked(name, conditions));
     loaded->version = ++last_version_;
     replaced =
-        std::exchange(entries_[name], {std::move(loaded), terms.lease_seconds, Clock::now()});
+        std::exchange(entries_[name], {std::move(loaded), conditions.lease_seconds, Clock::now()});
     return last_version_;
   }
 
@@ -100,10 +101,10 @@ class MemoryRegistry final : public Registry {
     return found == entries_.end() || found->second.expired() ? nullptr : &found->second;
   }
 
-  absl::Status AdmitLocked(const std::string& name, const Terms& terms) {
+  absl::Status AdmitLocked(const std::string& name, const PublishConditions& conditions) {
     const Entry* entry = Find(name);
     RETURN_IF_ERROR(
-        terms.Check(name, entry ? std::optional(entry->handle->version) : std::nullopt));
+        conditions.Check(name, entry ? std::optional(entry->handle->version) : std::nullopt));
     if (entries_.contains(name)) return absl::OkStatus();
     return CheckModelCount(std::ssize(entries_), max_models_);
   }

@@ -12,8 +12,8 @@
 #include "absl/status/statusor.h"
 #include "drape/model.h"
 #include "server/registry/memory_budget.h"
+#include "server/store/publish_conditions.h"
 #include "server/store/store.h"
-#include "server/store/terms.h"
 
 namespace drape::server {
 
@@ -55,11 +55,12 @@ class Registry {
 
   virtual absl::StatusOr<ModelHandle> Acquire(const std::string& name) = 0;
 
-  // Whether Publish would now accept the terms, so that a hopeless fit need not run.
-  virtual absl::Status Admit(const std::string& name, const Terms& terms) = 0;
+  // Whether Publish would now accept the conditions, so that a hopeless fit need not run.
+  virtual absl::Status Admit(const std::string& name, const PublishConditions& conditions) = 0;
 
   // Replaces any model of that name, and gives the new version. `memory` covers the model.
-  virtual absl::StatusOr<std::int64_t> Publish(const std::string& name, const Terms& terms,
+  virtual absl::StatusOr<std::int64_t> Publish(const std::string& name,
+                                               const PublishConditions& conditions,
                                                std::shared_ptr<const Model> model,
                                                Reservation memory) = 0;
 

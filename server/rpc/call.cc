@@ -1,7 +1,8 @@
 #include "server/rpc/call.h"
 
 #include "server/base/status.h"
-#include "server/store/terms.h"
+#include "server/store/model_name.h"
+#include "server/store/publish_conditions.h"
 
 namespace drape::server {
 

@@ -124,7 +124,7 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   return out;
 }
 
-absl::StatusOr<Terms> ToTerms(const v1::FitOptions& options) {
+absl::StatusOr<PublishConditions> ToPublishConditions(const v1::FitOptions& options) {
   if (options.has_lease_seconds() &&
       !(options.lease_seconds() > 0 && std::isfinite(options.lease_seconds()))) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -138,9 +138,10 @@ absl::StatusOr<Terms> ToTerms(const v1::FitOptions& options) {
   if (options.has_if_version() && options.if_absent()) {
     return absl::InvalidArgumentError("options.if_absent and if_version can't both hold; give one");
   }
-  Terms terms{.if_absent = options.if_absent(), .lease_seconds = options.lease_seconds()};
-  if (options.has_if_version()) terms.if_version = options.if_version();
-  return terms;
+  PublishConditions conditions{.if_absent = options.if_absent(),
+                               .lease_seconds = options.lease_seconds()};
+  if (options.has_if_version()) conditions.if_version = options.if_version();
+  return conditions;
 }
 
 FitSize SizeOf(const FitReport& report) {

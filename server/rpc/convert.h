@@ -5,7 +5,7 @@
 #include "absl/status/statusor.h"
 #include "drape/model.h"
 #include "drape/v1/fit.pb.h"
-#include "server/store/terms.h"
+#include "server/store/publish_conditions.h"
 
 namespace drape::server {
 
@@ -15,7 +15,7 @@ absl::StatusOr<DistanceUnit> ToUnit(v1::Unit unit, const char* name);
 absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options);
 
 // The options that concern the registry and not the engine.
-absl::StatusOr<Terms> ToTerms(const v1::FitOptions& options);
+absl::StatusOr<PublishConditions> ToPublishConditions(const v1::FitOptions& options);
 
 // The size of the fit that gave this report.
 FitSize SizeOf(const FitReport& report);

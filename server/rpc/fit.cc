@@ -9,6 +9,7 @@
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
 #include "server/rpc/sample_joiner.h"
+#include "server/store/model_name.h"
 
 namespace drape::server {
 namespace {
@@ -40,10 +41,10 @@ absl::Status HandleFit(Backend& backend, Call& call) {
   const std::string name = request.model();
   const v1::FitOptions given = request.options();
   ASSIGN_OR_RETURN(const FitOptions options, ToFitOptions(given));
-  ASSIGN_OR_RETURN(Terms terms, ToTerms(given));
-  terms.cancelled = [&call] { return call.Cancelled(); };
+  ASSIGN_OR_RETURN(PublishConditions conditions, ToPublishConditions(given));
+  conditions.cancelled = [&call] { return call.Cancelled(); };
   ASSIGN_OR_RETURN(auto ticket, backend.fits.Enter(name, "receiving"));
-  RETURN_IF_ERROR(backend.registry->Admit(name, terms));
+  RETURN_IF_ERROR(backend.registry->Admit(name, conditions));
   ASSIGN_OR_RETURN(const ModelHandle like, AcquireLike(backend, given.like()));
 
   // While rows arrive only their own memory is held, so a client that stalls costs little. But a
@@ -67,7 +68,7 @@ absl::Status HandleFit(Backend& backend, Call& call) {
       like && options.missing_values.empty() ? like->model->report().options : options);
   RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, options, like), "the fit"));
 
-  const Monitor monitor{terms.cancelled,
+  const Monitor monitor{conditions.cancelled,
                         [&](std::string_view stage) { ticket->SetStage(std::string(stage)); }};
   absl::StatusOr<std::shared_ptr<const Model>> fitted;
   backend.RunLongWork([&] {
@@ -79,10 +80,11 @@ absl::Status HandleFit(Backend& backend, Call& call) {
 
   v1::FitResponse response;
   response.set_model(name);
-  *response.mutable_report() = ToMessage(model->report(), terms.lease_seconds);
+  *response.mutable_report() = ToMessage(model->report(), conditions.lease_seconds);
   ticket->SetStage("storing");
-  ASSIGN_OR_RETURN(call.summary.version,
-                   backend.registry->Publish(name, terms, std::move(model), std::move(memory)));
+  ASSIGN_OR_RETURN(
+      call.summary.version,
+      backend.registry->Publish(name, conditions, std::move(model), std::move(memory)));
   ticket.reset();  // A client that has its reply may fit again at once.
   response.set_version(call.summary.version);
   return call.Write(response);

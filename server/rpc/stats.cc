@@ -12,6 +12,7 @@
 #include "server/base/units.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
+#include "server/store/model_name.h"
 
 namespace drape::server {
 namespace {

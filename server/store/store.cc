@@ -16,6 +16,7 @@
 #include "absl/strings/strip.h"
 #include "server/base/log.h"
 #include "server/base/status.h"
+#include "server/store/model_name.h"
 
 namespace drape::server {
 namespace {
@@ -121,13 +122,13 @@ absl::StatusOr<std::vector<std::string>> Store::Names() const {
   return names;
 }
 
-absl::Status Store::Admit(const std::string& name, const Terms& terms) const {
+absl::Status Store::Admit(const std::string& name, const PublishConditions& conditions) const {
   ASSIGN_OR_RETURN(const Occupant occupant, Examine(name));
-  return Admit(name, terms, occupant);
+  return Admit(name, conditions, occupant);
 }
 
 absl::StatusOr<FileHeader> Store::Put(
-    const std::string& name, const Terms& terms,
+    const std::string& name, const PublishConditions& conditions,
     const std::function<absl::Status(SectionWriter&)>& save) const {
   std::unique_ptr<Draft> draft;
   {
@@ -142,13 +143,13 @@ absl::StatusOr<FileHeader> Store::Put(
 
   ASSIGN_OR_RETURN(const File lock, Lock());
   ASSIGN_OR_RETURN(const Occupant occupant, Examine(name, damaged));
-  RETURN_IF_ERROR(Admit(name, terms, occupant));
+  RETURN_IF_ERROR(Admit(name, conditions, occupant));
   ASSIGN_OR_RETURN(const std::int64_t last_version, LastVersion(occupant));
   RETURN_IF_ERROR(WriteCounter(last_version + 1));
   ASSIGN_OR_RETURN(const FileHeader header,
-                   writer.WriteHeader(last_version + 1, terms.lease_seconds));
+                   writer.WriteHeader(last_version + 1, conditions.lease_seconds));
   RETURN_IF_ERROR(disk_->Sync(draft->file()));
-  RETURN_IF_ERROR(terms.Check(name, occupant.version));  // The client may have left meanwhile.
+  RETURN_IF_ERROR(conditions.Check(name, occupant.version));  // The client may have left meanwhile.
   if (occupant.bad) RETURN_IF_ERROR(SetAside(name));
   RETURN_IF_ERROR(draft->PublishAs(ModelPath(name)));
   RETURN_IF_ERROR(SyncChange());
@@ -237,9 +238,9 @@ absl::StatusOr<Store::Occupant> Store::Examine(const std::string& name,
   return occupant;
 }
 
-absl::Status Store::Admit(const std::string& name, const Terms& terms,
+absl::Status Store::Admit(const std::string& name, const PublishConditions& conditions,
                           const Occupant& occupant) const {
-  RETURN_IF_ERROR(terms.Check(name, occupant.version));
+  RETURN_IF_ERROR(conditions.Check(name, occupant.version));
   if (occupant.version || occupant.header) return absl::OkStatus();
   ASSIGN_OR_RETURN(const std::vector<std::string> names, Names());
   return CheckModelCount(std::ssize(names), max_models_);

@@ -12,7 +12,7 @@
 #include "absl/status/statusor.h"
 #include "server/store/disk.h"
 #include "server/store/model_file.h"
-#include "server/store/terms.h"
+#include "server/store/publish_conditions.h"
 
 namespace drape::server {
 
@@ -37,11 +37,11 @@ class Store {
   // In order. It includes damaged files, and expired ones that nobody has looked for yet.
   absl::StatusOr<std::vector<std::string>> Names() const;
 
-  // Whether Put would now accept the terms.
-  absl::Status Admit(const std::string& name, const Terms& terms) const;
+  // Whether Put would now accept the conditions.
+  absl::Status Admit(const std::string& name, const PublishConditions& conditions) const;
 
   // Publishes the sections that `save` writes.
-  absl::StatusOr<FileHeader> Put(const std::string& name, const Terms& terms,
+  absl::StatusOr<FileHeader> Put(const std::string& name, const PublishConditions& conditions,
                                  const std::function<absl::Status(SectionWriter&)>& save) const;
 
   absl::Status Remove(const std::string& name) const;
@@ -54,7 +54,7 @@ class Store {
 
   // What a name holds.
   struct Occupant {
-    std::optional<std::int64_t> version;  // As for Terms::Check. Absent once expired.
+    std::optional<std::int64_t> version;  // As for PublishConditions::Check. Absent once expired.
     std::optional<FileHeader> header;     // Absent if it can't be read.
     bool bad = false;
   };
@@ -75,7 +75,8 @@ class Store {
   std::optional<FileHeader> FindDamage(const std::string& name) const;
   absl::StatusOr<Occupant> Examine(const std::string& name,
                                    const std::optional<FileHeader>& damaged = {}) const;
-  absl::Status Admit(const std::string& name, const Terms& terms, const Occupant& occupant) const;
+  absl::Status Admit(const std::string& name, const PublishConditions& conditions,
+                     const Occupant& occupant) const;
   absl::Status RemoveIfExpired(const std::string& name) const;
 
   // These need the lock.

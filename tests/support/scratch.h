@@ -74,8 +74,9 @@ absl::Status StatusOf(const absl::StatusOr<T>& result) {
 
 // Stores `text` in place of a model, as the sections "head", "empty" and "tail".
 inline absl::StatusOr<FileHeader> PutText(const Store& store, const std::string& name,
-                                          const std::string& text, const Terms& terms = {}) {
-  return store.Put(name, terms, [&](SectionWriter& writer) {
+                                          const std::string& text,
+                                          const PublishConditions& conditions = {}) {
+  return store.Put(name, conditions, [&](SectionWriter& writer) {
     const auto bytes = std::as_bytes(std::span(text));
     RETURN_IF_ERROR(writer.Write("head", bytes.first(bytes.size() / 2)));
     RETURN_IF_ERROR(writer.Write("empty", {}));

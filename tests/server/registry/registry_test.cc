@@ -48,10 +48,10 @@ struct Replica {
                      : MakeMemoryRegistry(max_models)) {}
 
   absl::StatusOr<std::int64_t> Publish(const std::string& name, std::shared_ptr<const Model> model,
-                                       const Terms& terms = {}) {
+                                       const PublishConditions& conditions = {}) {
     Reservation memory(budget);
     RETURN_IF_ERROR(memory.GrowTo(model->report().memory_bytes, "the fit"));
-    return registry->Publish(name, terms, std::move(model), std::move(memory));
+    return registry->Publish(name, conditions, std::move(model), std::move(memory));
   }
 
   bool loaded(const std::string& name) const { return registry->Describe(name)->loaded; }

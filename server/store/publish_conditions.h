@@ -12,7 +12,7 @@
 namespace drape::server {
 
 // What a fit asks for besides its samples.
-struct Terms {
+struct PublishConditions {
   bool if_absent = false;
   std::optional<std::int64_t> if_version;
   double lease_seconds = 0;  // 0 for a model that stays until it is deleted.
@@ -24,12 +24,7 @@ struct Terms {
   absl::Status Check(const std::string& name, std::optional<std::int64_t> version) const;
 };
 
-// A good name is also a safe file name, and never that of one of the store's own files.
-absl::Status CheckModelName(const std::string& name);
-
 // Whether one more model may join `count` others.
 absl::Status CheckModelCount(std::int64_t count, std::int64_t max_models);
-
-absl::Status NoSuchModel(const std::string& name);
 
 }  // namespace drape::server
