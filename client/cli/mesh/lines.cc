@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "client/cli/table/cells.h"
 
 namespace drape::cli {
 namespace {
@@ -34,12 +34,6 @@ bool IsPadding(char c) { return absl::ascii_isspace(c) || c == '\0' || c == '\x1
 std::optional<std::int64_t> AsWhole(double number) {
   if (!(std::abs(number) < 0x1p53) || number != std::trunc(number)) return std::nullopt;
   return static_cast<std::int64_t>(number);
-}
-
-std::string QuoteWord(std::string_view word) {
-  constexpr std::size_t kLongest = 40;
-  return absl::StrCat("\"", absl::CHexEscape(View(word.substr(0, kLongest))),
-                      word.size() > kLongest ? "..." : "", "\"");
 }
 
 void Lines::AppendWordsOfOneLine() {
@@ -80,7 +74,7 @@ bool Lines::StartsWith(std::string_view keyword) const {
 absl::StatusOr<double> Lines::Number(std::size_t position) const {
   if (position >= words_.size()) return Error("it ends where a number should follow");
   const std::optional<double> number = ParseNumber(words_[position]);
-  if (!number) return Error(QuoteWord(words_[position]) + " is not a number");
+  if (!number) return Error(Quote(words_[position]) + " is not a number");
   return *number;
 }
 
@@ -89,7 +83,7 @@ absl::StatusOr<std::int64_t> Lines::Count(std::size_t position) const {
   if (!number.ok()) return number.status();
   const std::optional<std::int64_t> whole = AsWhole(*number);
   if (!whole || *whole < 0) {
-    return Error(QuoteWord(words_[position]) + " is not a count or a vertex number");
+    return Error(Quote(words_[position]) + " is not a count or a vertex number");
   }
   return *whole;
 }
@@ -108,7 +102,7 @@ absl::StatusOr<Point3> Lines::Place(std::size_t position) const {
   absl::StatusOr<Point3> place = Triple(position);
   for (std::size_t k = 0; place.ok() && k < 3; ++k) {
     if (!std::isfinite((*place)[k])) {
-      return Error("the coordinate " + QuoteWord(words_[position + k]) + " is not finite");
+      return Error("the coordinate " + Quote(words_[position + k]) + " is not finite");
     }
   }
   return place;

@@ -52,9 +52,6 @@ class Lines {
 // The number, if it is whole and a double holds its neighbours too.
 std::optional<std::int64_t> AsWhole(double number);
 
-// A word of the file, made short and printable for a message.
-std::string QuoteWord(std::string_view word);
-
 // Spaces, tabs, line ends, and the NUL and Ctrl-Z that old programs pad files with.
 bool IsPadding(char c);
 

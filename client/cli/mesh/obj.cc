@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/table/cells.h"
 
 namespace drape::cli {
 namespace {
@@ -57,7 +58,7 @@ class ObjParser {
     if (std::ranges::any_of(kIgnoredStatements, [&](auto s) { return lines_.StartsWith(s); })) {
       return absl::OkStatus();
     }
-    return lines_.Error(QuoteWord(lines_.words()[0]) +
+    return lines_.Error(Quote(lines_.words()[0]) +
                         " is not an OBJ statement; if it is a remark, put # before it");
   }
 
@@ -73,7 +74,7 @@ class ObjParser {
       const auto vertex = Resolve(corner.substr(0, corner.find('/')), std::ssize(mesh_.vertices));
       if (!vertex) {
         return lines_.Error(
-            absl::StrCat("the corner ", QuoteWord(corner),
+            absl::StrCat("the corner ", Quote(corner),
                          " names no vertex; count from 1, or back from -1 over the ",
                          mesh_.vertices.size(), " so far"));
       }

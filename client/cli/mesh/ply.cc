@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/table/cells.h"
 
 namespace drape::cli {
 namespace {
@@ -89,7 +90,7 @@ absl::Status ReadProperty(const Lines& lines, PlyElement& element) {
     return lines.Error("a property needs one of PLY's types, and a name");
   }
   if (property.role != kUnused && element.Has(property.role)) {
-    return lines.Error("the property " + QuoteWord(words[name]) + " is declared twice");
+    return lines.Error("the property " + Quote(words[name]) + " is declared twice");
   }
   element.properties.push_back(property);
   return absl::OkStatus();
@@ -106,7 +107,7 @@ absl::StatusOr<PlyHeader> ReadPlyHeader(Lines& lines) {
       if (second == "binary_little_endian") header.order = std::endian::little;
       if (second == "binary_big_endian") header.order = std::endian::big;
       if (!header.order && second != "ascii") {
-        return lines.Error(QuoteWord(second) + " is not one of PLY's formats");
+        return lines.Error(Quote(second) + " is not one of PLY's formats");
       }
     } else if (lines.StartsWith("element")) {
       const absl::StatusOr<std::int64_t> count = lines.Count(2);
@@ -164,7 +165,7 @@ class PlyBody {
 
   // An error that names the record.
   absl::Status Error(const std::string& predicate) const {
-    const std::string message = absl::StrCat(QuoteWord(element_->name), " ", index_ + 1, " of ",
+    const std::string message = absl::StrCat(Quote(element_->name), " ", index_ + 1, " of ",
                                              element_->count, " ", predicate);
     return order_ ? absl::InvalidArgumentError(message) : lines_.Error(message);
   }

@@ -12,14 +12,6 @@
 namespace drape::cli {
 namespace {
 
-absl::StatusOr<std::string> ReadToEnd(Source& source) {
-  std::string bytes;
-  absl::StatusOr<bool> more = true;
-  while (more.ok() && *more) more = source.Read(bytes, absl::InfiniteDuration());
-  if (!more.ok()) return more.status();
-  return bytes;
-}
-
 // Whether a NUL, which a binary STL's count and records are full of, comes before the padding.
 bool IsBinary(std::string_view bytes) {
   while (!bytes.empty() && IsPadding(bytes.back())) bytes.remove_suffix(1);

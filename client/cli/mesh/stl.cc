@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/table/cells.h"
 
 namespace drape::cli {
 namespace {
@@ -89,7 +90,7 @@ absl::StatusOr<PolygonMesh> ParseTextStl(std::string_view text) {
       mesh.EndFace(lines.number());
       in_loop = false;
     } else if (in_loop) {
-      return lines.Error(QuoteWord(lines.words()[0]) + " stands where vertex or endloop should");
+      return lines.Error(Quote(lines.words()[0]) + " stands where vertex or endloop should");
     } else if (lines.StartsWith("outer")) {
       in_loop = true;
     } else if (lines.StartsWith("solid") || lines.StartsWith("facet")) {
@@ -97,7 +98,7 @@ absl::StatusOr<PolygonMesh> ParseTextStl(std::string_view text) {
     } else if (lines.StartsWith("endsolid") || lines.StartsWith("end")) {
       in_solid = false;
     } else if (!lines.StartsWith("endfacet") && !lines.StartsWith("color")) {
-      return lines.Error(QuoteWord(lines.words()[0]) + " stands where facet or outer loop should");
+      return lines.Error(Quote(lines.words()[0]) + " stands where facet or outer loop should");
     }
   }
   if (in_solid || in_loop)

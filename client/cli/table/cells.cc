@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "absl/strings/escaping.h"
 #include "client/cli/output/console.h"
+#include "client/cli/table/source.h"
 
 namespace drape::cli {
 namespace {
@@ -110,7 +112,9 @@ std::string_view Trim(std::string_view text) {
 std::string Quote(std::string_view text) {
   size_t kept = std::min<size_t>(text.size(), 60);
   while (kept > 0 && kept < text.size() && IsContinuation(text[kept])) --kept;
-  return '"' + std::string(text.substr(0, kept)) + (kept < text.size() ? "...\"" : "\"");
+  const std::string start(text.substr(0, kept));
+  return '"' + (IsUtf8(start) ? start : absl::CHexEscape(start)) +
+         (kept < text.size() ? "...\"" : "\"");
 }
 
 }  // namespace drape::cli

@@ -60,7 +60,7 @@ class CellSplitter {
 // Without spaces, tabs, no-break spaces, NULs and DOS's end-of-file mark at either end.
 std::string_view Trim(std::string_view text);
 
-// In quotes, and cut short if it is long, for a message.
+// In quotes, and cut short if it is long, for a message. Bytes that are not UTF-8 are escaped.
 std::string Quote(std::string_view text);
 
 }  // namespace drape::cli

@@ -209,6 +209,17 @@ std::unique_ptr<Source> DecodeUtf16(std::unique_ptr<Source> encoded, bool big_en
   return std::make_unique<Utf16Source>(std::move(encoded), big_endian);
 }
 
+absl::StatusOr<std::string> ReadToEnd(Source& source, int64_t max_bytes) {
+  std::string bytes;
+  while (std::cmp_less_equal(bytes.size(), max_bytes)) {
+    const absl::StatusOr<bool> more = source.Read(bytes, absl::InfiniteDuration());
+    if (!more.ok()) return more.status();
+    if (!*more) return bytes;
+  }
+  return absl::ResourceExhaustedError(
+      absl::StrCat("it is larger than ", max_bytes, " bytes; raise --max-size"));
+}
+
 bool IsUtf8(std::string_view text) {
   for (size_t at = 0; at < text.size();) {
     const auto lead = static_cast<unsigned char>(text[at++]);

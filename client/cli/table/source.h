@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -35,6 +36,10 @@ std::unique_ptr<Source> Gunzip(std::unique_ptr<Source> packed, int64_t max_bytes
 
 // UTF-16 to UTF-8.
 std::unique_ptr<Source> DecodeUtf16(std::unique_ptr<Source> encoded, bool big_endian);
+
+// Waits for all that is left. Fails past `max_bytes`.
+absl::StatusOr<std::string> ReadToEnd(Source& source,
+                                      int64_t max_bytes = std::numeric_limits<int64_t>::max());
 
 bool IsUtf8(std::string_view text);
 std::string DecodeWindows1252(std::string_view text);

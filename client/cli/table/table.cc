@@ -49,17 +49,6 @@ absl::StatusOr<std::string> Peek(std::unique_ptr<Source>& source) {
   return bytes;
 }
 
-absl::StatusOr<std::string> ReadAll(Source& source, int64_t max_bytes) {
-  std::string bytes;
-  while (std::cmp_less_equal(bytes.size(), max_bytes)) {
-    const absl::StatusOr<bool> more = source.Read(bytes, absl::InfiniteDuration());
-    if (!more.ok()) return more.status();
-    if (!*more) return bytes;
-  }
-  return absl::ResourceExhaustedError(
-      absl::StrCat("it is larger than ", max_bytes, " bytes; raise --max-size"));
-}
-
 // With a mark; or without one, if it starts with two ASCII characters.
 bool IsUtf16(std::string_view start, bool big_endian) {
   if (start.starts_with(big_endian ? "\xFE\xFF" : "\xFF\xFE")) return true;
@@ -85,7 +74,7 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
   }
   for (const std::string_view magic : {"CDF\x01", "CDF\x02", "CDF\x05", "\x89HDF"}) {
     if (!start->starts_with(magic)) continue;
-    absl::StatusOr<std::string> bytes = ReadAll(*source, options.max_bytes);
+    absl::StatusOr<std::string> bytes = ReadToEnd(*source, options.max_bytes);
     if (!bytes.ok()) return bytes.status();
     return OpenNetcdfTable(*std::move(bytes), options);
   }
