@@ -119,4 +119,16 @@ std::span<const double>& ColumnOf(client::Points& points, Axis axis) {
   return *std::array{&points.x, &points.y, &points.z, &points.lon, &points.lat}[axis];
 }
 
+Frame FrameOf(std::span<const Coordinate> coordinates) {
+  Frame frame;
+  for (const Coordinate& coordinate : coordinates) frame.push_back(coordinate.axis);
+  return frame;
+}
+
+bool GoesWith(const client::FieldColumn& column, const Frame& frame) {
+  using client::FieldColumn;
+  if (frame.front() == kLon) return (column.frames & FieldColumn::kLonLat) != 0;
+  return (column.frames & (frame.size() == 3 ? FieldColumn::kXYZ : FieldColumn::kXY)) != 0;
+}
+
 }  // namespace drape::cli

@@ -9,6 +9,7 @@
 #include "client/cli/flags.h"
 #include "client/cli/table/coordinates.h"
 #include "client/cli/table/table.h"
+#include "client/cpp/field_columns.h"
 #include "drape/client.h"
 
 namespace drape::cli {
@@ -35,5 +36,10 @@ std::vector<Frame> FramesOf(v1::Domain domain);
 
 // The member of `points` for an axis.
 std::span<const double>& ColumnOf(client::Points& points, Axis axis);
+
+Frame FrameOf(std::span<const Coordinate> coordinates);
+
+// Whether a field may have the column at points in this frame.
+bool GoesWith(const client::FieldColumn& column, const Frame& frame);
 
 }  // namespace drape::cli

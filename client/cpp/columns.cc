@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/cpp/field_columns.h"
 
 namespace drape::client {
 namespace {
@@ -32,11 +33,10 @@ absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fi
   for (const Field& field : fields) {
     const std::string name = absl::StrCat("field \"", field.name, "\"");
     columns.emplace_back(name, field.values.size());
-    note("dx of " + name, field.dx);
-    note("dy of " + name, field.dy);
-    note("dz of " + name, field.dz);
-    note("east of " + name, field.east);
-    note("north of " + name, field.north);
+    for (const FieldColumn& column : kFieldColumns) {
+      if (column.samples != nullptr)
+        note(absl::StrCat(column.name, " of ", name), field.*column.samples);
+    }
   }
   if (columns.empty()) return 0;
   const auto& [first_name, count] = columns.front();
@@ -71,12 +71,10 @@ void Append(const Points& points, v1::Points& message) {
 
 void Append(const Field& field, size_t first, size_t count, v1::Field& message) {
   message.set_name(field.name);
-  AppendColumn(Slice(field.values, first, count), message.mutable_values());
-  AppendColumn(Slice(field.dx, first, count), message.mutable_dx());
-  AppendColumn(Slice(field.dy, first, count), message.mutable_dy());
-  AppendColumn(Slice(field.dz, first, count), message.mutable_dz());
-  AppendColumn(Slice(field.east, first, count), message.mutable_east());
-  AppendColumn(Slice(field.north, first, count), message.mutable_north());
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.samples == nullptr) continue;
+    AppendColumn(Slice(field.*column.samples, first, count), (message.*column.mutable_numbers)());
+  }
 }
 
 void Append(Answer next, Answer& answer) {
@@ -94,9 +92,9 @@ void Append(Answer next, Answer& answer) {
 
 void Reserve(size_t count, Answer& answer) {
   for (v1::Field& field : answer.fields) {
-    for (auto* column : {field.mutable_values(), field.mutable_dx(), field.mutable_dy(),
-                         field.mutable_dz(), field.mutable_east(), field.mutable_north()}) {
-      if (!column->empty()) column->Reserve(static_cast<int>(count));
+    for (const FieldColumn& column : kFieldColumns) {
+      FieldColumn::Numbers& numbers = *(field.*column.mutable_numbers)();
+      if (!numbers.empty()) numbers.Reserve(static_cast<int>(count));
     }
   }
 }

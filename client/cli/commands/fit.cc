@@ -207,18 +207,21 @@ class FitCommand final : public Command {
   // Derivatives are by the coordinates of the rows, or else by those usual on the domain.
   static absl::Status AddDerivatives(const SampleTable& table, v1::Domain domain,
                                      client::Samples& samples) {
-    Frame frame;
-    for (const Coordinate& coordinate : table.coordinates) frame.push_back(coordinate.axis);
-    if (frame.empty()) frame = FramesOf(domain).front();
+    const Frame frame =
+        table.coordinates.empty() ? FramesOf(domain).front() : FrameOf(table.coordinates);
     for (size_t i = 0; i < table.fields.size(); ++i) {
       const std::vector<size_t>& columns = table.fields[i].derivatives;
       if (!columns.empty() && columns.size() != frame.size()) {
         return UsageError(absl::StrCat("--derivatives needs ", frame.size(),
                                        " columns here, one for each coordinate"));
       }
-      client::Field& field = samples.fields[i];
-      const std::array by_axis = {&field.dx, &field.dy, &field.dz, &field.east, &field.north};
-      for (size_t k = 0; k < columns.size(); ++k) *by_axis[frame[k]] = table.numbers[columns[k]];
+      auto next = columns.begin();
+      for (const client::FieldColumn& column : client::kFieldColumns) {
+        if (next != columns.end() && column.part == client::FieldColumn::kGradient &&
+            GoesWith(column, frame)) {
+          samples.fields[i].*column.samples = table.numbers[*next++];
+        }
+      }
     }
     return absl::OkStatus();
   }

@@ -19,7 +19,7 @@ std::string FrameHeader(const Frame& frame) {
 
 class QueryCommand final : public Command {
  public:
-  explicit QueryCommand(bool gradient) : columns_{.gradient = gradient} {}
+  explicit QueryCommand(bool gradient) : gradient_(gradient) {}
 
   void Declare(Flags& flags) override {
     flags.Text("NAME", "", "The model", &model_).required = true;
@@ -35,9 +35,9 @@ class QueryCommand final : public Command {
     DeclareQueryFlags(flags, &options_);
     flags.Switch("--mark-extrapolated", "Add a column that is 1 where a value was extrapolated",
                  [this] { columns_.mark_extrapolated = true; });
-    if (columns_.gradient) {
+    if (gradient_) {
       flags.Switch("--hessian", "Add second derivatives (needs the method hybrid-quintic)",
-                   [this] { columns_.hessian = true; });
+                   [this] { options_.set_hessian(true); });
     }
     input_.Declare(flags);
   }
@@ -64,11 +64,11 @@ class QueryCommand final : public Command {
           coordinates.status().message(), " (the model's domain is ", DomainName(*domain), ")")));
     }
     columns_.coordinates = *std::move(coordinates);
+    if (gradient_) columns_.parts.insert(client::FieldColumn::kGradient);
+    if (options_.hessian()) columns_.parts.insert(client::FieldColumn::kHessian);
 
-    options_.set_hessian(columns_.hessian);
-    const std::unique_ptr<client::QueryStream> stream = columns_.gradient
-                                                            ? client.OpenGradient(model_, options_)
-                                                            : client.OpenEvaluate(model_, options_);
+    const std::unique_ptr<client::QueryStream> stream =
+        gradient_ ? client.OpenGradient(model_, options_) : client.OpenEvaluate(model_, options_);
     const absl::StatusOr<QueryTotals> totals = QueryRows(**table, input_, columns_, *stream);
     if (!totals.ok()) return totals.status();
     for (const std::string& warning : (*table)->Warnings()) Warn(warning);
@@ -99,6 +99,7 @@ class QueryCommand final : public Command {
     return OpenTable(Prepend(FrameHeader(*frame) + text), {.separator = Separator::kComma});
   }
 
+  const bool gradient_;
   std::string model_;
   TableFlags input_;
   std::vector<std::vector<double>> points_;

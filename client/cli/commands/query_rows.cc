@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <condition_variable>
 #include <deque>
+#include <iterator>
 #include <mutex>
 #include <set>
 #include <thread>
@@ -144,38 +145,28 @@ class RowSender {
   bool sent_any_ = false;
 };
 
-// One of the columns that each field adds to the output.
-struct Part {
-  const char* suffix;
-  const google::protobuf::RepeatedField<double>& (v1::Field::*numbers)() const;
-};
+using client::FieldColumn;
 
-std::vector<Part> PartsOf(const QueryColumns& columns) {
-  using F = v1::Field;
-  std::vector<Part> parts = {{"", &F::values}};
-  const auto add = [&](bool wanted, std::initializer_list<Part> more) {
-    if (wanted) parts.insert(parts.end(), more);
-  };
-  if (columns.coordinates.front().axis == kLon) {
-    add(columns.gradient, {{"_east", &F::east}, {"_north", &F::north}});
-    add(columns.hessian, {{"_east_east", &F::east_east},
-                          {"_east_north", &F::east_north},
-                          {"_north_north", &F::north_north}});
-    return parts;
-  }
-  const bool in_space = columns.coordinates.size() == 3;
-  add(columns.gradient, {{"_dx", &F::dx}, {"_dy", &F::dy}});
-  add(columns.gradient && in_space, {{"_dz", &F::dz}});
-  add(columns.hessian, {{"_dxx", &F::dxx}, {"_dxy", &F::dxy}, {"_dyy", &F::dyy}});
-  add(columns.hessian && in_space, {{"_dxz", &F::dxz}, {"_dyz", &F::dyz}, {"_dzz", &F::dzz}});
-  return parts;
+// The columns that each field adds to the output.
+std::vector<FieldColumn> WantedColumns(const QueryColumns& query) {
+  std::vector<FieldColumn> wanted;
+  std::ranges::copy_if(
+      client::kFieldColumns, std::back_inserter(wanted), [&](const FieldColumn& column) {
+        return query.parts.contains(column.part) && GoesWith(column, FrameOf(query.coordinates));
+      });
+  return wanted;
+}
+
+// "depth", or "depth_dx".
+std::string Heading(const v1::Field& field, const FieldColumn& column) {
+  return column.part == FieldColumn::kValues ? field.name() : field.name() + "_" + column.name;
 }
 
 class RowPrinter {
  public:
   RowPrinter(std::vector<std::string> input_names, const QueryColumns& columns)
       : names_(std::move(input_names)),
-        parts_(PartsOf(columns)),
+        wanted_(WantedColumns(columns)),
         mark_(columns.mark_extrapolated) {}
 
   absl::StatusOr<QueryTotals> Run(BatchQueue& queue, client::QueryStream& stream) {
@@ -208,7 +199,7 @@ class RowPrinter {
       names_.push_back(name);
     };
     for (const v1::Field& field : answer.fields) {
-      for (const Part& part : parts_) add(field.name() + part.suffix);
+      for (const FieldColumn& column : wanted_) add(Heading(field, column));
     }
     if (mark_) add("extrapolated");
     for (const std::string& name : names_) {
@@ -221,11 +212,11 @@ class RowPrinter {
   absl::Status AppendRows(const Batch& batch, const client::Answer& answer) {
     std::vector<const double*> columns;
     for (const v1::Field& field : answer.fields) {
-      for (const Part& part : parts_) {
-        if ((field.*part.numbers)().size() != std::ssize(batch.ends)) {
-          return absl::InternalError("the server's reply lacks " + field.name() + part.suffix);
+      for (const FieldColumn& column : wanted_) {
+        if ((field.*column.numbers)().size() != std::ssize(batch.ends)) {
+          return absl::InternalError("the server's reply lacks " + Heading(field, column));
         }
-        columns.push_back((field.*part.numbers)().data());
+        columns.push_back((field.*column.numbers)().data());
       }
     }
     auto extrapolated = answer.extrapolated.begin();
@@ -247,7 +238,7 @@ class RowPrinter {
   }
 
   std::vector<std::string> names_;
-  const std::vector<Part> parts_;
+  const std::vector<FieldColumn> wanted_;
   const bool mark_;
   std::string text_;
 };

@@ -3,17 +3,18 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <span>
 
 #include "client/cli/table_flags.h"
+#include "client/cpp/field_columns.h"
 #include "drape/client.h"
 
 namespace drape::cli {
 
 struct QueryColumns {
   std::vector<Coordinate> coordinates;
-  bool gradient = false;
-  bool hessian = false;
+  std::set<client::FieldColumn::Part> parts = {client::FieldColumn::kValues};
   bool mark_extrapolated = false;
 };
 

@@ -13,14 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._messages import Points
+from ._messages import FRAMES, Points
 from ._wire import Doubles
-
-_DERIVATIVES: dict[tuple[str, ...], tuple[str, ...]] = {
-    ("x", "y"): ("dx", "dy"),
-    ("x", "y", "z"): ("dx", "dy", "dz"),
-    ("lon", "lat"): ("east", "north"),
-}
 
 
 def is_instance(value: object, module: str, *names: str) -> bool:
@@ -145,12 +139,12 @@ class Places:
     """Coordinates, broadcast together and flattened."""
 
     def __init__(self, given: Mapping[str, ArrayLike], model: Any = None) -> None:
-        if tuple(given) not in _DERIVATIVES:
+        if tuple(given) not in FRAMES:
             raise TypeError(
                 "give the places as x= and y=, as lon= and lat=, or as x=, y= and z=; "
                 f"got {', '.join(given) or 'none'}"
             )
-        self.derivative_names = _DERIVATIVES[tuple(given)]
+        self.frame = tuple(given)
         self.layout = Layout(given, model)
         self.columns = {
             name: self.layout.column(name, it, broadcast=True) for name, it in given.items()

@@ -23,7 +23,7 @@ from .reports import Bounds, FitOptions, StatsResponse
 # A quarter of what a server accepts, so that fields' names and options fit beside the numbers.
 _MESSAGE_BYTES = 1 << 20
 _MESH_ROWS = _MESSAGE_BYTES // 24
-_DERIVATIVE_NAMES = ("dx", "dy", "dz", "east", "north")
+_DERIVATIVE_NAMES = _messages.column_names(["gradient"])
 
 
 @dataclass(frozen=True)

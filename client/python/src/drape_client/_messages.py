@@ -3,8 +3,9 @@
 tests/client/python/test_messages.py holds both to the .proto files.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple, get_args, get_type_hints
 
 from ._wire import INT32, Doubles, Int32s
 from .reports import FieldIntegral, FieldValidation, FitOptions, FitReport, Unit
@@ -21,24 +22,55 @@ class Points:
     lat: Annotated[Doubles | None, 5] = None
 
 
+Part = Literal["values", "gradient", "hessian"]
+Frame = tuple[str, ...]
+
+_XYZ, _LON_LAT = (("x", "y", "z"),), (("lon", "lat"),)
+_CARTESIAN = (("x", "y"), *_XYZ)
+FRAMES: tuple[Frame, ...] = _CARTESIAN + _LON_LAT
+
+
+class _Column(NamedTuple):
+    part: Part  # What a query must ask for to get it.
+    frames: tuple[Frame, ...] = FRAMES  # The coordinates that it goes with.
+
+
 @dataclass(frozen=True)
 class Field:
+    """Also the table of columns. `Result` has an attribute for each that a query gives."""
+
     name: Annotated[str, 1] = ""
-    values: Annotated[Doubles | None, 2] = None
-    dx: Annotated[Doubles | None, 3] = None
-    dy: Annotated[Doubles | None, 4] = None
-    dz: Annotated[Doubles | None, 5] = None
-    east: Annotated[Doubles | None, 6] = None
-    north: Annotated[Doubles | None, 7] = None
-    dxx: Annotated[Doubles | None, 8] = None
-    dxy: Annotated[Doubles | None, 9] = None
-    dyy: Annotated[Doubles | None, 10] = None
-    dxz: Annotated[Doubles | None, 11] = None
-    dyz: Annotated[Doubles | None, 12] = None
-    dzz: Annotated[Doubles | None, 13] = None
-    east_east: Annotated[Doubles | None, 14] = None
-    east_north: Annotated[Doubles | None, 15] = None
-    north_north: Annotated[Doubles | None, 16] = None
+    values: Annotated[Doubles | None, 2, _Column("values")] = None
+    dx: Annotated[Doubles | None, 3, _Column("gradient", _CARTESIAN)] = None
+    dy: Annotated[Doubles | None, 4, _Column("gradient", _CARTESIAN)] = None
+    dz: Annotated[Doubles | None, 5, _Column("gradient", _XYZ)] = None
+    east: Annotated[Doubles | None, 6, _Column("gradient", _LON_LAT)] = None
+    north: Annotated[Doubles | None, 7, _Column("gradient", _LON_LAT)] = None
+    dxx: Annotated[Doubles | None, 8, _Column("hessian", _CARTESIAN)] = None
+    dxy: Annotated[Doubles | None, 9, _Column("hessian", _CARTESIAN)] = None
+    dyy: Annotated[Doubles | None, 10, _Column("hessian", _CARTESIAN)] = None
+    dxz: Annotated[Doubles | None, 11, _Column("hessian", _XYZ)] = None
+    dyz: Annotated[Doubles | None, 12, _Column("hessian", _XYZ)] = None
+    dzz: Annotated[Doubles | None, 13, _Column("hessian", _XYZ)] = None
+    east_east: Annotated[Doubles | None, 14, _Column("hessian", _LON_LAT)] = None
+    east_north: Annotated[Doubles | None, 15, _Column("hessian", _LON_LAT)] = None
+    north_north: Annotated[Doubles | None, 16, _Column("hessian", _LON_LAT)] = None
+
+
+_COLUMNS: dict[str, _Column] = {
+    name: get_args(hint)[-1]
+    for name, hint in get_type_hints(Field, include_extras=True).items()
+    if name != "name"
+}
+
+
+def column_names(parts: Container[Part], frame: Frame | None = None) -> tuple[str, ...]:
+    """The columns of a Field that hold these parts, at points in this frame or in any."""
+    return tuple(
+        name
+        for name, column in _COLUMNS.items()
+        if column.part in parts and (frame is None or frame in column.frames)
+    )
 
 
 @dataclass(frozen=True)

@@ -13,18 +13,12 @@ from . import _messages
 from ._arrays import Places, batches
 from ._connection import Attempt
 from ._errors import DrapeError
-from ._messages import EvaluateResponse, GradientResponse, GridResponse, QueryOptions
+from ._messages import EvaluateResponse, GradientResponse, GridResponse, Part, QueryOptions
 from ._progress import Progress, Reporter
 from ._wire import Doubles
 
 # Large enough to hide Python's cost for each message, and small enough to stay in the cache.
 _BATCH_POINTS = 65_536
-
-_SECOND_DERIVATIVES = {
-    ("dx", "dy"): ("dxx", "dxy", "dyy"),
-    ("dx", "dy", "dz"): ("dxx", "dxy", "dyy", "dxz", "dyz", "dzz"),
-    ("east", "north"): ("east_east", "east_north", "north_north"),
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,9 +112,13 @@ class Query:
 
     def run(self, attempt: Attempt, report: Reporter | None) -> Gathered:
         """Sends all the points and gathers all the replies."""
-        first = self.places.derivative_names if self.with_gradient else ()
-        second = _SECOND_DERIVATIVES[first] if self.options.hessian else ()
-        gathered = Gathered(self.places.layout.size, ("values", *first, *second))
+        asked: dict[Part, bool] = {
+            "values": True,
+            "gradient": self.with_gradient,
+            "hessian": self.options.hessian,
+        }
+        kinds = _messages.column_names([it for it in asked if asked[it]], self.places.frame)
+        gathered = Gathered(self.places.layout.size, kinds)
         method = "Gradient" if self.with_gradient else "Evaluate"
         reply_type: Any = GradientResponse if self.with_gradient else EvaluateResponse
         number_count = gathered.size * len(gathered.kinds) * len(self.options.fields)
