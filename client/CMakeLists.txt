@@ -14,7 +14,8 @@ target_link_libraries(drape_client
 
 # What all commands share: flags, the console, CSV cells and the progress bar.
 add_library(drape_cli_support STATIC
-  cli/flags.cc cli/output/console.cc cli/output/csv.cc cli/output/progress.cc)
+  cli/flags.cc cli/output/console.cc cli/output/csv.cc cli/output/progress.cc
+  cli/output/spelling.cc)
 set_target_properties(drape_cli_support PROPERTIES UNITY_BUILD ON)
 target_link_libraries(drape_cli_support
   PUBLIC absl::cord absl::status absl::statusor absl::strings Threads::Threads)

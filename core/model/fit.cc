@@ -62,15 +62,15 @@ Array<SpareRow> SpareRows(std::span<const Vec3> places, const Geometry& geometry
 }
 
 absl::Status CheckSameRows(std::span<const Vec3> given, std::span<const Vec3> earlier) {
-  constexpr const char* kRemedy = "; send the same rows in the same order, or fit without like";
+  constexpr const char* kRemedy = "; send the same rows in the same order, or fit without `like`";
   if (given.size() != earlier.size()) {
-    return Invalid("there are ", given.size(), " rows, but the model named in like had ",
+    return Invalid("there are ", given.size(), " rows, but the model named in `like` had ",
                    earlier.size(), kRemedy);
   }
   for (std::size_t row = 0; row < given.size(); ++row) {
     if (given[row] != earlier[row] && !(std::isnan(given[row].x) && std::isnan(earlier[row].x))) {
-      return Invalid("row ", row + 1, " is not at the place that it has in the model named in like",
-                     kRemedy);
+      return Invalid("row ", row + 1,
+                     " is not at the place that it has in the model named in `like`", kRemedy);
     }
   }
   return absl::OkStatus();
@@ -116,6 +116,7 @@ class Fitter {
 
   absl::Status ReadRows() {
     FitOptions& options = report().options;
+    DRAPE_RETURN_IF_ERROR(CheckNames(options));  // First, so that a fit without rows can ask.
     DRAPE_ASSIGN_OR_RETURN(domain, like_ == nullptr ? DomainOf(samples_, options) : LikeDomain());
     const bool has_derivatives = std::ranges::any_of(samples_.fields, HasDerivatives);
     DRAPE_ASSIGN_OR_RETURN(settings, Resolve(options, domain, has_derivatives));
@@ -141,12 +142,12 @@ class Fitter {
   absl::StatusOr<Domain> LikeDomain() {
     const Domain domain = like_->settings.domain;
     if (report().options.domain.value_or(domain) != domain) {
-      return Invalid("domain differs from that of the model named in like, which is ",
+      return Invalid("`domain` differs from that of the model named in `like`, which is ",
                      std::string(DomainName(domain)));
     }
     if (samples_.mesh && Fingerprint(*samples_.mesh) != like_->mesh_fingerprint) {
       return Invalid(
-          "the mesh is not that of the model named in like; leave it out, or fit without like");
+          "the mesh is not that of the model named in `like`; leave it out, or fit without `like`");
     }
     return domain;
   }

@@ -26,13 +26,13 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
   if (options.derivative_order == 2) {
     if (method.smoothness < 2) {
       return Invalid(
-          "hessian needs a model fitted with the method hybrid-quintic, but this one's is ",
+          "`hessian` needs a model fitted with the method hybrid-quintic, but this one's is ",
           std::string(method.name));
     }
     if (settings.domain == Domain::kSphereLike)
-      return Invalid("hessian is for the plane and the sphere only");
+      return Invalid("`hessian` is for the plane and the sphere only");
     if (extrapolates)
-      return Invalid("hessian can't go with extrapolation, which is not that smooth");
+      return Invalid("`hessian` can't go with `extrapolation`, which is not that smooth");
   }
   if (options.extrapolation == Extrapolation::kLinear &&
       (settings.bounded() || method.smoothness == 0)) {
@@ -42,11 +42,11 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
                    "; use nearest extrapolation");
   }
   if (options.max_distance && settings.domain != Domain::kSurface) {
-    return Invalid("max_distance has no meaning on the domain ",
-                   std::string(DomainName(settings.domain)), ": it is for a mesh; see max_gap");
+    return Invalid("`max_distance` has no meaning on the domain ",
+                   std::string(DomainName(settings.domain)), ": it is for a mesh; see `max_gap`");
   }
   if (options.max_distance && !(*options.max_distance > 0)) {
-    return Invalid("max_distance is ", Exact(*options.max_distance), "; it must be positive");
+    return Invalid("`max_distance` is ", Exact(*options.max_distance), "; it must be positive");
   }
   return absl::OkStatus();
 }

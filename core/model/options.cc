@@ -20,7 +20,7 @@ template <class Names>
 absl::StatusOr<int> IndexOf(const Names& names, const std::string& name, const char* option) {
   const auto found = std::ranges::find(names, name);
   if (found != names.end()) return found - names.begin();
-  return Invalid(option, " is ", Quoted(name), "; it must be one of ", Listed(names));
+  return Invalid("`", option, "` is ", Quoted(name), "; it must be one of ", Listed(names));
 }
 
 template <class Test>
@@ -39,35 +39,33 @@ absl::StatusOr<const Method*> ChooseMethod(const FitOptions& options, Domain dom
     if (options.min_value || options.max_value) name = "powell-sabin";
   }
   if (const Method* method = FindMethod(name, domain)) return method;
-  const bool known = std::ranges::count(AllMethods(), name, &Method::name) > 0;
-  return Invalid(
-      "method is ", Quoted(name),
-      known ? absl::StrCat(", which does not work on the domain ", std::string(DomainName(domain)))
-            : "",
-      "; it must be one of ", MethodsThat([&](const Method& s) { return s.WorksOn(domain); }));
+  return Invalid("`method` is ", Quoted(name), ", which does not work on the domain ",
+                 std::string(DomainName(domain)), "; it must be one of ",
+                 MethodsThat([&](const Method& s) { return s.WorksOn(domain); }));
 }
 
 absl::Status CheckNumbers(const FitOptions& options) {
   if (options.radius && !(*options.radius >= 1e-100 && *options.radius <= 1e100)) {
-    return Invalid("radius is ", Exact(*options.radius), "; it must lie between 1e-100 and 1e100");
+    return Invalid("`radius` is ", Exact(*options.radius),
+                   "; it must lie between 1e-100 and 1e100");
   }
   if (options.radius_unit == DistanceUnit::kDegrees) {
     return Invalid("`radius` is in deg, but it is a length; give it in km or m");
   }
   if (options.max_distance && !(*options.max_distance > 0)) {
-    return Invalid("max_distance is ", Exact(*options.max_distance), "; it must be positive");
+    return Invalid("`max_distance` is ", Exact(*options.max_distance), "; it must be positive");
   }
   if (options.vertex_count && *options.vertex_count < 3) {
-    return Invalid("vertex_count is ", *options.vertex_count, "; it must be at least 3");
+    return Invalid("`vertex_count` is ", *options.vertex_count, "; it must be at least 3");
   }
   if (options.center &&
       !std::ranges::all_of(*options.center, [](double x) { return std::isfinite(x); })) {
-    return Invalid("center must be three finite numbers");
+    return Invalid("`center` must be three finite numbers");
   }
   const double min = options.min_value.value_or(-kInfinity),
                max = options.max_value.value_or(kInfinity);
   if (!(min <= max) || min == kInfinity || max == -kInfinity) {
-    return Invalid("bounds are ", Exact(min), " and ", Exact(max),
+    return Invalid("`bounds` are ", Exact(min), " and ", Exact(max),
                    "; they must be numbers, the first no greater than the second");
   }
   return absl::OkStatus();
@@ -89,36 +87,38 @@ std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_d
   const std::string with = absl::StrCat("with the method ", std::string(method.name));
   const std::string on = absl::StrCat("on the domain ", std::string(DomainName(s.domain)));
   return {
-      {"rescale", o.rescale, s.domain == Domain::kPlane, on + ": it is for the plane's two axes"},
-      {"radius", o.radius.has_value(), s.domain == Domain::kSphere, on + ": it is for the sphere"},
-      {"radius_unit", o.radius_unit != DistanceUnit::kUnspecified, o.radius.has_value(),
+      {"`rescale`", o.rescale, s.domain == Domain::kPlane, on + ": it is for the plane's two axes"},
+      {"`radius`", o.radius.has_value(), s.domain == Domain::kSphere,
+       on + ": it is for the sphere"},
+      {"`radius_unit`", o.radius_unit != DistanceUnit::kUnspecified, o.radius.has_value(),
        "without `radius`"},
-      {"center", o.center.has_value(), s.domain == Domain::kSphereLike,
+      {"`center`", o.center.has_value(), s.domain == Domain::kSphereLike,
        on + ": it is for a sphere-like body"},
-      {"max_distance", o.max_distance.has_value(), on_mesh, on + ": it is for a mesh"},
-      {"vertex_count", o.vertex_count.has_value(), !on_mesh,
+      {"`max_distance`", o.max_distance.has_value(), on_mesh, on + ": it is for a mesh"},
+      {"`vertex_count`", o.vertex_count.has_value(), !on_mesh,
        on + ", whose mesh has its own vertices"},
-      {"vertex_count", o.vertex_count.has_value(),
+      {"`vertex_count`", o.vertex_count.has_value(),
        method.ordinates != nullptr && method.smoothness < 2,
        with + ": a two-stage fit gives values and gradients at vertices, for the C1 methods or "
               "linear"},
-      {"estimator", estimator, smooth, with + ", which needs no derivatives"},
-      {"estimator", estimator, !on_mesh, on + ", which fits derivatives over the mesh's own rings"},
-      {"estimator", estimator, !o.vertex_count,
-       "with vertex_count: a two-stage fit makes its own estimates"},
+      {"`estimator`", estimator, smooth, with + ", which needs no derivatives"},
+      {"`estimator`", estimator, !on_mesh,
+       on + ", which fits derivatives over the mesh's own rings"},
+      {"`estimator`", estimator, !o.vertex_count,
+       "with `vertex_count`: a two-stage fit makes its own estimates"},
       {"a known derivative", has_derivatives, smooth, with + ", which needs no derivatives"},
       {"a known derivative", has_derivatives, !o.vertex_count,
-       "with vertex_count: a two-stage fit takes values alone"},
-      {"interior", !o.interior.empty(), cubic,
+       "with `vertex_count`: a two-stage fit takes values alone"},
+      {"`interior`", !o.interior.empty(), cubic,
        with + ", which has no interior cubic ordinates to choose"},
-      {"interior II or III", second_order, method.all_interiors, with + "; use hybrid-cubic"},
-      {"interior II or III", second_order, !on_mesh,
+      {"`interior` II or III", second_order, method.all_interiors, with + "; use hybrid-cubic"},
+      {"`interior` II or III", second_order, !on_mesh,
        on + ", whose elements don't see their neighbours"},
-      {"blend_exponent", o.blend_exponent.has_value(), method.least_blend_exponent > 0,
+      {"`blend_exponent`", o.blend_exponent.has_value(), method.least_blend_exponent > 0,
        with + ", which blends nothing; use hybrid-cubic or hybrid-quintic"},
-      {"as_published", o.as_published, smooth, with + ", which is in none of the papers"},
-      {"as_published", o.as_published, !s.bounded(),
-       "with bounds, which are in none of the papers"},
+      {"`as_published`", o.as_published, smooth, with + ", which is in none of the papers"},
+      {"`as_published`", o.as_published, !s.bounded(),
+       "with `bounds`, which are in none of the papers"},
   };
 }
 
@@ -128,7 +128,7 @@ absl::Status CheckBounds(const Settings& s) {
     return method.boundable && (method.smoothness == 0 || !on_mesh);
   };
   if (!s.bounded() || can(*s.method)) return absl::OkStatus();
-  return Invalid("bounds can't be promised with the method ", std::string(s.method->name),
+  return Invalid("`bounds` can't be promised with the method ", std::string(s.method->name),
                  on_mesh ? " on a mesh" : "", "; use one of ", MethodsThat(can));
 }
 
@@ -138,6 +138,16 @@ void Fallback(std::optional<T>& option, const std::optional<T>& earlier) {
 }
 
 }  // namespace
+
+absl::Status CheckNames(const FitOptions& options) {
+  if (!options.method.empty() &&
+      std::ranges::count(AllMethods(), options.method, &Method::name) == 0) {
+    return Invalid("`method` is ", Quoted(options.method), "; it must be one of ",
+                   MethodsThat([](const Method&) { return true; }));
+  }
+  if (options.estimator.empty()) return absl::OkStatus();
+  return IndexOf(EstimatorNames(), options.estimator, "estimator").status();
+}
 
 absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives) {
   DRAPE_RETURN_IF_ERROR(CheckNumbers(options));
@@ -174,7 +184,7 @@ absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool 
     }
   }
   if (s.blend_exponent < method->least_blend_exponent) {
-    return Invalid("blend_exponent is ", s.blend_exponent, "; for ", std::string(method->name),
+    return Invalid("`blend_exponent` is ", s.blend_exponent, "; for ", std::string(method->name),
                    " to be C", method->smoothness, " it must be at least ",
                    method->least_blend_exponent);
   }

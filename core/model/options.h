@@ -9,6 +9,9 @@
 
 namespace drape::core {
 
+// Refuses a method or an estimator that there is not on any domain.
+absl::Status CheckNames(const FitOptions& options);
+
 // Refuses, with the reason, any option that is out of range or that the method or the domain would
 // have to ignore. `has_derivatives` says whether some field brings known derivatives.
 absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives);

@@ -12,7 +12,7 @@ namespace {
 
 // Triangles and their edges are numbered in 32 bits.
 constexpr std::size_t kMostRows = 300'000'000;
-constexpr const char* kSkipRemedy = ", or set skip_invalid (--skip-invalid) to drop such rows";
+constexpr const char* kSkipRemedy = ", or set `skip_invalid` to drop such rows";
 
 // A code may have passed through single precision, which changes 1e20.
 bool IsMissing(double value, const FitOptions& options) {
@@ -130,13 +130,12 @@ absl::StatusOr<Domain> DomainOf(const Samples& samples, const FitOptions& option
                    "; leave out the one or the other");
   }
   if (samples.mesh) return Domain::kSurface;
-  if (options.domain == Domain::kSurface)
-    return Invalid("the domain surface needs a mesh (--mesh)");
+  if (options.domain == Domain::kSurface) return Invalid("the domain surface needs a `mesh`");
   if (columns == Columns::kNone) return Invalid("there are no samples; send points and a field");
   if (options.domain) return *options.domain;
   if (columns == Columns::kXYZ) {
     return Invalid(
-        "points in x, y, z need a mesh, or the domain sphere or sphere-like; for heights ",
+        "points in x, y, z need a `mesh`, or sphere or sphere-like as the `domain`; for heights ",
         "over the plane, send z as a field");
   }
   return columns == Columns::kXY ? Domain::kPlane : Domain::kSphere;
@@ -216,7 +215,7 @@ absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const 
     }
     if (value < settings.min_value || value > settings.max_value) {
       return Invalid(cause(), ", outside the bounds ", Exact(settings.min_value), " to ",
-                     Exact(settings.max_value), "; correct it, or widen the bounds");
+                     Exact(settings.max_value), "; correct it, or widen `bounds`");
     }
   }
   if (!invalid.empty()) {

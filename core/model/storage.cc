@@ -3,6 +3,7 @@
 #include "core/base/status.h"
 #include "core/domain/domains.h"
 #include "core/model/model_state.h"
+#include "core/model/old_warnings.h"
 #include "core/model/options.h"
 #include "core/model/report_bytes.h"
 
@@ -101,8 +102,10 @@ absl::Status Model::Save(SectionWriter& writer) const {
 absl::StatusOr<FitReport> Model::RestoreReport(SectionReader& reader) {
   std::string bytes;
   DRAPE_RETURN_IF_ERROR(core::Loader(reader).List("report", bytes));
-  if (auto report = core::UnpackReport(bytes)) return *std::move(report);
-  return core::Damaged("its report can't be read");
+  std::optional<FitReport> report = core::UnpackReport(bytes);
+  if (!report) return core::Damaged("its report can't be read");
+  for (std::string& warning : report->warnings) warning = core::WithMarkedOptions(warning);
+  return *std::move(report);
 }
 
 absl::StatusOr<std::shared_ptr<const Model>> Model::Restore(SectionReader& reader) {

@@ -190,7 +190,7 @@ ErrorSummary Summarise(std::span<const double> errors) {
 absl::StatusOr<std::vector<FieldValidation>> Model::Validate(int worst_count,
                                                              const Monitor& monitor) const {
   if (worst_count < 0)
-    return core::Invalid("worst_count is ", worst_count, "; it can't be negative");
+    return core::Invalid("`worst_count` is ", worst_count, "; it can't be negative");
   return core::Guarded([&]() -> absl::StatusOr<std::vector<FieldValidation>> {
     std::vector<FieldValidation> all(parts_->slots.size());
     for (const core::Group& group : parts_->groups) {

@@ -94,8 +94,8 @@ void FieldWarnings::AboutValues(std::span<const double> values, const Geometry& 
     const auto rows = RowsWhere(values.size(), [&](std::size_t row) { return values[row] == end; });
     codes_.push_back(absl::StrCat(
         field, Exact(end), " in ", NameRows(rows),
-        " looks like a missing-data code; if it is, drop it with missing_values (--missing ",
-        Exact(end), ")"));
+        " looks like a missing-data code; if it is, drop it with `missing_values=", Exact(end),
+        "`"));
   }
   if (report.merged_count == 0) return;
   Interval worst;

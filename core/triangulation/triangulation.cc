@@ -66,7 +66,7 @@ absl::Status OneLine(const Space& space) {
   }
   return Invalid(
       "the samples are collinear, so they cover no area; add samples off their line, or ",
-      "set rescale (--rescale) if x and y are in very different units");
+      "set `rescale` if x and y are in very different units");
 }
 
 // A point's nearest neighbour is at the end of one of its edges, so the short edges are all the

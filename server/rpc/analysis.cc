@@ -68,7 +68,7 @@ absl::Status HandleValidate(Backend& backend, Call& call) {
       request.has_worst_count() ? request.worst_count() : std::min(kDefaultWorstCount, most);
   if (worst_count < 0 || worst_count > most) {
     return absl::InvalidArgumentError(absl::StrCat(
-        "worst_count is ", worst_count, "; for this model it must lie from 0 to ", most));
+        "`worst_count` is ", worst_count, "; for this model it must lie from 0 to ", most));
   }
 
   absl::StatusOr<std::vector<FieldValidation>> fields;

@@ -63,8 +63,7 @@ double* Extend(google::protobuf::RepeatedField<double>& column, int count) {
 absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, bool gradient) {
   RETURN_IF_ERROR(CheckKnown(options));
   if (options.hessian() && !gradient) {
-    return absl::InvalidArgumentError(
-        "options.hessian is set, but only Gradient gives derivatives");
+    return absl::InvalidArgumentError("`hessian` is set, but only Gradient gives derivatives");
   }
   QueryOptions out{.derivative_order = int{gradient} + int{options.hessian()}};
   switch (options.extrapolation()) {
@@ -78,7 +77,7 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
       break;
     default:
       return absl::InvalidArgumentError(
-          absl::StrCat("options.extrapolation is ", options.extrapolation(),
+          absl::StrCat("`extrapolation` is ", options.extrapolation(),
                        "; it must be a value of drape.v1.Extrapolation"));
   }
   if (options.has_max_gap()) out.max_gap = options.max_gap();
@@ -119,13 +118,13 @@ absl::Status Answerer::SelectFields(const v1::QueryOptions& options) {
     const auto found = positions.find(name);
     if (found == positions.end()) {
       const auto quote = [](std::string* out, const FieldReport& f) { *out += Quote(f.name); };
-      return absl::InvalidArgumentError(absl::StrCat("options.fields has ", Quote(name),
+      return absl::InvalidArgumentError(absl::StrCat("`fields` has ", Quote(name),
                                                      ", but the model's fields are ",
                                                      absl::StrJoin(fields, ", ", quote)));
     }
     if (taken[found->second]) {
       return absl::InvalidArgumentError(
-          absl::StrCat("options.fields has ", Quote(name), " twice; name each field once"));
+          absl::StrCat("`fields` has ", Quote(name), " twice; name each field once"));
     }
     taken[found->second] = true;
     outputs_.push_back({.field = found->second});

@@ -86,18 +86,18 @@ absl::StatusOr<DistanceUnit> ToUnit(v1::Unit unit, const char* name) {
 absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   RETURN_IF_ERROR(CheckKnown(options));
   if (!v1::Domain_IsValid(options.domain())) {
-    return absl::InvalidArgumentError(absl::StrCat("options.domain is ", options.domain(),
-                                                   "; it must be a value of drape.v1.Domain"));
+    return absl::InvalidArgumentError(
+        absl::StrCat("`domain` is ", options.domain(), "; it must be a value of drape.v1.Domain"));
   }
   if (options.center_size() != 0 && options.center_size() != 3) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "options.center has length ", options.center_size(), "; it must have x, y and z"));
+    return absl::InvalidArgumentError(
+        absl::StrCat("`center` has length ", options.center_size(), "; it must have x, y and z"));
   }
   // Each is compared with every value, and repeated in each page of Stats.
   constexpr int kMaxMissingValues = 100;
   if (options.missing_values_size() > kMaxMissingValues) {
     return absl::InvalidArgumentError(
-        absl::StrCat("options.missing_values has length ", options.missing_values_size(),
+        absl::StrCat("`missing_values` has length ", options.missing_values_size(),
                      "; it may have at most ", kMaxMissingValues, " codes"));
   }
   FitOptions out;
@@ -127,16 +127,16 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
 absl::StatusOr<PublishConditions> ToPublishConditions(const v1::FitOptions& options) {
   if (options.has_lease_seconds() &&
       !(options.lease_seconds() > 0 && std::isfinite(options.lease_seconds()))) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "options.lease_seconds is ", options.lease_seconds(), "; it must be positive and finite"));
+    return absl::InvalidArgumentError(absl::StrCat("`lease_seconds` is ", options.lease_seconds(),
+                                                   "; it must be positive and finite"));
   }
   if (options.has_if_version() && options.if_version() < 1) {
     return absl::InvalidArgumentError(
-        absl::StrCat("options.if_version is ", options.if_version(),
-                     "; versions start at 1, and if_absent asks for a name that is free"));
+        absl::StrCat("`if_version` is ", options.if_version(),
+                     "; versions start at 1, and `if_absent` asks for a name that is free"));
   }
   if (options.has_if_version() && options.if_absent()) {
-    return absl::InvalidArgumentError("options.if_absent and if_version can't both hold; give one");
+    return absl::InvalidArgumentError("`if_absent` and `if_version` can't both hold; give one");
   }
   PublishConditions conditions{.if_absent = options.if_absent(),
                                .lease_seconds = options.lease_seconds()};

@@ -28,8 +28,7 @@ absl::StatusOr<ModelHandle> AcquireLike(Backend& backend, const std::string& lik
   const absl::Status named = CheckModelName(like);
   absl::StatusOr<ModelHandle> handle = named.ok() ? backend.registry->Acquire(like) : named;
   if (handle.ok()) return handle;
-  return absl::Status(handle.status().code(),
-                      absl::StrCat("options.like: ", handle.status().message()));
+  return absl::Status(handle.status().code(), absl::StrCat("`like`: ", handle.status().message()));
 }
 
 }  // namespace

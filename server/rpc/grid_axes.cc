@@ -34,7 +34,7 @@ absl::StatusOr<Plan> PlanRegion(const v1::GridRequest& request, const FitReport&
   }
   const auto refuse = [west = x.min, east = x.max, y](const char* rule) {
     return absl::InvalidArgumentError(absl::StrFormat(
-        "region has west %g, east %g, south %g, north %g; %s", west, east, y.min, y.max, rule));
+        "`region` has west %g, east %g, south %g, north %g; %s", west, east, y.min, y.max, rule));
   };
   if (!std::isfinite(x.max - x.min) || !std::isfinite(y.max - y.min)) {
     return refuse("they must be finite");
@@ -57,9 +57,9 @@ absl::StatusOr<Plan> PlanRegion(const v1::GridRequest& request, const FitReport&
 absl::Status SetCount(Axis& axis, const char* name, int count) {
   axis.count = count;
   if (axis.span() > 0 ? count >= 2 : count == 1) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      absl::StrFormat("%s is %d; it counts the nodes on both edges, so it must be %s", name, count,
-                      axis.span() > 0 ? "at least 2" : "1 for a region whose edges coincide"));
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "`%s` is %d; it counts the nodes on both edges, so it must be %s", name, count,
+      axis.span() > 0 ? "at least 2" : "1 for a region whose edges coincide"));
 }
 
 // A node that is a short decimal but for rounding becomes that decimal, so that users can find it.
@@ -86,7 +86,8 @@ void SetStep(Axis& axis, double step) {
 
 absl::Status PlanNodes(const v1::GridRequest& request, bool rescaled, Plan& plan) {
   if (request.has_width() != request.has_height() || (request.has_width() && request.has_step())) {
-    return absl::InvalidArgumentError("give a grid both width and height, or step, or neither");
+    return absl::InvalidArgumentError(
+        "give a grid both a width and a height, or `step`, or neither");
   }
   if (request.has_width()) {
     RETURN_IF_ERROR(SetCount(plan.columns, "width", request.width()));
@@ -94,7 +95,7 @@ absl::Status PlanNodes(const v1::GridRequest& request, bool rescaled, Plan& plan
   }
   if (request.has_step() && !(request.step() > 0 && std::isfinite(request.step()))) {
     return absl::InvalidArgumentError(
-        absl::StrFormat("step is %g; it must be positive and finite", request.step()));
+        absl::StrFormat("`step` is %g; it must be positive and finite", request.step()));
   }
   const double step = request.has_step()
                           ? request.step()

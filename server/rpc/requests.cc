@@ -127,9 +127,9 @@ absl::Status CheckSameOptions(const pb::Message& first, const pb::Message& later
   later.GetReflection()->ListFields(later, &given);
   for (const pb::FieldDescriptor* field : given) {
     if (differencer.CompareWithFields(first, later, {field}, {field})) continue;
-    return absl::InvalidArgumentError(
-        absl::StrCat("options.", field->name(),
-                     " in a later message contradicts the first; a stream has one set of options"));
+    return absl::InvalidArgumentError(absl::StrCat(
+        "`", field->name(),
+        "` in a later message contradicts the first; a stream has one set of options"));
   }
   return absl::OkStatus();
 }

@@ -10,14 +10,15 @@ absl::Status PublishConditions::Check(const std::string& name,
   if (cancelled && cancelled()) return absl::CancelledError("the fit was cancelled");
   if (if_absent && version) {
     return absl::AlreadyExistsError(
-        absl::StrCat("model ", Quote(name), " exists, and the fit asked for if_absent"));
+        absl::StrCat("model ", Quote(name), " exists, and the fit asked for `if_absent`"));
   }
   if (if_version && if_version != version) {
     const std::string state = !version        ? "does not exist"
                               : *version == 0 ? "can't be read"
                                               : absl::StrCat("has version ", *version);
     return absl::AbortedError(absl::StrCat("model ", Quote(name), " ", state,
-                                           ", but the fit asked for if_version ", *if_version));
+                                           ", but the fit asked for `if_version=", *if_version,
+                                           "`"));
   }
   return absl::OkStatus();
 }

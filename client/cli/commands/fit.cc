@@ -13,6 +13,7 @@
 #include "client/cli/output/console.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/output/report.h"
+#include "client/cli/output/spelling.h"
 #include "client/cli/table/samples.h"
 #include "client/cli/table_flags.h"
 
@@ -56,18 +57,19 @@ std::string DescribeColumns(const Table& table, const SampleTable& samples) {
       absl::StrJoin(samples.passed_over, ", ", name_of));
 }
 
-// The server counts rows, and an editor counts lines.
-std::string WithLine(const std::string& message, const SampleTable& samples) {
-  for (size_t at = message.find("row"); at != std::string::npos; at = message.find("row", at + 1)) {
-    const size_t space = message.find_first_not_of('s', at + 3);
-    if (space == std::string::npos || message[space] != ' ') continue;
+// The server's message as the command shows it. The server counts rows, and an editor counts lines.
+std::string WithFlagsAndLine(const std::string& message, const SampleTable& samples) {
+  const std::string words = WithoutUsersText(message);
+  for (size_t at = words.find("row"); at != std::string::npos; at = words.find("row", at + 1)) {
+    const size_t space = words.find_first_not_of('s', at + 3);
+    if (space == std::string::npos || words[space] != ' ') continue;
     int64_t row = 0;
-    std::from_chars(message.data() + space + 1, message.data() + message.size(), row);
+    std::from_chars(words.data() + space + 1, words.data() + words.size(), row);
     if (const int64_t line = samples.LineOf(row); line > 0) {
-      return absl::StrCat(message, " (row ", row, " is line ", line, ")");
+      return absl::StrCat(WithFlags(message), " (row ", row, " is line ", line, ")");
     }
   }
-  return message;
+  return WithFlags(message);
 }
 
 class FitCommand final : public Command {
@@ -102,6 +104,7 @@ class FitCommand final : public Command {
   }
 
   absl::Status Run(const client::Client& client) override {
+    if (absl::Status status = CheckNames(client, model_, options_); !status.ok()) return status;
     const absl::StatusOr<v1::Domain> domain = FindDomain(client);
     if (!domain.ok()) return domain.status();
     std::optional<v1::Mesh> mesh;
@@ -131,10 +134,13 @@ class FitCommand final : public Command {
     const absl::StatusOr<v1::FitResponse> fit = client.Fit(model_, samples, options_, progress);
     bar.Clear();
     if (absl::IsInvalidArgument(fit.status())) {
-      return absl::InvalidArgumentError(WithLine(std::string(fit.status().message()), *table));
+      return absl::InvalidArgumentError(
+          WithFlagsAndLine(std::string(fit.status().message()), *table));
     }
-    if (!fit.ok()) return fit.status();
-    for (const std::string& warning : fit->report().warnings()) Warn(WithLine(warning, *table));
+    if (!fit.ok()) return WithFlags(fit.status());
+    for (const std::string& warning : fit->report().warnings()) {
+      Warn(WithFlagsAndLine(warning, *table));
+    }
     return json_ ? PrintJson(*fit)
                  : Print(DescribeFit(fit->model(), fit->version(), fit->report()));
   }

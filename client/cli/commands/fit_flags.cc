@@ -1,13 +1,40 @@
 #include "client/cli/commands/fit_flags.h"
 
+#include <algorithm>
+#include <array>
 #include <limits>
+#include <span>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/distance.h"
 #include "client/cli/output/report.h"
+#include "client/cli/output/spelling.h"
 
 namespace drape::cli {
 namespace {
+
+// The names that --help and completion offer. It is the server that decides, and it may know more.
+constexpr std::array kMethods = {"hybrid-cubic", "hybrid-quintic",  "clough-tocher",
+                                 "powell-sabin", "powell-sabin-12", "zhan",
+                                 "linear",       "nearest"};
+constexpr std::array kEstimators = {
+    "auto", "adaptive", "star-plane", "nielson", "nielson-tension", "polynomial", "published"};
+
+using Names = std::span<const char* const>;
+
+void DeclareName(Flags& flags, const char* flag, Names offered, const char* help,
+                 std::string* name) {
+  flags.Add(flag, absl::StrJoin(offered, "|"), help, [name](const std::string& text) {
+    *name = absl::AsciiStrToLower(text);
+    return text.empty() ? absl::InvalidArgumentError("the value is empty") : absl::OkStatus();
+  });
+}
+
+bool IsEmptyOrAmong(const std::string& name, Names offered) {
+  return name.empty() || std::ranges::find(offered, name) != offered.end();
+}
 
 absl::Status ParseBounds(const std::string& text, v1::Bounds& bounds) {
   const std::vector<std::string> ends = absl::StrSplit(text, ',');
@@ -31,11 +58,9 @@ absl::Status ParseBounds(const std::string& text, v1::Bounds& bounds) {
 
 void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
   constexpr int64_t kMostInt = std::numeric_limits<int32_t>::max();
-  flags.Choice("--method",
-               {"hybrid-cubic", "hybrid-quintic", "clough-tocher", "powell-sabin",
-                "powell-sabin-12", "zhan", "linear", "nearest"},
-               "Default: hybrid-cubic; on a mesh zhan; with --bounds powell-sabin",
-               [=](const std::string& method) { options->set_method(method); });
+  DeclareName(flags, "--method", kMethods,
+              "Default: hybrid-cubic; on a mesh zhan; with --bounds powell-sabin",
+              options->mutable_method());
   flags.Choice("--domain", {"plane", "sphere", "sphere-like", "surface"},
                "Where the samples lie (default: as the columns say)", [=](const std::string& name) {
                  for (int domain = v1::Domain_MIN; domain <= v1::Domain_MAX; ++domain) {
@@ -51,11 +76,8 @@ void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
              options->mutable_like());
   flags.Integer("--vertices", "N", "Smooth the samples onto about N vertices", 1, kMostInt,
                 [=](int64_t n) { options->set_vertex_count(static_cast<int32_t>(n)); });
-  flags.Choice(
-      "--estimator",
-      {"auto", "adaptive", "star-plane", "nielson", "nielson-tension", "polynomial", "published"},
-      "How derivatives are found (default: auto)",
-      [=](const std::string& estimator) { options->set_estimator(estimator); });
+  DeclareName(flags, "--estimator", kEstimators, "How derivatives are found (default: auto)",
+              options->mutable_estimator());
   flags.Choice("--interior", {"I", "II", "III", "linear"},
                "The hybrid cubic's interior rule (default: I)",
                [=](const std::string& rule) { options->set_interior(rule); });
@@ -86,6 +108,21 @@ void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
                 [=](int64_t n) { options->set_if_version(n); });
   flags.Positive("--lease", "SECONDS", "Remove the model once it has gone unused for this long",
                  [=](double seconds) { options->set_lease_seconds(seconds); });
+}
+
+absl::Status CheckNames(const client::Client& client, const std::string& model,
+                        const v1::FitOptions& options) {
+  if (IsEmptyOrAmong(options.method(), kMethods) &&
+      IsEmptyOrAmong(options.estimator(), kEstimators)) {
+    return absl::OkStatus();
+  }
+  // A fit without samples always fails, but the names are the first thing that it checks.
+  v1::FitOptions names;
+  names.set_method(options.method());
+  names.set_estimator(options.estimator());
+  const std::string refusal(client.Fit(model, {}, names).status().message());
+  const bool unknown = refusal.starts_with("`method`") || refusal.starts_with("`estimator`");
+  return unknown ? UsageError(WithFlags(refusal)) : absl::OkStatus();
 }
 
 }  // namespace drape::cli

@@ -13,6 +13,7 @@
 #include "client/cli/output/console.h"
 #include "client/cli/output/csv.h"
 #include "client/cli/output/progress.h"
+#include "client/cli/output/spelling.h"
 
 namespace drape::cli {
 namespace {
@@ -175,7 +176,7 @@ class RowPrinter {
     const bool shows_bar = isatty(STDOUT_FILENO) == 0;  // Or it would land among the rows.
     for (bool first = true;; first = false) {
       const absl::StatusOr<std::optional<client::Answer>> next = stream.Read();
-      if (!next.ok()) return next.status();
+      if (!next.ok()) return WithFlags(next.status());
       if (!*next) return totals;
       const client::Answer& answer = **next;
       const Batch batch = queue.Pop();

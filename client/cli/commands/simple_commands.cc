@@ -7,6 +7,7 @@
 #include "client/cli/output/console.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/output/report.h"
+#include "client/cli/output/spelling.h"
 
 namespace drape::cli {
 namespace {
@@ -42,7 +43,7 @@ class ValidateCommand final : public Command {
   absl::Status Run(const client::Client& client) override {
     absl::StatusOr<v1::ValidateResponse> validation;
     ShowWhile("cross-validating", [&] { validation = client.Validate(model_, worst_count_); });
-    if (!validation.ok()) return validation.status();
+    if (!validation.ok()) return WithFlags(validation.status());
     return json_ ? PrintJson(*validation) : Print(DescribeValidation(*validation));
   }
 

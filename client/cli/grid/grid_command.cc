@@ -9,6 +9,7 @@
 #include "client/cli/command.h"
 #include "client/cli/grid/export.h"
 #include "client/cli/output/console.h"
+#include "client/cli/output/spelling.h"
 
 namespace drape::cli {
 namespace {
@@ -51,7 +52,10 @@ class GridCommand final : public Command {
     if (!model.error().empty()) return absl::DataLossError(model.error());
 
     const GridCall call = [&](const ReceiveReply& receive) {
-      return client.Grid(request_, receive);
+      absl::Status own;  // A failure to write, which is not in the server's words.
+      const absl::Status status = client.Grid(
+          request_, [&](const v1::GridResponse& reply) { return own = receive(reply); });
+      return own.ok() ? WithFlags(status) : status;
     };
     if (model.report().domain() == v1::DOMAIN_SURFACE) {
       const absl::Status suits = CheckForMesh();

@@ -12,6 +12,7 @@
 #include "client/cli/distance.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/csv.h"
+#include "client/cli/output/spelling.h"
 
 namespace drape::cli {
 namespace {
@@ -191,7 +192,7 @@ std::string DescribeModel(const v1::StatsResponse& stats) {
     rows.push_back({"queries", Queries(model.query_count(), model.point_count())});
     rows.push_back({"instruction set", stats.server().instruction_set()});
     for (const std::string& warning : model.report().warnings())
-      rows.push_back({"warning", warning});
+      rows.push_back({"warning", WithFlags(warning)});
   }
   AddFitsUnderWay(stats, rows);
   return Align(rows);

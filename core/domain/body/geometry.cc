@@ -54,7 +54,7 @@ std::string NotStarShaped(const Vec3& center, double steep_share) {
   return absl::StrCat("the samples are not star-shaped about (", center.x, ", ", center.y, ", ",
                       center.z, "): ", std::lround(100 * steep_share),
                       "% of neighbouring directions have very different radii; give another ",
-                      "center (--center), or a mesh (--mesh)");
+                      "`center`, or a `mesh`");
 }
 
 // The radius is always a smooth field, since the surface's normal comes from it.
@@ -175,7 +175,7 @@ absl::StatusOr<std::shared_ptr<const Geometry>> BuildBodyGeometry(std::span<cons
   const Vec3 center = body->center = *settings.center;
   if (const auto at = std::ranges::find(places, center); at != places.end()) {
     return Invalid("row ", at - places.begin() + 1, " lies at the body's centre, so it has no ",
-                   "direction; remove it, or give another center (--center)");
+                   "direction; remove it, or give another `center`");
   }
   body->steep_share = SteepShare(places, center, monitor);
   // A two-stage fit is for noisy samples, and noise in the radii of close ones makes edges steep.

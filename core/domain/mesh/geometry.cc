@@ -173,7 +173,7 @@ class MeshGeometry final : public Geometry {
          report.vertex_count, " vertices; values there come from the samples around them");
     warn(sites_.remote_vertex_count > 0, "there is no sample within ", SampleSites::kRemoteEdges,
          " edges of ", sites_.remote_vertex_count, " of the mesh's ", report.vertex_count,
-         " vertices; a query's max_gap leaves such places blank");
+         " vertices; a query's `max_gap` leaves such places blank");
     return warnings;
   }
 

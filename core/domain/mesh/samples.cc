@@ -131,14 +131,14 @@ absl::Status TooFar(const FootLocator& locator, std::size_t row, const Vec3& pla
   const MeshPoint closest = locator.tree().Closest(scale.Local(place), kInfinity);
   std::string limit = "one edge's length";
   if (max_distance) {
-    limit = absl::StrCat("max_distance, ", Exact(*max_distance));
+    limit = absl::StrCat("`max_distance`, ", Exact(*max_distance));
   } else if (closest.face >= 0) {
     absl::StrAppend(&limit, ", ", locator.mesh().MeanEdge(closest.face) / scale.per_unit);
   }
   return Invalid("row ", row + 1, ": the point (", Exact(place.x), ", ", Exact(place.y), ", ",
                  Exact(place.z), ") is ", std::sqrt(closest.squared_distance) / scale.per_unit,
                  " from the mesh, which is more than ", limit,
-                 "; check that both have the same coordinates, or raise max_distance");
+                 "; check that both have the same coordinates, or raise `max_distance`");
 }
 
 absl::StatusOr<SampleSites> Scattered(const FootLocator& locator, std::span<const Vec3> places,

@@ -46,14 +46,14 @@ std::vector<std::string> WarningsAbout(const SiteTriangulation& triangulated, co
     return {absl::StrCat("neighbouring samples are up to ", std::lround(longest),
                          " degrees apart, and values in ",
                          "gaps over 90 degrees are unreliable; add samples, or "
-                         "mask the gaps with max_gap (--max-gap)")};
+                         "mask the gaps with `max_gap`")};
   }
   const double width = extent.x->max - extent.x->min, height = extent.y->max - extent.y->min;
   if (triangulated.options().rescale || std::max(width, height) <= 100 * std::min(width, height)) {
     return {};
   }
   return {absl::StrCat("x spans ", width, " but y spans ", height,
-                       "; if they are in different units, set rescale (--rescale)")};
+                       "; if they are in different units, set `rescale`")};
 }
 
 }  // namespace drape::core

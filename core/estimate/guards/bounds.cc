@@ -32,8 +32,9 @@ absl::Status KeepWithinBounds(const EstimateRequest& request, VertexData& data,
                                previous * (1 - shape[3 + j])}) {
         const double unit = 1 + e.curvature * Dot(e.v[i], step), rise = Dot(e.g[i], step) / 2;
         if (unit <= 0) {
-          return Invalid("bounds can't be promised, because some samples are more than 90 degrees ",
-                         "from their neighbours; add samples, or use the method \"linear\"");
+          return Invalid(
+              "`bounds` can't be promised, because some samples are more than 90 degrees ",
+              "from their neighbours; add samples, or use the method \"linear\"");
         }
         const double room = ((rise > 0 ? max : min) - e.f[i]) * unit;
         if (std::abs(rise) * factor > std::abs(room)) factor = std::abs(room / rise);

@@ -24,7 +24,7 @@ absl::StatusOr<SiteTriangulation::Parts> TriangulateSome(std::span<const Vec3> p
   for (Vec3& vertex : chosen) vertex = fine.space.ToPlace(vertex);
   auto coarse = TriangulateSites(chosen, options, monitor);
   if (!coarse.ok() || (CoversSphere(fine) && !CoversSphere(coarse->triangulation))) {
-    return Invalid("vertex_count (--vertices) is ", *options.vertex_count,
+    return Invalid("`vertex_count` is ", *options.vertex_count,
                    ", which is too few to cover these samples; raise it");
   }
   for (Vec3& p : fine.points) p = coarse->triangulation.space.FromPlace(fine.space.ToPlace(p));

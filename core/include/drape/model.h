@@ -48,6 +48,7 @@ inline constexpr std::uint8_t kExtrapolated = 2;  // Outside the data, but given
 // A field may overshoot its samples, unless it was given bounds.
 //
 // Cost: a fit of n samples takes expected O(n log n) time and O(n) memory; a point takes O(1).
+// Errors and warnings have an option's name in backticks, and the user's own text in double quotes.
 // Threads: immutable, so any number may share it. Work runs in the caller's oneTBB arena.
 class Model {
  public:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 import grpc
 
+from ._spelling import with_keywords
+
 
 class DrapeError(Exception):
     """A call failed. `str(error)` is the server's message, and `code` gRPC's name for the cause."""
@@ -112,7 +114,7 @@ def _is_cut_off(code: str, message: str) -> bool:
 def from_rpc(error: grpc.RpcError, address: str) -> DrapeError:
     """The exception for a failed call to `address`."""
     code = error.code().name
-    message = error.details() or code
+    message = with_keywords(error.details() or code)
     if _is_cut_off(code, message):
         return UnavailableError(
             f"the call to {address} was cut off ({message}). The server is overloaded or "

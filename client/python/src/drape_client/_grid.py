@@ -12,6 +12,7 @@ from ._connection import Attempt
 from ._messages import GridRequest, GridResponse, Mesh, Points
 from ._progress import Progress, Reporter
 from ._query import Gathered
+from ._spelling import with_keywords
 from ._wire import Doubles
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def fetch_grid(
     nodes, gathered = _Nodes([]), Gathered(0)
     with attempt.stream("Grid", [request], GridResponse) as replies:
         for reply in replies:
-            warnings += reply.warnings
+            warnings += map(with_keywords, reply.warnings)
             if not reply.fields or reply.fields[0].values is None:
                 preamble.append(reply)
                 continue

@@ -8,6 +8,7 @@ field's number on the wire.
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from ._spelling import with_keywords
 from ._wire import INT32
 
 Domain = Literal["plane", "sphere", "sphere-like", "surface"]
@@ -113,6 +114,9 @@ class FitReport:
     memory_bytes: Annotated[int, 13] = 0
     fit_seconds: Annotated[float, 14] = 0.0
     warnings: Annotated[tuple[str, ...], 15] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(map(with_keywords, self.warnings)))
 
 
 @dataclass(frozen=True)
