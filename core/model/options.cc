@@ -149,8 +149,7 @@ absl::Status CheckNames(const FitOptions& options) {
   return IndexOf(EstimatorNames(), options.estimator, "estimator").status();
 }
 
-absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives) {
-  DRAPE_RETURN_IF_ERROR(CheckNumbers(options));
+absl::StatusOr<Settings> SettingsOf(const FitOptions& options, Domain domain) {
   DRAPE_ASSIGN_OR_RETURN(method, ChooseMethod(options, domain));
   Settings s{.domain = domain,
              .method = method,
@@ -177,7 +176,13 @@ absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool 
     DRAPE_ASSIGN_OR_RETURN(index, IndexOf(kInteriorNames, options.interior, "interior"));
     s.interior = static_cast<Interior>(index);
   }
+  return s;
+}
 
+absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives) {
+  DRAPE_RETURN_IF_ERROR(CheckNumbers(options));
+  DRAPE_ASSIGN_OR_RETURN(s, SettingsOf(options, domain));
+  const Method* method = s.method;
   for (const Pairing& pairing : Pairings(options, s, has_derivatives)) {
     if (pairing.given && !pairing.has_meaning) {
       return Invalid(pairing.option, " has no meaning ", pairing.reason);
@@ -190,6 +195,12 @@ absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool 
   }
   DRAPE_RETURN_IF_ERROR(CheckBounds(s));
   return s;
+}
+
+FitOptions OptionsUsed(const FitReport& report) {
+  FitOptions options = report.options;
+  options.method = report.method;
+  return options;
 }
 
 FitOptions Inherit(FitOptions options, const FitReport& report) {

@@ -1,9 +1,21 @@
 #include "core/model/report_bytes.h"
 
+#include <algorithm>
+#include <array>
+#include <string_view>
 #include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "core/base/archive.h"
+#include "core/base/status.h"
 
 namespace drape::core {
 namespace {
+
+struct Tagged {
+  std::string tag, bytes;
+};
 
 // One description of the layout serves both directions.
 class Transfer {
@@ -19,6 +31,7 @@ class Transfer {
   const std::string& output() const { return output_; }
 
  private:
+  // These lists are those of release 1.0. A new member goes into kExtensions.
   void One(FitReport& r) {
     (*this)(r.domain, r.method, r.options, r.row_count, r.used_count, r.skipped_count,
             r.merged_count, r.triangle_count, r.triangulation_count, r.extent, r.fields, r.mesh,
@@ -43,7 +56,9 @@ class Transfer {
 
   void One(bool& flag) { Byte(flag, true); }
   void One(Domain& domain) { Byte(domain, Domain::kSurface); }
+  void One(DistanceUnit& unit) { Byte(unit, DistanceUnit::kMeters); }
   void One(std::string& text) { List(text); }
+  void One(Tagged& tagged) { (*this)(tagged.tag, tagged.bytes); }
   template <class T>
   void One(std::vector<T>& list) {
     List(list);
@@ -89,19 +104,90 @@ class Transfer {
   std::string output_;
 };
 
-}  // namespace
+struct Extension {
+  std::string_view tag;
+  void (*members)(Transfer&, FitReport&);
+};
 
-std::string PackReport(FitReport report) {
+// What was added to the options and the report after release 1.0. A row may pass several members,
+// or a member of each of r.fields. A released row never changes: a new member, or a new value of an
+// enum, takes a new tag. So does a new section, unless an older release may safely ignore it.
+constexpr auto kExtensions = std::to_array<Extension>({
+    {"radius_unit", [](Transfer& t, FitReport& r) { t(r.options.radius_unit); }},
+});
+
+// Whether release 1.0 knows the names that the report has. It would call any other damage.
+bool HasNamesOfFormat1(const FitReport& report) {
+  const auto among = [](const std::string& name, std::initializer_list<std::string_view> names) {
+    return name.empty() || std::ranges::find(names, name) != names.end();
+  };
+  return among(report.method, {"hybrid-cubic", "hybrid-quintic", "clough-tocher", "powell-sabin",
+                               "powell-sabin-12", "zhan", "linear", "nearest"}) &&
+         among(report.options.estimator, {"auto", "adaptive", "star-plane", "nielson",
+                                          "nielson-tension", "polynomial", "published"}) &&
+         among(report.options.interior, {"I", "II", "III", "linear"});
+}
+
+template <class T>
+std::string Packed(T& value) {
   Transfer writer;
-  writer(report);
+  writer(value);
   return writer.output();
 }
 
-std::optional<FitReport> UnpackReport(std::string_view bytes) {
-  FitReport report;
+template <class T>
+bool Unpack(std::string_view bytes, T& value) {
   Transfer reader(bytes);
-  reader(report);
-  return reader.read_all() ? std::optional(std::move(report)) : std::nullopt;
+  reader(value);
+  return reader.read_all();
+}
+
+std::string Packed(const Extension& extension, FitReport& report) {
+  Transfer writer;
+  extension.members(writer, report);
+  return writer.output();
+}
+
+const Extension* FindExtension(std::string_view tag) {
+  const auto* const found = std::ranges::find(kExtensions, tag, &Extension::tag);
+  return found == kExtensions.end() ? nullptr : found;
+}
+
+}  // namespace
+
+ReportBytes PackReport(FitReport report) {
+  FitReport defaults;
+  defaults.fields.resize(report.fields.size());
+  std::vector<Tagged> entries;
+  for (const Extension& extension : kExtensions) {
+    std::string bytes = Packed(extension, report);
+    if (bytes != Packed(extension, defaults))
+      entries.push_back({std::string(extension.tag), std::move(bytes)});
+  }
+  if (entries.empty() && HasNamesOfFormat1(report)) return {Packed(report)};
+  return {Packed(report), Packed(entries)};
+}
+
+absl::StatusOr<FitReport> UnpackReport(const ReportBytes& bytes) {
+  std::vector<Tagged> entries;
+  if (bytes.extensions && !Unpack(*bytes.extensions, entries))
+    return Damaged("its extensions can't be read");
+  // Nothing else is judged first, since a new feature may give it a new meaning.
+  for (const Tagged& entry : entries) {
+    if (FindExtension(entry.tag) == nullptr) {
+      return absl::UnimplementedError("it has the feature " + Quoted(entry.tag));
+    }
+  }
+  FitReport report;
+  if (!Unpack(bytes.report, report)) return Damaged("its report can't be read");
+  for (const Tagged& entry : entries) {
+    Transfer reader(entry.bytes);
+    FindExtension(entry.tag)->members(reader, report);
+    if (!reader.read_all() || std::ranges::count(entries, entry.tag, &Tagged::tag) > 1) {
+      return Damaged("its extension " + Quoted(entry.tag) + " can't be read");
+    }
+  }
+  return report;
 }
 
 }  // namespace drape::core

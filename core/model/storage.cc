@@ -48,16 +48,42 @@ bool HasEachFieldOnce(const Model::Parts& parts) {
          std::ranges::adjacent_find(fields) == fields.end();
 }
 
+// Only what queries rely on. The rules for requests don't apply: a model that an earlier release
+// accepted must open, however they are tightened.
+bool CanAnswerWith(const Settings& s) {
+  const double radius = s.radius.value_or(1);
+  return s.min_value <= s.max_value && s.blend_exponent >= s.method->least_blend_exponent &&
+         radius > 0 && std::isfinite(radius) && s.max_distance.value_or(1) > 0 &&
+         IsFinite(s.center.value_or(Vec3{}));
+}
+
+absl::StatusOr<FitReport> ReadReport(SectionReader& reader) {
+  const Loader loader(reader);
+  ReportBytes bytes;
+  DRAPE_RETURN_IF_ERROR(loader.List("report", bytes.report));
+  if (reader.Size("extensions"))
+    DRAPE_RETURN_IF_ERROR(loader.List("extensions", bytes.extensions.emplace()));
+  DRAPE_ASSIGN_OR_RETURN(report, UnpackReport(bytes));
+  if (!SettingsOf(OptionsUsed(report), report.domain).ok()) {
+    // Only a model with extensions may have names that release 1.0 did not.
+    if (!bytes.extensions) return Damaged("its options are impossible");
+    std::string rules = "it has the method " + Quoted(report.method);
+    for (const std::string& rule : {report.options.estimator, report.options.interior}) {
+      if (!rule.empty()) rules += " with " + Quoted(rule);
+    }
+    return absl::UnimplementedError(rules);
+  }
+  for (std::string& warning : report.warnings) warning = WithMarkedOptions(warning);
+  return std::move(report);
+}
+
 absl::StatusOr<std::shared_ptr<const Model>> RestoreModel(SectionReader& reader) {
   const Loader loader(reader);
   auto parts = std::make_unique<Model::Parts>();
-  DRAPE_ASSIGN_OR_RETURN(report, Model::RestoreReport(reader));
-  // The method is the one that was used, whatever this release's default is.
-  FitOptions options = report.options;
-  options.method = report.method;
-  const auto settings = Resolve(options, report.domain, false);
-  if (!settings.ok()) return Damaged(std::string(settings.status().message()));
-  parts->settings = *settings;
+  DRAPE_ASSIGN_OR_RETURN(report, ReadReport(reader));
+  DRAPE_ASSIGN_OR_RETURN(settings, SettingsOf(OptionsUsed(report), report.domain));
+  if (!CanAnswerWith(settings)) return Damaged("its options are impossible");
+  parts->settings = settings;
   parts->report = report;
 
   for (std::int64_t g = 0; g < report.triangulation_count; ++g) {
@@ -82,7 +108,12 @@ absl::StatusOr<std::shared_ptr<const Model>> RestoreModel(SectionReader& reader)
 absl::Status Model::Save(SectionWriter& writer) const {
   absl::Status status;
   const core::Saver saver(writer, status);
-  saver.List("report", core::PackReport(parts_->report));
+  const core::ReportBytes bytes = core::PackReport(parts_->report);
+  saver.List("report", bytes.report);
+  if (bytes.extensions) {
+    writer.RequireFormat(2);
+    saver.List("extensions", *bytes.extensions);
+  }
   saver.One("mesh_fingerprint", parts_->mesh_fingerprint);
   saver.List("spare_rows", parts_->spare_rows);
   for (std::size_t g = 0; g < parts_->groups.size(); ++g) {
@@ -100,12 +131,7 @@ absl::Status Model::Save(SectionWriter& writer) const {
 }
 
 absl::StatusOr<FitReport> Model::RestoreReport(SectionReader& reader) {
-  std::string bytes;
-  DRAPE_RETURN_IF_ERROR(core::Loader(reader).List("report", bytes));
-  std::optional<FitReport> report = core::UnpackReport(bytes);
-  if (!report) return core::Damaged("its report can't be read");
-  for (std::string& warning : report->warnings) warning = core::WithMarkedOptions(warning);
-  return *std::move(report);
+  return core::ReadReport(reader);
 }
 
 absl::StatusOr<std::shared_ptr<const Model>> Model::Restore(SectionReader& reader) {

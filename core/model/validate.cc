@@ -191,6 +191,13 @@ absl::StatusOr<std::vector<FieldValidation>> Model::Validate(int worst_count,
                                                              const Monitor& monitor) const {
   if (worst_count < 0)
     return core::Invalid("`worst_count` is ", worst_count, "; it can't be negative");
+  // A restored model has not been held to the rules for a fit, and each fold is one.
+  if (const auto settings = core::Resolve(core::OptionsUsed(report()), report().domain, false);
+      !settings.ok()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("this release can't repeat the model's fit, so fit it anew: ",
+                     settings.status().message()));
+  }
   return core::Guarded([&]() -> absl::StatusOr<std::vector<FieldValidation>> {
     std::vector<FieldValidation> all(parts_->slots.size());
     for (const core::Group& group : parts_->groups) {

@@ -79,7 +79,7 @@ absl::Status ModelFileWriter::WriteTable() { return disk_.Write(file_, end_, tab
 absl::StatusOr<FileHeader> ModelFileWriter::WriteHeader(std::int64_t version,
                                                         double lease_seconds) {
   FileHeader header{.magic = kMagic,
-                    .format = kFileFormat,
+                    .format = format_,
                     .section_count = static_cast<std::uint32_t>(table_.size() / sizeof(TableEntry)),
                     .version = version,
                     .lease_seconds = lease_seconds,
@@ -105,12 +105,12 @@ absl::Status ModelFile::ReadHeader() {
   RETURN_IF_ERROR(file_.Read(0, std::as_writable_bytes(std::span(&header_, 1))));
   if (header_.magic != kMagic) return absl::DataLossError("it does not start as a model does");
   const bool intact = header_.checksum == HeaderChecksum(header_);
-  if (header_.format > kFileFormat) {
+  if (header_.format > kNewestFormat) {
     return BadFile(
         absl::StatusCode::kFailedPrecondition,
         absl::StrCat("the file ", label_, " is from a newer release of drape",
                      intact ? "" : ", or damaged", ": it has format ", header_.format,
-                     ", and this server reads up to ", kFileFormat, "; upgrade the server"));
+                     ", and this server reads up to ", kNewestFormat, "; upgrade the server"));
   }
   if (!intact) return absl::DataLossError("its header fails its checksum");
   if (header_.format == 0 || header_.version < 1 || header_.version > kMaxVersion ||
@@ -196,6 +196,11 @@ absl::Status ModelFile::ReadSection(const std::string& name, Section& section, s
 }
 
 absl::Status ModelFile::Explain(const absl::Status& status) const {
+  if (absl::IsUnimplemented(status)) {
+    return BadFile(absl::StatusCode::kFailedPrecondition,
+                   absl::StrCat("the file ", label_, " is from a newer release of drape: ",
+                                status.message(), ", which this server lacks; upgrade the server"));
+  }
   if (!absl::IsDataLoss(status) || IsBadFile(status)) return status;
   return BadFile(status.code(), absl::StrCat("the file ", label_, " is damaged: ", status.message(),
                                              "; restore it from a backup, or fit the model again"));

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -14,9 +15,6 @@
 #include "server/store/disk.h"
 
 namespace drape::server {
-
-// The format that this release writes. It reads this one and every earlier one.
-inline constexpr std::uint32_t kFileFormat = 1;
 
 // The start of the file, as it is stored. Equal headers mean equal files.
 struct FileHeader {
@@ -39,12 +37,14 @@ class ModelFileWriter final : public SectionWriter {
   ModelFileWriter(Disk& disk, const File& file) : disk_(disk), file_(file) {}
 
   absl::Status Write(std::string_view name, std::span<const std::byte> bytes) override;
+  void RequireFormat(std::uint32_t format) override { format_ = std::max(format_, format); }
   absl::Status WriteTable();
   absl::StatusOr<FileHeader> WriteHeader(std::int64_t version, double lease_seconds);
 
  private:
   Disk& disk_;
   const File& file_;
+  std::uint32_t format_ = 1;
   std::uint64_t end_ = sizeof(FileHeader);
   std::vector<std::byte> table_;
 };
@@ -74,7 +74,7 @@ class ModelFile final : public SectionReader {
   // Checks all that has not been read yet.
   absl::Status Verify();
 
-  // Gives a kDataLoss that was found in the sections the file's name and the remedy.
+  // Adds the file's name and the remedy to what Model::Restore found wrong in the sections.
   absl::Status Explain(const absl::Status& status) const;
 
  private:

@@ -19,8 +19,7 @@ namespace drape::server {
 //  (1) Once Put or Remove succeeds, the change survives a crash and the next Find anywhere sees it.
 //  (2) A name always holds a whole file, wherever a writer fails or dies.
 //  (3) Each Put gets a greater version than all before it in the folder.
-//  (4) A file that is damaged, or from a newer release, is never destroyed: Put and Remove rename
-//  it.
+//  (4) A file that is damaged or of an unknown format is never destroyed: Put and Remove rename it.
 // A failed Put or Remove changes nothing, unless its message says that the last sync failed.
 //
 // Threads: safe from any. Readers take no lock. Writers hold the folder's lock only to publish.

@@ -64,8 +64,9 @@ class Model {
                                                        const FitOptions& options = {},
                                                        const Monitor& monitor = {}) const;
 
-  // Gives back the model that Save wrote, bit for bit. Any other bytes fail as kDataLoss or give
-  // a model that is safe to query.
+  // Gives back the model that Save wrote, bit for bit, or fails as kUnimplemented if a newer
+  // release gave it a feature that this one lacks. Any other bytes fail as one of kDataLoss and
+  // kUnimplemented, or give a model that is safe to use.
   static absl::StatusOr<std::shared_ptr<const Model>> Restore(SectionReader& reader);
   // Reads only the report of a saved model, which is quick whatever its size.
   static absl::StatusOr<FitReport> RestoreReport(SectionReader& reader);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -12,12 +13,19 @@
 
 namespace drape {
 
+// This release reads every format from 1 to this one.
+inline constexpr std::uint32_t kNewestFormat = 2;
+
 class SectionWriter {
  public:
   virtual ~SectionWriter() = default;
 
   // Each name comes once, and is at most 64 ASCII characters. `bytes` is valid only in the call.
   virtual absl::Status Write(std::string_view name, std::span<const std::byte> bytes) = 0;
+
+  // Told the oldest format that holds the model, if that is not 1. A release that knows only older
+  // ones would misread the sections, so whoever keeps them must keep them from it.
+  virtual void RequireFormat(std::uint32_t /*format*/) {}
 };
 
 class SectionReader {

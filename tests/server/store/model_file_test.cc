@@ -77,7 +77,7 @@ TEST_F(ModelFileTest, TrustsNoSizeEvenUnderAGoodChecksum) {
 }
 
 TEST_F(ModelFileTest, TellsANewerFormatFromDamage) {
-  const absl::Status status = Verify(Forge(8, kFileFormat + 1));
+  const absl::Status status = Verify(Forge(8, kNewestFormat + 1));
   EXPECT_CODE(status, kFailedPrecondition);
   EXPECT_THAT(std::string(status.message()), testing::HasSubstr("newer release of drape:"));
 }
