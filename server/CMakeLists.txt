@@ -32,6 +32,7 @@ add_library(drape_server_rpc STATIC
   rpc/answerer.cc
   rpc/backend.cc
   rpc/call.cc
+  rpc/columns.cc
   rpc/convert.cc
   rpc/fit.cc
   rpc/fit_board.cc

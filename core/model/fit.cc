@@ -3,7 +3,6 @@
 
 #include <bit>
 #include <chrono>
-#include <unordered_map>
 
 #include "core/base/scramble.h"
 #include "core/base/status.h"
@@ -19,8 +18,6 @@
 namespace drape {
 namespace core {
 namespace {
-
-using RowMask = std::vector<bool>;
 
 std::uint64_t Fingerprint(const Mesh& mesh) {
   std::uint64_t hash = 0;
@@ -93,9 +90,11 @@ class Fitter {
     BeginStage(monitor_, "cleaning");
     report().options = like_ == nullptr ? options : Inherit(options, like_->report);
     DRAPE_RETURN_IF_ERROR(ReadRows());
-    const std::vector<RowMask> masks = GroupFields();
-    for (std::size_t g = 0; g < masks.size(); ++g) {
-      DRAPE_RETURN_IF_ERROR(Prepare(parts_->groups[g], masks[g]));
+    const std::vector<FieldGroup> groups = GroupFields(samples_.fields, report().options);
+    parts_->groups.resize(groups.size());
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+      parts_->groups[g].fields = groups[g].fields;
+      DRAPE_RETURN_IF_ERROR(Prepare(parts_->groups[g], groups[g].rows));
     }
     // The rows have served, and the patches need the room.
     parts_->spare_rows = SpareRows(places_, *parts_->groups.front().geometry);
@@ -173,25 +172,6 @@ class Fitter {
       mesh_ = std::make_shared<const Mesh>(*std::move(samples_.mesh));
     }
     return absl::OkStatus();
-  }
-
-  std::vector<RowMask> GroupFields() {
-    std::unordered_map<RowMask, std::size_t> group_of;
-    std::vector<RowMask> masks;
-    for (std::int64_t i = 0; i < std::ssize(samples_.fields); ++i) {
-      const std::vector<double>& values = samples_.fields[i].values;
-      RowMask mask(values.size(), true);
-      for (std::size_t row = 0; row < values.size(); ++row) {
-        if (std::isnan(values[row])) mask[row] = false;
-      }
-      const auto [entry, is_new] = group_of.try_emplace(mask, masks.size());
-      if (is_new) {
-        masks.push_back(std::move(mask));
-        parts_->groups.emplace_back();
-      }
-      parts_->groups[entry->second].fields.push_back(i);
-    }
-    return masks;
   }
 
   absl::StatusOr<std::shared_ptr<const Geometry>> GeometryFor(const RowMask& mask) {

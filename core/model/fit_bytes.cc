@@ -3,6 +3,7 @@
 
 #include "core/locate/frame.h"
 #include "core/model/options.h"
+#include "core/model/rows.h"
 #include "drape/model.h"
 
 namespace drape {
@@ -33,6 +34,10 @@ std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
   // The trials of the estimators, on up to some twenty thousand sites, and what any fit needs.
   bytes += count(size.triangulation_count) * std::min(count(size.row_count) * 8, 4e4) * 600 + 1e6;
   return static_cast<std::int64_t>(std::min(bytes, 0x1p62));
+}
+
+std::int64_t CountTriangulations(std::span<const Field> fields, const FitOptions& options) {
+  return fields.size() <= 1 ? 1 : std::ssize(core::GroupFields(fields, options));
 }
 
 }  // namespace drape

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/model/columns.h"
 #include "core/model/gap.h"
+#include "core/model/field_columns.h"
 #include "core/model/model_state.h"
 #include "core/space/block.h"
 
@@ -51,21 +52,22 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
   return absl::OkStatus();
 }
 
-bool HasColumnsFor(const FieldOutput& output, Columns columns, int order) {
-  const int axes = columns == Columns::kXYZ ? 3 : 2;
-  const auto has = [](const auto& pointers, int count) {
-    return std::count(pointers.begin(), pointers.begin() + count, nullptr) == 0;
-  };
-  return output.values != nullptr && has(output.gradient, order >= 1 ? axes : 0) &&
-         has(output.hessian, order == 2 ? axes * (axes + 1) / 2 : 0);
+// The name of a column that the query fills and the output lacks, or null.
+const char* MissingColumn(FieldOutput output, const QueryOptions& options, Columns points) {
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.FilledBy(options, points) && column.output(output) == nullptr) return column.name;
+  }
+  return nullptr;
 }
 
 FieldOutput Advanced(FieldOutput output, std::size_t by) {
-  const auto advance = [by](double*& column) { column += column == nullptr ? 0 : by; };
-  advance(output.values);
-  std::ranges::for_each(output.gradient, advance);
-  std::ranges::for_each(output.hessian, advance);
-  return output;
+  if (by == 0) return output;
+  FieldOutput advanced = output;
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.output == nullptr || column.output(output) == nullptr) continue;
+    column.output(advanced) = column.output(output) + by;
+  }
+  return advanced;
 }
 
 using Outputs = std::vector<FieldOutput>;
@@ -141,10 +143,10 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
       return core::Invalid("an output asks for field ", output.field, ", but the model has ",
                            parts_->slots.size());
     }
-    if (points.size() > 0 && !core::HasColumnsFor(output, columns, options.derivative_order)) {
+    if (const char* missing = core::MissingColumn(output, options, columns);
+        missing != nullptr && points.size() > 0) {
       return core::Invalid("the output for field ", output.field,
-                           " lacks a column that derivative_order ", options.derivative_order,
-                           " fills");
+                           " lacks a column that the query fills: ", missing);
     }
     const Parts::Slot slot = parts_->slots[output.field];
     output.field = slot.field;

@@ -2,9 +2,11 @@
 
 #include <numbers>
 #include <set>
+#include <unordered_map>
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
+#include "core/model/field_columns.h"
 #include "core/space/lift.h"
 
 namespace drape::core {
@@ -72,22 +74,30 @@ using DerivativeColumns = std::vector<std::pair<const char*, std::vector<double>
 
 // The derivative columns that a field has.
 DerivativeColumns DerivativesOf(const Field& field) {
-  DerivativeColumns all{{"dx", &Field::dx},
-                        {"dy", &Field::dy},
-                        {"dz", &Field::dz},
-                        {"east", &Field::east},
-                        {"north", &Field::north}};
-  std::erase_if(all, [&](const auto& column) { return (field.*column.second).empty(); });
-  return all;
+  DerivativeColumns given;
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.part == FieldColumn::kGradient && !(field.*column.samples).empty()) {
+      given.emplace_back(column.name, column.samples);
+    }
+  }
+  return given;
 }
 
-absl::Status CheckDerivativeShapes(const Field& field, std::size_t row_count, Domain domain) {
+absl::Status CheckLengths(const Field& field, std::size_t row_count) {
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.samples == nullptr) continue;
+    const std::size_t size = (field.*column.samples).size();
+    const bool optional = column.part != FieldColumn::kValues;
+    if (size == row_count || (optional && size == 0)) continue;
+    return Invalid("field ", Quoted(field.name), " has ", size, optional ? " of " : " ",
+                   column.name, " for ", row_count, " rows; columns must be of equal length");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckDerivativesSuit(const Field& field, Domain domain) {
   std::string given;
   for (const auto& [name, column] : DerivativesOf(field)) {
-    if ((field.*column).size() != row_count) {
-      return Invalid("field ", Quoted(field.name), " has ", (field.*column).size(), " of ", name,
-                     " for ", row_count, " rows; columns must be of equal length");
-    }
     absl::StrAppend(&given, given.empty() ? "" : ", ", name);
   }
   const std::string cartesian = domain == Domain::kPlane ? "dx, dy" : "dx, dy, dz";
@@ -187,11 +197,8 @@ absl::Status CheckFieldShapes(std::vector<Field>& fields, std::size_t row_count,
     if (!names.insert(field.name).second) {
       return Invalid("two fields are called ", Quoted(field.name), "; give each its own name");
     }
-    if (field.values.size() != row_count) {
-      return Invalid("field ", Quoted(field.name), " has ", field.values.size(), " values for ",
-                     row_count, " rows; columns must be of equal length");
-    }
-    DRAPE_RETURN_IF_ERROR(CheckDerivativeShapes(field, row_count, domain));
+    DRAPE_RETURN_IF_ERROR(CheckLengths(field, row_count));
+    DRAPE_RETURN_IF_ERROR(CheckDerivativesSuit(field, domain));
   }
   return absl::OkStatus();
 }
@@ -223,6 +230,22 @@ absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const 
                                     " for an infinite value"));
   }
   return CheckDerivativeValues(field, options);
+}
+
+std::vector<FieldGroup> GroupFields(std::span<const Field> fields, const FitOptions& options) {
+  std::unordered_map<RowMask, std::size_t> group_of;
+  std::vector<FieldGroup> groups;
+  for (std::int64_t i = 0; i < std::ssize(fields); ++i) {
+    const std::vector<double>& values = fields[i].values;
+    RowMask rows(values.size(), true);
+    for (std::size_t row = 0; row < values.size(); ++row) {
+      if (std::isinf(values[row]) || IsMissing(values[row], options)) rows[row] = false;
+    }
+    const auto [entry, is_new] = group_of.try_emplace(rows, groups.size());
+    if (is_new) groups.push_back({std::move(rows)});
+    groups[entry->second].fields.push_back(i);
+  }
+  return groups;
 }
 
 absl::Status CheckNoPolarBearings(const Field& field, std::span<const Vec3> places) {

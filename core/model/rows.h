@@ -32,6 +32,17 @@ absl::Status CheckFieldShapes(std::vector<Field>& fields, std::size_t row_count,
 absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const FitOptions& options,
                               const Settings& settings, std::vector<std::string>& warnings);
 
+using RowMask = std::vector<bool>;
+
+// Fields that have values in the same rows.
+struct FieldGroup {
+  RowMask rows;
+  std::vector<std::int64_t> fields;
+};
+
+// In the order of their first fields. CheckFieldValues can only join groups, never part them.
+std::vector<FieldGroup> GroupFields(std::span<const Field> fields, const FitOptions& options);
+
 // East and north at a pole depend on the row's longitude, which its place doesn't keep. So this
 // must hold for a field that comes without its points.
 absl::Status CheckNoPolarBearings(const Field& field, std::span<const Vec3> places);

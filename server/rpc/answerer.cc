@@ -1,7 +1,6 @@
 #include "server/rpc/answerer.h"
 
 #include <algorithm>
-#include <array>
 #include <string_view>
 #include <unordered_map>
 
@@ -10,41 +9,22 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/rpc/convert.h"
+#include "server/rpc/columns.h"
 #include "server/rpc/limits.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
 namespace {
 
-using Column = google::protobuf::RepeatedField<double>* (v1::Field::*)();
-using F = v1::Field;
+core::Columns FrameOf(const PointsView& points) {
+  if (!points.lon.empty()) return core::Columns::kLonLat;
+  return points.z.empty() ? core::Columns::kXY : core::Columns::kXYZ;
+}
 
-// The derivatives that go with one kind of coordinates, in the order of FieldOutput.
-struct Frame {
-  int gradient_count, hessian_count;
-  std::array<Column, 3> gradient;
-  std::array<Column, 6> hessian;
-};
-
-constexpr Frame kPlanar = {
-    2, 3, {&F::mutable_dx, &F::mutable_dy}, {&F::mutable_dxx, &F::mutable_dxy, &F::mutable_dyy}};
-constexpr Frame kGeographic = {
-    2,
-    3,
-    {&F::mutable_east, &F::mutable_north},
-    {&F::mutable_east_east, &F::mutable_east_north, &F::mutable_north_north}};
-constexpr Frame kSpatial = {3,
-                            6,
-                            {&F::mutable_dx, &F::mutable_dy, &F::mutable_dz},
-                            {&F::mutable_dxx, &F::mutable_dxy, &F::mutable_dyy, &F::mutable_dxz,
-                             &F::mutable_dyz, &F::mutable_dzz}};
-
-// The columns of `points`' frame that a query of this order fills.
-Frame FrameOf(const PointsView& points, int derivative_order) {
-  Frame frame = !points.lon.empty() ? kGeographic : points.z.empty() ? kPlanar : kSpatial;
-  if (derivative_order < 1) frame.gradient_count = 0;
-  if (derivative_order < 2) frame.hessian_count = 0;
-  return frame;
+// How many columns of each field a query fills.
+std::int64_t CountColumns(const QueryOptions& options, core::Columns frame) {
+  return std::ranges::count_if(
+      kFieldColumns, [&](const FieldColumn& column) { return column.FilledBy(options, frame); });
 }
 
 // On the wire: a reply's own numbers; a tag with a length; a position in `extrapolated`.
@@ -95,8 +75,8 @@ absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOpt
   RETURN_IF_ERROR(answerer.SelectFields(options));
   RETURN_IF_ERROR(answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_));
 
-  const Frame widest = FrameOf({}, answerer.options_.derivative_order);
-  const int entry_count = 3 + 2 * (widest.gradient_count + widest.hessian_count);
+  // A field, its name, and its columns in the frame that has the most.
+  const std::int64_t entry_count = 2 + CountColumns(answerer.options_, core::Columns::kXYZ);
   answerer.fixed_bytes_ = kReplyHeaderBytes + (options.has_max_gap() ? kWarningBytes : 0);
   for (const FieldOutput& output : answerer.outputs_) {
     answerer.fixed_bytes_ += answerer.handle_->model->report().fields[output.field].name.size() +
@@ -133,8 +113,7 @@ absl::Status Answerer::SelectFields(const v1::QueryOptions& options) {
 }
 
 std::int64_t Answerer::BytesPerPoint(const PointsView& points) const {
-  const Frame frame = FrameOf(points, options_.derivative_order);
-  return outputs_.size() * (1 + frame.gradient_count + frame.hessian_count) * sizeof(double) +
+  return outputs_.size() * CountColumns(options_, FrameOf(points)) * sizeof(double) +
          (options_.extrapolation == Extrapolation::kNone ? 0 : kPositionBytes);
 }
 
@@ -157,19 +136,16 @@ absl::StatusOr<std::int64_t> Answerer::Fill(
       2 * (fixed_bytes_ + count * BytesPerPoint(points)) + outputs_.size() * sizeof(v1::Field),
       "the reply"));
 
-  const Frame frame = FrameOf(points, options_.derivative_order);
   fields.Clear();  // It keeps the fields, and they keep their columns' room.
   extrapolated.Clear();
   for (FieldOutput& output : outputs_) {
     v1::Field& field = *fields.Add();
     field.set_name(handle_->model->report().fields[output.field].name);
     if (count == 0) continue;
-    output = {.field = output.field, .values = Extend(*field.mutable_values(), count)};
-    for (int i = 0; i < frame.gradient_count; ++i) {
-      output.gradient[i] = Extend(*(field.*frame.gradient[i])(), count);
-    }
-    for (int i = 0; i < frame.hessian_count; ++i) {
-      output.hessian[i] = Extend(*(field.*frame.hessian[i])(), count);
+    output = {.field = output.field};
+    for (const FieldColumn& column : kFieldColumns) {
+      if (column.FilledBy(options_, FrameOf(points)))
+        column.output(output) = Extend(Mutable(field, column), count);
     }
   }
   if (count == 0) return 0;

@@ -63,7 +63,9 @@ absl::Status HandleFit(Backend& backend, Call& call) {
   }
   RETURN_IF_ERROR(joiner.Finish());
   FitSize size = joiner.Size(options);
-  size.triangulation_count = joiner.CountTriangulations(
+  Samples samples = std::move(joiner).Take();
+  size.triangulation_count = CountTriangulations(
+      samples.fields,
       like && options.missing_values.empty() ? like->model->report().options : options);
   RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, options, like), "the fit"));
 
@@ -71,8 +73,8 @@ absl::Status HandleFit(Backend& backend, Call& call) {
                         [&](std::string_view stage) { ticket->SetStage(std::string(stage)); }};
   absl::StatusOr<std::shared_ptr<const Model>> fitted;
   backend.RunLongWork([&] {
-    fitted = like ? like->model->FitLike(std::move(joiner).Take(), options, monitor)
-                  : Model::Fit(std::move(joiner).Take(), options, monitor);
+    fitted = like ? like->model->FitLike(std::move(samples), options, monitor)
+                  : Model::Fit(std::move(samples), options, monitor);
   });
   ASSIGN_OR_RETURN(std::shared_ptr<const Model> model, std::move(fitted));
   memory.Settle(model->report().memory_bytes);

@@ -1,16 +1,14 @@
 #include "server/rpc/sample_joiner.h"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <limits>
 #include <span>
-#include <unordered_set>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/rpc/columns.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
@@ -20,25 +18,6 @@ namespace {
 constexpr std::size_t kMaxNameBytes = 200;
 
 constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
-
-// A column of derivatives, in a message and in the samples.
-struct Derivative {
-  const char* name;
-  const google::protobuf::RepeatedField<double>& (v1::Field::*given)() const;
-  std::vector<double> Field::* joined;
-};
-
-constexpr std::array<Derivative, 5> kDerivatives = {{{"dx", &v1::Field::dx, &Field::dx},
-                                                     {"dy", &v1::Field::dy, &Field::dy},
-                                                     {"dz", &v1::Field::dz, &Field::dz},
-                                                     {"east", &v1::Field::east, &Field::east},
-                                                     {"north", &v1::Field::north, &Field::north}}};
-
-bool HasSecondDerivatives(const v1::Field& field) {
-  return !(field.dxx().empty() && field.dxy().empty() && field.dyy().empty() &&
-           field.dxz().empty() && field.dyz().empty() && field.dzz().empty() &&
-           field.east_east().empty() && field.east_north().empty() && field.north_north().empty());
-}
 
 void Append(std::span<const double> from, std::vector<double>& to) {
   to.insert(to.end(), from.begin(), from.end());
@@ -55,6 +34,26 @@ void Append(const PointsView& from, Points& to) {
 std::int64_t NumberCount(const PointsView& points) {
   return points.x.size() + points.y.size() + points.z.size() + points.lon.size() +
          points.lat.size();
+}
+
+// How many columns a field has once `given` is joined to it.
+std::int64_t CountColumns(const v1::Field& given, const Field& joined) {
+  return std::ranges::count_if(kFieldColumns, [&](const FieldColumn& column) {
+    return column.samples != nullptr &&
+           !(View(given, column).empty() && (joined.*column.samples).empty());
+  });
+}
+
+// Brings the field to `row_count` rows. A message without some column stands for NaN in it.
+void Append(const v1::Field& given, std::size_t row_count, Field& joined) {
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.samples == nullptr) continue;
+    const std::span from = View(given, column);
+    std::vector<double>& to = joined.*column.samples;
+    if (from.empty() && to.empty()) continue;
+    to.resize(row_count - from.size(), kNone);
+    Append(from, to);
+  }
 }
 
 std::string Label(const Field& field, const char* column) {
@@ -115,26 +114,15 @@ absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
   if (count == 0) return absl::OkStatus();
 
   const std::int64_t rows = row_count_ + count;
-  std::int64_t column_count = NumberCount(points) / count + request.fields_size();
+  std::int64_t column_count = NumberCount(points) / count;
   for (int i = 0; i < request.fields_size(); ++i) {
-    for (const Derivative& derivative : kDerivatives) {
-      column_count += !(request.fields(i).*derivative.given)().empty() ||
-                      !(samples_.fields[i].*derivative.joined).empty();
-    }
+    column_count += CountColumns(request.fields(i), samples_.fields[i]);
   }
   RETURN_IF_ERROR(Reserve(rows * column_count * sizeof(double), mesh_bytes_));
 
   Append(points, samples_.points);
   for (int i = 0; i < request.fields_size(); ++i) {
-    Append(View(request.fields(i).values()), samples_.fields[i].values);
-    for (const Derivative& derivative : kDerivatives) {
-      const std::span given = View((request.fields(i).*derivative.given)());
-      std::vector<double>& joined = samples_.fields[i].*derivative.joined;
-      if (given.empty() && joined.empty()) continue;
-      // Messages without the column stand for rows without derivatives.
-      joined.resize(rows - given.size(), kNone);
-      Append(given, joined);
-    }
+    Append(request.fields(i), rows, samples_.fields[i]);
   }
   row_count_ = rows;
   return absl::OkStatus();
@@ -144,22 +132,18 @@ absl::Status SampleJoiner::CheckRows(const v1::FitRequest& request, std::size_t 
   const PointsView points = View(request.points());
   RETURN_IF_ERROR(CheckLengths(points, "points", row_count_));
   for (int i = 0; i < request.fields_size(); ++i) {
-    const v1::Field& field = request.fields(i);
-    const auto unequal = [&](const char* column, std::size_t size) {
-      return UnequalLengths(Label(samples_.fields[i], column), size,
+    for (const FieldColumn& column : kFieldColumns) {
+      const std::size_t size = View(request.fields(i), column).size();
+      if (size == 0 && column.part != FieldColumn::kValues) continue;
+      if (column.samples == nullptr) {
+        return absl::InvalidArgumentError(
+            absl::StrCat(Label(samples_.fields[i], column.name),
+                         " is only for replies; a fit does not take it"));
+      }
+      if (size == count) continue;
+      return UnequalLengths(Label(samples_.fields[i], column.name), size,
                             points.size() > 0 ? "points" : Label(samples_.fields[0], "values"),
                             count, row_count_);
-    };
-    const std::size_t value_count = field.values_size();
-    if (value_count != count) return unequal("values", value_count);
-    for (const Derivative& derivative : kDerivatives) {
-      const std::size_t size = (field.*derivative.given)().size();
-      if (size != 0 && size != count) return unequal(derivative.name, size);
-    }
-    if (HasSecondDerivatives(field)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("field ", Quote(samples_.fields[i].name),
-                       " has second derivatives; a fit takes only first ones"));
     }
   }
   if (count == 0) return absl::OkStatus();
@@ -228,23 +212,6 @@ FitSize SampleJoiner::Size(const FitOptions& options) const {
         options.domain.value_or(samples_.points.lon.empty() ? Domain::kPlane : Domain::kSphere);
   }
   return size;
-}
-
-std::int64_t SampleJoiner::CountTriangulations(const FitOptions& options) const {
-  if (samples_.fields.size() <= 1) return 1;
-  const std::vector<double>& codes = options.missing_values;
-  std::unordered_set<std::vector<bool>> row_sets;
-  for (const Field& field : samples_.fields) {
-    std::vector<bool> absent(field.values.size());
-    for (std::size_t row = 0; row < absent.size(); ++row) {
-      const double value = field.values[row];
-      if (!std::isfinite(value) || std::find(codes.begin(), codes.end(), value) != codes.end()) {
-        absent[row] = true;
-      }
-    }
-    row_sets.insert(std::move(absent));
-  }
-  return std::ssize(row_sets);
 }
 
 }  // namespace drape::server

@@ -31,9 +31,6 @@ class SampleJoiner {
   // The size so far. It supposes that all fields have values in the same rows.
   FitSize Size(const FitOptions& options) const;
 
-  // How many distinct sets of rows the fields have values in. It reads every value.
-  std::int64_t CountTriangulations(const FitOptions& options) const;
-
   Samples Take() && { return std::move(samples_); }
 
  private:

@@ -121,6 +121,9 @@ struct FitSize {
 };
 std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options);
 
+// The `triangulation_count` of a fit of these fields, or more if some of their rows lack a place.
+std::int64_t CountTriangulations(std::span<const Field> fields, const FitOptions& options);
+
 // The instruction set that the kernels use on this CPU, such as "AVX2".
 std::string_view InstructionSet();
 
