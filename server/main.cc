@@ -19,10 +19,10 @@
 #endif
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status.h"
 #include "drape/version.h"
 #include "server/base/log.h"
 #include "server/base/periodic.h"
-#include "server/base/status.h"
 #include "server/base/units.h"
 #include "server/flags.h"
 #include "server/transport/gate.h"
@@ -100,14 +100,15 @@ absl::Status CheckGuarded(const Flags& flags, const Address& address, const Acce
 }
 
 absl::Status Serve(const Flags& flags) {
-  ASSIGN_OR_RETURN(const Address address, Address::Resolve("--listen", flags.listen));
-  ASSIGN_OR_RETURN(const Access access, Access::Load(flags.token_file, flags.read_token_file));
-  RETURN_IF_ERROR(CheckGuarded(flags, address, access));
+  DRAPE_ASSIGN_OR_RETURN(address, Address::Resolve("--listen", flags.listen));
+  DRAPE_ASSIGN_OR_RETURN(access, Access::Load(flags.token_file, flags.read_token_file));
+  DRAPE_RETURN_IF_ERROR(CheckGuarded(flags, address, access));
   std::optional<Tls> tls;
   if (!flags.tls_cert.empty()) {
-    ASSIGN_OR_RETURN(tls, Tls::Load(flags.tls_cert, flags.tls_key, flags.tls_client_ca));
+    DRAPE_ASSIGN_OR_RETURN(loaded, Tls::Load(flags.tls_cert, flags.tls_key, flags.tls_client_ca));
+    tls = std::move(loaded);
   }
-  ASSIGN_OR_RETURN(std::optional<Store> store, OpenStore(flags));
+  DRAPE_ASSIGN_OR_RETURN(store, OpenStore(flags));
 
   // oneTBB sizes itself by the machine, and does not see a container's quota.
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism, flags.threads);
@@ -116,13 +117,14 @@ absl::Status Serve(const Flags& flags) {
   CallTracker calls(flags.limits);
   std::unique_ptr<Metrics> metrics;
   if (!flags.metrics_listen.empty()) {
-    ASSIGN_OR_RETURN(const Address at, Address::Resolve("--metrics-listen", flags.metrics_listen));
-    ASSIGN_OR_RETURN(metrics, Metrics::Serve(at, MethodNames(), backend, calls));
+    DRAPE_ASSIGN_OR_RETURN(at, Address::Resolve("--metrics-listen", flags.metrics_listen));
+    DRAPE_ASSIGN_OR_RETURN(served, Metrics::Serve(at, MethodNames(), backend, calls));
+    metrics = std::move(served);
     Log(LogLevel::kInfo, "serving metrics",
         {{"url", absl::StrCat("http://", at.host, ":", metrics->port(), "/metrics")}});
   }
   Listener listener(backend, access, calls, metrics.get());
-  ASSIGN_OR_RETURN(const int port, listener.Start(address, tls));
+  DRAPE_ASSIGN_OR_RETURN(port, listener.Start(address, tls));
 
   const std::string listening = absl::StrCat(address.host, ":", port);
   Log(LogLevel::kInfo, "started",

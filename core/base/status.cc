@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_replace.h"
 
 namespace drape::core {
 
@@ -13,11 +14,12 @@ std::string Exact(double value) {
 }
 
 std::string Quoted(std::string_view text) {
-  constexpr std::size_t kLongest = 64;
+  constexpr std::size_t kLongest = 140;  // More than the name of a model.
   std::size_t length = std::min(text.size(), kLongest);
   const auto inside_character = [&] { return (text[length] & 0xC0) == 0x80; };
   while (length > 0 && length < text.size() && inside_character()) --length;
-  return absl::StrCat("\"", absl::Utf8SafeCEscape(std::string(text.substr(0, length))),
+  const std::string escaped = absl::Utf8SafeCEscape(std::string(text.substr(0, length)));
+  return absl::StrCat("\"", absl::StrReplaceAll(escaped, {{"\\'", "'"}}),
                       length < text.size() ? "...\"" : "\"");
 }
 

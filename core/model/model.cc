@@ -6,8 +6,8 @@
 
 #include "core/base/status.h"
 #include "core/model/columns.h"
-#include "core/model/gap.h"
 #include "core/model/field_columns.h"
+#include "core/model/gap.h"
 #include "core/model/model_state.h"
 #include "core/space/block.h"
 

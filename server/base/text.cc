@@ -56,8 +56,6 @@ std::string JsonString(absl::string_view text) {
   return out + '"';
 }
 
-std::string Quote(absl::string_view text) { return JsonString(Shorten(text, 140)); }
-
 std::string FormatBytes(std::int64_t bytes) {
   if (bytes < 1024) return absl::StrCat(bytes, " bytes");
   constexpr std::array kUnits = {"KiB", "MiB", "GiB", "TiB"};

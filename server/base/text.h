@@ -16,9 +16,6 @@ std::string Shorten(absl::string_view text, std::size_t limit);
 // `text` as a JSON string, which is always one line of valid UTF-8.
 std::string JsonString(absl::string_view text);
 
-// A client's text, shortened and quoted for an error message.
-std::string Quote(absl::string_view text);
-
 // Such as "1.5 GiB".
 std::string FormatBytes(std::int64_t bytes);
 

@@ -5,8 +5,8 @@
 #include <mutex>
 #include <utility>
 
+#include "core/base/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/base/units.h"
 #include "server/registry/registry.h"
 
@@ -34,7 +34,7 @@ class DiskRegistry final : public Registry {
   bool durable() const override { return true; }
 
   absl::StatusOr<ModelHandle> Acquire(const std::string& name) override {
-    ASSIGN_OR_RETURN(ModelFile file, Find(name));
+    DRAPE_ASSIGN_OR_RETURN(file, Find(name));
     file.RenewLease();
     const std::shared_ptr<Entry> entry = EntryFor(name, file.header());
     if (ModelHandle handle = Use(*entry)) return handle;
@@ -55,7 +55,7 @@ class DiskRegistry final : public Registry {
                                        std::shared_ptr<const Model> model,
                                        Reservation memory) override {
     const auto save = [&](SectionWriter& writer) { return model->Save(writer); };
-    ASSIGN_OR_RETURN(const FileHeader header, store_.Put(name, conditions, save));
+    DRAPE_ASSIGN_OR_RETURN(header, store_.Put(name, conditions, save));
     const std::shared_ptr<Entry> entry = EntryFor(name, header);
     NoteVerdict(name, *entry, absl::OkStatus());
     Keep(*entry, std::make_shared<LoadedModel>(LoadedModel{std::move(memory), std::move(model),
@@ -64,7 +64,7 @@ class DiskRegistry final : public Registry {
   }
 
   absl::Status Remove(const std::string& name) override {
-    RETURN_IF_ERROR(store_.Remove(name));
+    DRAPE_RETURN_IF_ERROR(store_.Remove(name));
     Forget(name);
     return absl::OkStatus();
   }
@@ -113,21 +113,22 @@ class DiskRegistry final : public Registry {
   }
 
   absl::StatusOr<ModelHandle> Load(ModelFile& file, std::shared_ptr<Usage> usage) {
-    ASSIGN_OR_RETURN(const FitReport report, ReadReport(file));
+    DRAPE_ASSIGN_OR_RETURN(report, ReadReport(file));
     Reservation memory(budget_);
-    RETURN_IF_ERROR(memory.GrowTo(std::max(file.size(), report.memory_bytes), "loading the model"));
+    DRAPE_RETURN_IF_ERROR(
+        memory.GrowTo(std::max(file.size(), report.memory_bytes), "loading the model"));
     absl::StatusOr<std::shared_ptr<const Model>> model = Model::Restore(file);
-    RETURN_IF_ERROR(file.Explain(model.status()));
-    RETURN_IF_ERROR(file.Verify());
+    DRAPE_RETURN_IF_ERROR(file.Explain(model.status()));
+    DRAPE_RETURN_IF_ERROR(file.Verify());
     memory.Settle(std::max<std::int64_t>(0, (*model)->report().memory_bytes));
     return std::make_shared<const LoadedModel>(
         LoadedModel{std::move(memory), *std::move(model), file.header().version, std::move(usage)});
   }
 
   static absl::StatusOr<FitReport> ReadReport(ModelFile& file) {
-    RETURN_IF_ERROR(file.ReadTable());
+    DRAPE_RETURN_IF_ERROR(file.ReadTable());
     absl::StatusOr<FitReport> report = Model::RestoreReport(file);
-    RETURN_IF_ERROR(file.Explain(report.status()));
+    DRAPE_RETURN_IF_ERROR(file.Explain(report.status()));
     return report;
   }
 
@@ -165,7 +166,7 @@ class DiskRegistry final : public Registry {
   }
 
   absl::Status Survey() {
-    ASSIGN_OR_RETURN(const std::vector<std::string> names, store_.Names());
+    DRAPE_ASSIGN_OR_RETURN(names, store_.Names());
     std::int64_t read_allowance = kSurveyBytes;
     for (const std::string& name : names) {
       absl::StatusOr<ModelFile> file = Find(name);

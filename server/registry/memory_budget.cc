@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/base/text.h"
 #include "server/base/units.h"
 
@@ -57,7 +57,7 @@ void MemoryBudget::NoteFreed(std::int64_t bytes) {
 
 absl::Status Reservation::GrowTo(std::int64_t bytes, const char* purpose) {
   if (bytes <= bytes_) return absl::OkStatus();
-  RETURN_IF_ERROR(budget_.CheckPossible(bytes, purpose, use_));
+  DRAPE_RETURN_IF_ERROR(budget_.CheckPossible(bytes, purpose, use_));
   // Once nothing is left to reclaim, another thread may just have freed enough: try once more.
   for (bool hopeful = true; !budget_.TryReserve(bytes - bytes_, use_);) {
     if (!hopeful) {

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <utility>
 
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/registry/registry.h"
 #include "server/store/model_name.h"
 
@@ -18,7 +18,7 @@ class MemoryRegistry final : public Registry {
   bool durable() const override { return false; }
 
   absl::StatusOr<ModelHandle> Acquire(const std::string& name) override {
-    ASSIGN_OR_RETURN(Entry entry, Copy(name, /*renew=*/true));
+    DRAPE_ASSIGN_OR_RETURN(entry, Copy(name, /*renew=*/true));
     return std::move(entry.handle);
   }
 
@@ -34,7 +34,7 @@ class MemoryRegistry final : public Registry {
         LoadedModel{std::move(memory), std::move(model), 0, std::make_shared<Usage>()});
     Entry replaced;
     const std::lock_guard lock(mutex_);
-    RETURN_IF_ERROR(AdmitLocked(name, conditions));
+    DRAPE_RETURN_IF_ERROR(AdmitLocked(name, conditions));
     loaded->version = ++last_version_;
     replaced =
         std::exchange(entries_[name], {std::move(loaded), conditions.lease_seconds, Clock::now()});
@@ -103,7 +103,7 @@ class MemoryRegistry final : public Registry {
 
   absl::Status AdmitLocked(const std::string& name, const PublishConditions& conditions) {
     const Entry* entry = Find(name);
-    RETURN_IF_ERROR(
+    DRAPE_RETURN_IF_ERROR(
         conditions.Check(name, entry ? std::optional(entry->handle->version) : std::nullopt));
     if (entries_.contains(name)) return absl::OkStatus();
     return CheckModelCount(std::ssize(entries_), max_models_);
@@ -118,7 +118,7 @@ class MemoryRegistry final : public Registry {
   }
 
   absl::StatusOr<ModelInfo> Info(const std::string& name, bool renew) {
-    ASSIGN_OR_RETURN(const Entry entry, Copy(name, renew));
+    DRAPE_ASSIGN_OR_RETURN(entry, Copy(name, renew));
     return ModelInfo{.version = entry.handle->version,
                      .lease_seconds = entry.lease_seconds,
                      .report = entry.handle->model->report(),

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status.h"
 #include "drape/v1/query.pb.h"
-#include "server/base/status.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 
@@ -38,12 +38,12 @@ void Fill(const FieldValidation& field, v1::FieldValidation& out) {
 
 absl::Status HandleIntegrate(Backend& backend, Call& call) {
   v1::IntegrateRequest request;
-  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
-  ASSIGN_OR_RETURN(const ModelHandle handle, backend.Acquire(call, request.model()));
+  DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
   absl::StatusOr<std::vector<FieldIntegral>> integrals;
   backend.RunLongWork(
       [&] { integrals = handle->model->Integrate({[&call] { return call.Cancelled(); }}); });
-  RETURN_IF_ERROR(integrals.status());
+  DRAPE_RETURN_IF_ERROR(integrals.status());
 
   v1::IntegrateResponse response;
   response.set_version(handle->version);
@@ -60,8 +60,8 @@ absl::Status HandleIntegrate(Backend& backend, Call& call) {
 
 absl::Status HandleValidate(Backend& backend, Call& call) {
   v1::ValidateRequest request;
-  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
-  ASSIGN_OR_RETURN(const ModelHandle handle, backend.Acquire(call, request.model()));
+  DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
   const FitReport& report = handle->model->report();
   const int most = std::max<int>(1, kMaxMisfits / report.fields.size());
   const int worst_count =
@@ -73,16 +73,16 @@ absl::Status HandleValidate(Backend& backend, Call& call) {
 
   absl::StatusOr<std::vector<FieldValidation>> fields;
   {
-    ASSIGN_OR_RETURN(const auto ticket, backend.fits.Enter(request.model(), "validating"));
+    DRAPE_ASSIGN_OR_RETURN(ticket, backend.fits.Enter(request.model(), "validating"));
     ticket->SetRowCount(report.row_count);
     Reservation memory(backend.budget);
-    RETURN_IF_ERROR(
+    DRAPE_RETURN_IF_ERROR(
         memory.GrowTo(EstimateFitBytes(SizeOf(report), report.options), "the validation"));
     backend.RunLongWork([&] {
       fields = handle->model->Validate(worst_count, {[&call] { return call.Cancelled(); }});
     });
   }
-  RETURN_IF_ERROR(fields.status());
+  DRAPE_RETURN_IF_ERROR(fields.status());
 
   v1::ValidateResponse response;
   response.set_version(handle->version);

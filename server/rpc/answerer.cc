@@ -6,10 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "server/base/status.h"
-#include "server/base/text.h"
-#include "server/rpc/convert.h"
+#include "core/base/status.h"
 #include "server/rpc/columns.h"
+#include "server/rpc/convert.h"
 #include "server/rpc/limits.h"
 #include "server/rpc/requests.h"
 
@@ -41,7 +40,7 @@ double* Extend(google::protobuf::RepeatedField<double>& column, int count) {
 }
 
 absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, bool gradient) {
-  RETURN_IF_ERROR(CheckKnown(options));
+  DRAPE_RETURN_IF_ERROR(CheckKnown(options));
   if (options.hessian() && !gradient) {
     return absl::InvalidArgumentError("`hessian` is set, but only Gradient gives derivatives");
   }
@@ -61,7 +60,8 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
                        "; it must be a value of drape.v1.Extrapolation"));
   }
   if (options.has_max_gap()) out.max_gap = options.max_gap();
-  ASSIGN_OR_RETURN(out.max_gap_unit, ToUnit(options.max_gap_unit(), "max_gap_unit"));
+  DRAPE_ASSIGN_OR_RETURN(unit, ToUnit(options.max_gap_unit(), "max_gap_unit"));
+  out.max_gap_unit = unit;
   if (options.has_max_distance()) out.max_distance = options.max_distance();
   return out;
 }
@@ -71,9 +71,11 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
 absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOptions& options,
                                           bool gradient, MemoryBudget& budget) {
   Answerer answerer(std::move(handle), budget);
-  ASSIGN_OR_RETURN(answerer.options_, ToQueryOptions(options, gradient));
-  RETURN_IF_ERROR(answerer.SelectFields(options));
-  RETURN_IF_ERROR(answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_));
+  DRAPE_ASSIGN_OR_RETURN(converted, ToQueryOptions(options, gradient));
+  answerer.options_ = converted;
+  DRAPE_RETURN_IF_ERROR(answerer.SelectFields(options));
+  DRAPE_RETURN_IF_ERROR(
+      answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_));
 
   // A field, its name, and its columns in the frame that has the most.
   const std::int64_t entry_count = 2 + CountColumns(answerer.options_, core::Columns::kXYZ);
@@ -97,14 +99,16 @@ absl::Status Answerer::SelectFields(const v1::QueryOptions& options) {
   for (const std::string& name : options.fields()) {
     const auto found = positions.find(name);
     if (found == positions.end()) {
-      const auto quote = [](std::string* out, const FieldReport& f) { *out += Quote(f.name); };
-      return absl::InvalidArgumentError(absl::StrCat("`fields` has ", Quote(name),
+      const auto quote = [](std::string* out, const FieldReport& f) {
+        *out += core::Quoted(f.name);
+      };
+      return absl::InvalidArgumentError(absl::StrCat("`fields` has ", core::Quoted(name),
                                                      ", but the model's fields are ",
                                                      absl::StrJoin(fields, ", ", quote)));
     }
     if (taken[found->second]) {
       return absl::InvalidArgumentError(
-          absl::StrCat("`fields` has ", Quote(name), " twice; name each field once"));
+          absl::StrCat("`fields` has ", core::Quoted(name), " twice; name each field once"));
     }
     taken[found->second] = true;
     outputs_.push_back({.field = found->second});
@@ -132,7 +136,7 @@ absl::StatusOr<std::int64_t> Answerer::Fill(
     google::protobuf::RepeatedField<std::int32_t>& extrapolated) {
   const int count = static_cast<int>(points.size());
   // The reply, and its bytes on their way out.
-  RETURN_IF_ERROR(memory_.GrowTo(
+  DRAPE_RETURN_IF_ERROR(memory_.GrowTo(
       2 * (fixed_bytes_ + count * BytesPerPoint(points)) + outputs_.size() * sizeof(v1::Field),
       "the reply"));
 
@@ -151,7 +155,7 @@ absl::StatusOr<std::int64_t> Answerer::Fill(
   if (count == 0) return 0;
 
   flags_.resize(count);
-  RETURN_IF_ERROR(handle_->model->Evaluate(points, options_, outputs_, flags_));
+  DRAPE_RETURN_IF_ERROR(handle_->model->Evaluate(points, options_, outputs_, flags_));
   if (options_.extrapolation != Extrapolation::kNone) {
     for (int i = 0; i < count; ++i) {
       if ((flags_[i] & kExtrapolated) != 0) extrapolated.Add(i);

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "server/base/status.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 
@@ -18,8 +18,8 @@ Backend::Backend(const Limits& call_limits, int threads, std::int64_t max_memory
       fits(limits.max_fits) {}
 
 absl::StatusOr<ModelHandle> Backend::Acquire(Call& call, const std::string& name) const {
-  RETURN_IF_ERROR(call.SetModel(name));
-  ASSIGN_OR_RETURN(ModelHandle handle, registry->Acquire(name));
+  DRAPE_RETURN_IF_ERROR(call.SetModel(name));
+  DRAPE_ASSIGN_OR_RETURN(handle, registry->Acquire(name));
   call.summary.version = handle->version;
   return handle;
 }

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
@@ -84,7 +84,7 @@ absl::StatusOr<DistanceUnit> ToUnit(v1::Unit unit, const char* name) {
 }
 
 absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
-  RETURN_IF_ERROR(CheckKnown(options));
+  DRAPE_RETURN_IF_ERROR(CheckKnown(options));
   if (!v1::Domain_IsValid(options.domain())) {
     return absl::InvalidArgumentError(
         absl::StrCat("`domain` is ", options.domain(), "; it must be a value of drape.v1.Domain"));
@@ -114,7 +114,8 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   if (options.bounds().has_max()) out.max_value = options.bounds().max();
   if (options.has_vertex_count()) out.vertex_count = options.vertex_count();
   if (options.has_radius()) out.radius = options.radius();
-  ASSIGN_OR_RETURN(out.radius_unit, ToUnit(options.radius_unit(), "radius_unit"));
+  DRAPE_ASSIGN_OR_RETURN(unit, ToUnit(options.radius_unit(), "radius_unit"));
+  out.radius_unit = unit;
   if (options.center_size() == 3) {
     out.center = {options.center(0), options.center(1), options.center(2)};
   }

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
@@ -35,39 +35,40 @@ absl::StatusOr<ModelHandle> AcquireLike(Backend& backend, const std::string& lik
 
 absl::Status HandleFit(Backend& backend, Call& call) {
   v1::FitRequest request;
-  RETURN_IF_ERROR(call.ReadFirstRequest(request));
-  RETURN_IF_ERROR(call.SetModel(request.model()));
+  DRAPE_RETURN_IF_ERROR(call.ReadFirstRequest(request));
+  DRAPE_RETURN_IF_ERROR(call.SetModel(request.model()));
   const std::string name = request.model();
   const v1::FitOptions given = request.options();
-  ASSIGN_OR_RETURN(const FitOptions options, ToFitOptions(given));
-  ASSIGN_OR_RETURN(PublishConditions conditions, ToPublishConditions(given));
+  DRAPE_ASSIGN_OR_RETURN(options, ToFitOptions(given));
+  DRAPE_ASSIGN_OR_RETURN(conditions, ToPublishConditions(given));
   conditions.cancelled = [&call] { return call.Cancelled(); };
-  ASSIGN_OR_RETURN(auto ticket, backend.fits.Enter(name, "receiving"));
-  RETURN_IF_ERROR(backend.registry->Admit(name, conditions));
-  ASSIGN_OR_RETURN(const ModelHandle like, AcquireLike(backend, given.like()));
+  DRAPE_ASSIGN_OR_RETURN(ticket, backend.fits.Enter(name, "receiving"));
+  DRAPE_RETURN_IF_ERROR(backend.registry->Admit(name, conditions));
+  DRAPE_ASSIGN_OR_RETURN(like, AcquireLike(backend, given.like()));
 
   // While rows arrive only their own memory is held, so a client that stalls costs little. But a
   // fit that could never finish ends as soon as that is clear.
   Reservation memory(backend.budget);
   SampleJoiner joiner(backend.limits, memory);
   for (bool more = true; more;) {
-    RETURN_IF_ERROR(joiner.Add(request));
+    DRAPE_RETURN_IF_ERROR(joiner.Add(request));
     call.summary.point_count = joiner.row_count();
     ticket->SetRowCount(joiner.row_count());
-    RETURN_IF_ERROR(
+    DRAPE_RETURN_IF_ERROR(
         backend.budget.CheckPossible(FitBytes(joiner.Size(options), options, like), "the fit"));
     request = v1::FitRequest();
-    ASSIGN_OR_RETURN(more, call.Read(request));
-    RETURN_IF_ERROR(CheckSameModel(name, request.model()));
-    RETURN_IF_ERROR(CheckSameOptions(given, request.options()));
+    DRAPE_ASSIGN_OR_RETURN(another, call.Read(request));
+    more = another;
+    DRAPE_RETURN_IF_ERROR(CheckSameModel(name, request.model()));
+    DRAPE_RETURN_IF_ERROR(CheckSameOptions(given, request.options()));
   }
-  RETURN_IF_ERROR(joiner.Finish());
+  DRAPE_RETURN_IF_ERROR(joiner.Finish());
   FitSize size = joiner.Size(options);
   Samples samples = std::move(joiner).Take();
   size.triangulation_count = CountTriangulations(
       samples.fields,
       like && options.missing_values.empty() ? like->model->report().options : options);
-  RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, options, like), "the fit"));
+  DRAPE_RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, options, like), "the fit"));
 
   const Monitor monitor{conditions.cancelled,
                         [&](std::string_view stage) { ticket->SetStage(std::string(stage)); }};
@@ -76,16 +77,16 @@ absl::Status HandleFit(Backend& backend, Call& call) {
     fitted = like ? like->model->FitLike(std::move(samples), options, monitor)
                   : Model::Fit(std::move(samples), options, monitor);
   });
-  ASSIGN_OR_RETURN(std::shared_ptr<const Model> model, std::move(fitted));
+  DRAPE_ASSIGN_OR_RETURN(model, std::move(fitted));
   memory.Settle(model->report().memory_bytes);
 
   v1::FitResponse response;
   response.set_model(name);
   *response.mutable_report() = ToMessage(model->report(), conditions.lease_seconds);
   ticket->SetStage("storing");
-  ASSIGN_OR_RETURN(
-      call.summary.version,
-      backend.registry->Publish(name, conditions, std::move(model), std::move(memory)));
+  DRAPE_ASSIGN_OR_RETURN(
+      version, backend.registry->Publish(name, conditions, std::move(model), std::move(memory)));
+  call.summary.version = version;
   ticket.reset();  // A client that has its reply may fit again at once.
   response.set_version(call.summary.version);
   return call.Write(response);
@@ -93,9 +94,9 @@ absl::Status HandleFit(Backend& backend, Call& call) {
 
 absl::Status HandleDelete(Backend& backend, Call& call) {
   v1::DeleteRequest request;
-  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
-  RETURN_IF_ERROR(call.SetModel(request.model()));
-  RETURN_IF_ERROR(backend.registry->Remove(request.model()));
+  DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  DRAPE_RETURN_IF_ERROR(call.SetModel(request.model()));
+  DRAPE_RETURN_IF_ERROR(backend.registry->Remove(request.model()));
   return call.Write(v1::DeleteResponse());
 }
 

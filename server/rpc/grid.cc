@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "absl/functional/function_ref.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/rpc/answerer.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/grid_axes.h"
@@ -55,8 +55,8 @@ class GridStream {
         answerer_(std::move(answerer)) {}
 
   absl::Status SendGrid(const v1::GridRequest& request) {
-    ASSIGN_OR_RETURN(const GridAxes axes, MakeGridAxes(request, handle_->model->report(),
-                                                       backend_.limits.max_grid_nodes));
+    DRAPE_ASSIGN_OR_RETURN(
+        axes, MakeGridAxes(request, handle_->model->report(), backend_.limits.max_grid_nodes));
     const PointsView axis_view = Places(axes.geographic, axes.columns, axes.rows);
     const std::size_t width = axes.columns.size();
     const std::size_t total = width * axes.rows.size();
@@ -66,9 +66,9 @@ class GridStream {
         width > most ? most : width * std::max<std::size_t>(1, std::min(most, kBlockSize) / width));
 
     Reservation memory(backend_.budget, MemoryUse::kMessages);
-    RETURN_IF_ERROR(
+    DRAPE_RETURN_IF_ERROR(
         memory.GrowTo((2 * block + 3 * (width + axes.rows.size())) * sizeof(double), "the grid"));
-    RETURN_IF_ERROR(SendStart(request, axis_view));
+    DRAPE_RETURN_IF_ERROR(SendStart(request, axis_view));
     const auto gap_warning = [&] {
       return answerer_.GapWarning(
           Places(axes.geographic, Scattered(axes.columns, kAcross), Scattered(axes.rows, kUp)));
@@ -83,7 +83,7 @@ class GridStream {
         std::fill_n(&up[i], run, axes.rows[(done + i) / width]);
         i += run;
       }
-      RETURN_IF_ERROR(
+      DRAPE_RETURN_IF_ERROR(
           SendValues(Places(axes.geographic, across, up).Slice(0, count), total, gap_warning));
     }
     return absl::OkStatus();
@@ -96,27 +96,30 @@ class GridStream {
     }
     const FitSize size = SizeOf(handle_->model->report());
     Reservation memory(backend_.budget, MemoryUse::kMessages);
-    RETURN_IF_ERROR(memory.GrowTo(handle_->model->report().mesh->vertex_count * 3 * sizeof(double) +
-                                      size.mesh_face_count * 3 * sizeof(std::int32_t),
-                                  "the mesh"));
-    RETURN_IF_ERROR(SendStart(request, {}));
+    DRAPE_RETURN_IF_ERROR(
+        memory.GrowTo(handle_->model->report().mesh->vertex_count * 3 * sizeof(double) +
+                          size.mesh_face_count * 3 * sizeof(std::int32_t),
+                      "the mesh"));
+    DRAPE_RETURN_IF_ERROR(SendStart(request, {}));
     const Mesh mesh = handle_->model->CleanedMesh();
     const PointsView vertices = mesh.vertices.view();
-    RETURN_IF_ERROR(SendParts(vertices.size(), [&](auto start, auto count, auto& part) {
+    DRAPE_RETURN_IF_ERROR(SendParts(vertices.size(), [&](auto start, auto count, auto& part) {
       Fill(vertices.Slice(start, count), *part.mutable_mesh()->mutable_vertices());
     }));
-    RETURN_IF_ERROR(SendParts(mesh.triangles.size() / 3, [&](auto start, auto count, auto& part) {
-      const auto corners = std::span(mesh.triangles).subspan(3 * start, 3 * count);
-      part.mutable_mesh()->mutable_triangles()->Add(corners.begin(), corners.end());
-    }));
+    DRAPE_RETURN_IF_ERROR(
+        SendParts(mesh.triangles.size() / 3, [&](auto start, auto count, auto& part) {
+          const auto corners = std::span(mesh.triangles).subspan(3 * start, 3 * count);
+          part.mutable_mesh()->mutable_triangles()->Add(corners.begin(), corners.end());
+        }));
     const auto gap_warning = [&] {
       return answerer_.GapWarning({Scattered(vertices.x, kAcross), Scattered(vertices.y, kAcross),
                                    Scattered(vertices.z, kAcross)});
     };
     const std::size_t block = std::min(kBlockSize, answerer_.MaxPoints(vertices));
     for (std::size_t done = 0; done < vertices.size(); done += block) {
-      RETURN_IF_ERROR(SendValues(vertices.Slice(done, std::min(block, vertices.size() - done)),
-                                 vertices.size(), gap_warning));
+      DRAPE_RETURN_IF_ERROR(
+          SendValues(vertices.Slice(done, std::min(block, vertices.size() - done)), vertices.size(),
+                     gap_warning));
     }
     return absl::OkStatus();
   }
@@ -125,19 +128,19 @@ class GridStream {
   // The first reply, and the samples if they were asked for.
   absl::Status SendStart(const v1::GridRequest& request, const PointsView& axes) {
     v1::GridResponse first;
-    RETURN_IF_ERROR(answerer_.Answer({}, first));
+    DRAPE_RETURN_IF_ERROR(answerer_.Answer({}, first));
     if (axes.size() > 0) Fill(axes, *first.mutable_axes());
     if (static_cast<std::int64_t>(first.ByteSizeLong()) > kMaxReplyBytes) {
       return absl::ResourceExhaustedError(
           "the grid's axes and the fields' names pass 4 MiB; ask for fewer fields or nodes");
     }
     backend_.CountQuery(*handle_);
-    RETURN_IF_ERROR(call_.Write(first));
+    DRAPE_RETURN_IF_ERROR(call_.Write(first));
     if (!request.include_samples()) return absl::OkStatus();
 
     Reservation memory(backend_.budget, MemoryUse::kMessages);
-    RETURN_IF_ERROR(memory.GrowTo(handle_->model->report().used_count * 3 * sizeof(double),
-                                  "the list of samples"));
+    DRAPE_RETURN_IF_ERROR(memory.GrowTo(handle_->model->report().used_count * 3 * sizeof(double),
+                                        "the list of samples"));
     const Points sites = handle_->model->Sites();
     return SendParts(sites.size(), [&](auto start, auto count, auto& part) {
       Fill(sites.view().Slice(start, count), *part.mutable_samples());
@@ -150,7 +153,7 @@ class GridStream {
       v1::GridResponse part;
       part.set_version(handle_->version);
       fill(done, std::min(kPartSize, total - done), part);
-      RETURN_IF_ERROR(call_.Write(part));
+      DRAPE_RETURN_IF_ERROR(call_.Write(part));
     }
     return absl::OkStatus();
   }
@@ -160,10 +163,10 @@ class GridStream {
   absl::Status SendValues(
       const PointsView& nodes, std::size_t total,
       absl::FunctionRef<absl::StatusOr<std::optional<std::string>>()> gap_warning) {
-    RETURN_IF_ERROR(answerer_.Answer(nodes, values_));
+    DRAPE_RETURN_IF_ERROR(answerer_.Answer(nodes, values_));
     blank_count_ += values_.outside_count();
     if (values_.offset() + nodes.size() == total && 10 * blank_count_ > 9 * total) {
-      ASSIGN_OR_RETURN(const std::optional<std::string> warning, gap_warning());
+      DRAPE_ASSIGN_OR_RETURN(warning, gap_warning());
       if (warning) values_.add_warnings(*warning);
     }
     backend_.CountPoints(call_, *handle_, nodes.size());
@@ -182,10 +185,10 @@ class GridStream {
 
 absl::Status HandleGrid(Backend& backend, Call& call) {
   v1::GridRequest request;
-  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
-  ASSIGN_OR_RETURN(const ModelHandle handle, backend.Acquire(call, request.model()));
-  ASSIGN_OR_RETURN(Answerer answerer, Answerer::Create(handle, request.options(),
-                                                       /*gradient=*/false, backend.budget));
+  DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
+  DRAPE_ASSIGN_OR_RETURN(answerer, Answerer::Create(handle, request.options(),
+                                                    /*gradient=*/false, backend.budget));
   GridStream stream(backend, call, handle, std::move(answerer));
   return handle->model->report().mesh ? stream.SendMesh(request) : stream.SendGrid(request);
 }

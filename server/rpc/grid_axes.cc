@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "absl/strings/str_format.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 namespace {
@@ -90,7 +90,7 @@ absl::Status PlanNodes(const v1::GridRequest& request, bool rescaled, Plan& plan
         "give a grid both a width and a height, or `step`, or neither");
   }
   if (request.has_width()) {
-    RETURN_IF_ERROR(SetCount(plan.columns, "width", request.width()));
+    DRAPE_RETURN_IF_ERROR(SetCount(plan.columns, "width", request.width()));
     return SetCount(plan.rows, "height", request.height());
   }
   if (request.has_step() && !(request.step() > 0 && std::isfinite(request.step()))) {
@@ -130,8 +130,8 @@ absl::StatusOr<std::vector<double>> Nodes(const Axis& axis) {
 absl::StatusOr<GridAxes> MakeGridAxes(const v1::GridRequest& request, const FitReport& report,
                                       std::int64_t max_nodes) {
   GridAxes axes{.geographic = report.domain != Domain::kPlane};
-  ASSIGN_OR_RETURN(Plan plan, PlanRegion(request, report, axes.geographic));
-  RETURN_IF_ERROR(PlanNodes(request, report.options.rescale, plan));
+  DRAPE_ASSIGN_OR_RETURN(plan, PlanRegion(request, report, axes.geographic));
+  DRAPE_RETURN_IF_ERROR(PlanNodes(request, report.options.rescale, plan));
   const double width = plan.columns.count, height = plan.rows.count;
   if (!(width * height <= static_cast<double>(max_nodes))) {
     return absl::ResourceExhaustedError(
@@ -144,8 +144,10 @@ absl::StatusOr<GridAxes> MakeGridAxes(const v1::GridRequest& request, const FitR
         "the grid has %.12g by %.12g nodes, but a side may have at most %d; split the region",
         width, height, kMaxGridSide));
   }
-  ASSIGN_OR_RETURN(axes.columns, Nodes(plan.columns));
-  ASSIGN_OR_RETURN(axes.rows, Nodes(plan.rows));
+  DRAPE_ASSIGN_OR_RETURN(columns, Nodes(plan.columns));
+  axes.columns = std::move(columns);
+  DRAPE_ASSIGN_OR_RETURN(rows, Nodes(plan.rows));
+  axes.rows = std::move(rows);
   return axes;
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <type_traits>
 
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/rpc/answerer.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
@@ -15,33 +15,33 @@ namespace {
 template <typename Request, typename Reply>
 absl::Status HandleQuery(Backend& backend, Call& call) {
   Request request;
-  RETURN_IF_ERROR(call.ReadFirstRequest(request));
-  ASSIGN_OR_RETURN(const ModelHandle handle, backend.Acquire(call, request.model()));
+  DRAPE_RETURN_IF_ERROR(call.ReadFirstRequest(request));
+  DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
   const v1::QueryOptions options = request.options();
   constexpr bool kGradient = std::is_same_v<Request, v1::GradientRequest>;
-  ASSIGN_OR_RETURN(Answerer answerer, Answerer::Create(handle, options, kGradient, backend.budget));
+  DRAPE_ASSIGN_OR_RETURN(answerer, Answerer::Create(handle, options, kGradient, backend.budget));
   backend.CountQuery(*handle);
 
   Reply reply;
   while (true) {
     const PointsView points = View(request.points());
-    RETURN_IF_ERROR(CheckLengths(points, "points", call.summary.point_count));
+    DRAPE_RETURN_IF_ERROR(CheckLengths(points, "points", call.summary.point_count));
     const std::size_t total = points.size();
     const std::size_t most = answerer.MaxPoints(points);
     std::size_t done = 0;
     do {
       const std::size_t count = std::min(most, total - done);
-      RETURN_IF_ERROR(answerer.Answer(points.Slice(done, count), reply));
+      DRAPE_RETURN_IF_ERROR(answerer.Answer(points.Slice(done, count), reply));
       backend.CountPoints(call, *handle, count);
-      RETURN_IF_ERROR(call.Write(reply));
+      DRAPE_RETURN_IF_ERROR(call.Write(reply));
       done += count;
     } while (done < total);
 
     Recycle(request);
-    ASSIGN_OR_RETURN(const bool more, call.Read(request));
+    DRAPE_ASSIGN_OR_RETURN(more, call.Read(request));
     if (!more) return absl::OkStatus();
-    RETURN_IF_ERROR(CheckSameModel(call.summary.model, request.model()));
-    if (request.has_options()) RETURN_IF_ERROR(CheckSameOptions(options, request.options()));
+    DRAPE_RETURN_IF_ERROR(CheckSameModel(call.summary.model, request.model()));
+    if (request.has_options()) DRAPE_RETURN_IF_ERROR(CheckSameOptions(options, request.options()));
   }
 }
 

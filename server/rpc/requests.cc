@@ -9,8 +9,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
-#include "server/base/text.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 namespace {
@@ -109,8 +108,8 @@ absl::Status CheckKnown(const pb::Message& options) {
 
 absl::Status CheckSameModel(const std::string& first, const std::string& later) {
   if (later.empty() || later == first) return absl::OkStatus();
-  return absl::InvalidArgumentError(absl::StrCat("model is ", Quote(later),
-                                                 " in a later message, but ", Quote(first),
+  return absl::InvalidArgumentError(absl::StrCat("model is ", core::Quoted(later),
+                                                 " in a later message, but ", core::Quoted(first),
                                                  " in the first; a stream has one model"));
 }
 
@@ -118,7 +117,7 @@ absl::Status CheckSameOptions(const pb::Message& first, const pb::Message& later
   if (later.ByteSizeLong() == 0 || later.SerializeAsString() == first.SerializeAsString()) {
     return absl::OkStatus();
   }
-  RETURN_IF_ERROR(CheckKnown(later));
+  DRAPE_RETURN_IF_ERROR(CheckKnown(later));
   pb::util::DefaultFieldComparator comparator;
   comparator.set_treat_nan_as_equal(true);
   pb::util::MessageDifferencer differencer;

@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
-#include "server/base/text.h"
+#include "core/base/status.h"
 #include "server/rpc/columns.h"
 #include "server/rpc/requests.h"
 
@@ -58,7 +57,7 @@ void Append(const v1::Field& given, std::size_t row_count, Field& joined) {
 
 std::string Label(const Field& field, const char* column) {
   return absl::StrCat("the column ", column, " of field ",
-                      Quote(field.name.empty() ? "value" : field.name));
+                      core::Quoted(field.name.empty() ? "value" : field.name));
 }
 
 absl::Status TooMany(const char* things, const char* flag, std::int64_t limit) {
@@ -70,8 +69,8 @@ absl::Status TooMany(const char* things, const char* flag, std::int64_t limit) {
 }  // namespace
 
 absl::Status SampleJoiner::Add(const v1::FitRequest& request) {
-  RETURN_IF_ERROR(MatchFields(request));
-  RETURN_IF_ERROR(AddRows(request));
+  DRAPE_RETURN_IF_ERROR(MatchFields(request));
+  DRAPE_RETURN_IF_ERROR(AddRows(request));
   return AddMesh(request.mesh());
 }
 
@@ -83,9 +82,9 @@ absl::Status SampleJoiner::MatchFields(const v1::FitRequest& request) {
     }
     for (const v1::Field& field : request.fields()) {
       if (field.name().size() > kMaxNameBytes) {
-        return absl::InvalidArgumentError(absl::StrCat("the name of field ", Quote(field.name()),
-                                                       " is too long; it may have at most ",
-                                                       kMaxNameBytes, " bytes"));
+        return absl::InvalidArgumentError(
+            absl::StrCat("the name of field ", core::Quoted(field.name()),
+                         " is too long; it may have at most ", kMaxNameBytes, " bytes"));
       }
       samples_.fields.push_back({.name = field.name()});
     }
@@ -100,8 +99,8 @@ absl::Status SampleJoiner::MatchFields(const v1::FitRequest& request) {
     const std::string& name = request.fields(i).name();
     if (name.empty() || name == samples_.fields[i].name) continue;
     return absl::InvalidArgumentError(
-        absl::StrCat("the message from row ", row_count_ + 1, " has field ", Quote(name),
-                     " where the first had ", Quote(samples_.fields[i].name), kRule));
+        absl::StrCat("the message from row ", row_count_ + 1, " has field ", core::Quoted(name),
+                     " where the first had ", core::Quoted(samples_.fields[i].name), kRule));
   }
   return absl::OkStatus();
 }
@@ -110,7 +109,7 @@ absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
   const PointsView points = View(request.points());
   std::size_t count = points.size();
   if (count == 0 && !request.fields().empty()) count = request.fields(0).values_size();
-  RETURN_IF_ERROR(CheckRows(request, count));
+  DRAPE_RETURN_IF_ERROR(CheckRows(request, count));
   if (count == 0) return absl::OkStatus();
 
   const std::int64_t rows = row_count_ + count;
@@ -118,7 +117,7 @@ absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
   for (int i = 0; i < request.fields_size(); ++i) {
     column_count += CountColumns(request.fields(i), samples_.fields[i]);
   }
-  RETURN_IF_ERROR(Reserve(rows * column_count * sizeof(double), mesh_bytes_));
+  DRAPE_RETURN_IF_ERROR(Reserve(rows * column_count * sizeof(double), mesh_bytes_));
 
   Append(points, samples_.points);
   for (int i = 0; i < request.fields_size(); ++i) {
@@ -130,7 +129,7 @@ absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
 
 absl::Status SampleJoiner::CheckRows(const v1::FitRequest& request, std::size_t count) {
   const PointsView points = View(request.points());
-  RETURN_IF_ERROR(CheckLengths(points, "points", row_count_));
+  DRAPE_RETURN_IF_ERROR(CheckLengths(points, "points", row_count_));
   for (int i = 0; i < request.fields_size(); ++i) {
     for (const FieldColumn& column : kFieldColumns) {
       const std::size_t size = View(request.fields(i), column).size();
@@ -180,7 +179,7 @@ absl::Status SampleJoiner::AddMesh(const v1::Mesh& mesh) {
   if (static_cast<std::int64_t>(longest + 2) / 3 > limits_.max_mesh_faces) {
     return TooMany("mesh faces or vertices", "--max-mesh-faces", limits_.max_mesh_faces);
   }
-  RETURN_IF_ERROR(Reserve(row_bytes_, mesh_bytes_ + bytes));
+  DRAPE_RETURN_IF_ERROR(Reserve(row_bytes_, mesh_bytes_ + bytes));
   Append(vertices, joined.vertices);
   Append(normals, joined.normals);
   joined.triangles.insert(joined.triangles.end(), mesh.triangles().begin(), mesh.triangles().end());
@@ -196,7 +195,7 @@ absl::Status SampleJoiner::Reserve(std::int64_t row_bytes, std::int64_t mesh_byt
 
 absl::Status SampleJoiner::Finish() {
   if (!samples_.mesh) return absl::OkStatus();
-  RETURN_IF_ERROR(CheckLengths(samples_.mesh->vertices.view(), "mesh.vertices", 0));
+  DRAPE_RETURN_IF_ERROR(CheckLengths(samples_.mesh->vertices.view(), "mesh.vertices", 0));
   return CheckLengths(samples_.mesh->normals.view(), "mesh.normals", 0);
 }
 

@@ -6,9 +6,8 @@
 #include <chrono>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status.h"
 #include "drape/version.h"
-#include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/base/units.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
@@ -46,12 +45,13 @@ absl::Status AddPage(Registry& registry, const v1::StatsRequest& request,
         absl::StrCat("page_size is ", request.page_size(), "; it must not be negative"));
   }
   if (!request.page_token().empty() && !CheckModelName(request.page_token()).ok()) {
-    return absl::InvalidArgumentError(absl::StrCat("page_token is ", Quote(request.page_token()),
+    return absl::InvalidArgumentError(absl::StrCat("page_token is ",
+                                                   core::Quoted(request.page_token()),
                                                    "; it must be a reply's next_page_token"));
   }
   const int page_size =
       request.page_size() == 0 ? kDefaultPageSize : std::min(request.page_size(), kMaxPageSize);
-  ASSIGN_OR_RETURN(const std::vector<std::string> names, registry.Names());
+  DRAPE_ASSIGN_OR_RETURN(names, registry.Names());
   std::int64_t read_allowance = kPageReadBytes;
   for (auto name = std::upper_bound(names.begin(), names.end(), request.page_token());
        name != names.end(); ++name) {
@@ -61,7 +61,7 @@ absl::Status AddPage(Registry& registry, const v1::StatsRequest& request,
     }
     absl::StatusOr<ModelInfo> info = registry.Glance(*name, read_allowance);
     if (absl::IsNotFound(info.status())) continue;
-    RETURN_IF_ERROR(info.status());
+    DRAPE_RETURN_IF_ERROR(info.status());
     if (info->report) {
       info->report->fields.clear();
       info->report->warnings.clear();
@@ -83,7 +83,7 @@ void AddFits(const FitBoard& board, const std::string& model, v1::StatsResponse&
 }
 
 absl::Status DescribeServer(const Backend& backend, v1::ServerStats& out) {
-  ASSIGN_OR_RETURN(const std::vector<std::string> names, backend.registry->Names());
+  DRAPE_ASSIGN_OR_RETURN(names, backend.registry->Names());
   out.set_version(kVersion);
   out.set_instruction_set(std::string(InstructionSet()));
   out.set_thread_count(backend.thread_count);
@@ -101,14 +101,14 @@ absl::Status DescribeServer(const Backend& backend, v1::ServerStats& out) {
 
 absl::Status HandleStats(Backend& backend, Call& call) {
   v1::StatsRequest request;
-  RETURN_IF_ERROR(call.ReadOnlyRequest(request));
+  DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
   v1::StatsResponse response;
   // The fits come first: one that ends meanwhile is then seen twice, rather than not at all.
   AddFits(backend.fits, request.model(), response);
   if (request.model().empty()) {
-    RETURN_IF_ERROR(AddPage(*backend.registry, request, response));
+    DRAPE_RETURN_IF_ERROR(AddPage(*backend.registry, request, response));
   } else {
-    RETURN_IF_ERROR(call.SetModel(request.model()));
+    DRAPE_RETURN_IF_ERROR(call.SetModel(request.model()));
     const absl::StatusOr<ModelInfo> info = backend.registry->Describe(request.model());
     if (info.ok()) {
       AddModel(request.model(), *info, response);
@@ -116,7 +116,7 @@ absl::Status HandleStats(Backend& backend, Call& call) {
       return info.status();
     }
   }
-  RETURN_IF_ERROR(DescribeServer(backend, *response.mutable_server()));
+  DRAPE_RETURN_IF_ERROR(DescribeServer(backend, *response.mutable_server()));
   return call.Write(response);
 }
 

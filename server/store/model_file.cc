@@ -13,7 +13,7 @@
 
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/base/text.h"
 #include "server/base/units.h"
 
@@ -67,7 +67,7 @@ absl::Status ModelFileWriter::Write(std::string_view name, std::span<const std::
   TableEntry entry{.size = bytes.size(), .checksum = Checksum(bytes)};
   if (name.size() > entry.name.size()) return absl::InternalError("a section's name is too long");
   std::copy(name.begin(), name.end(), entry.name.begin());
-  RETURN_IF_ERROR(disk_.Write(file_, end_, bytes));
+  DRAPE_RETURN_IF_ERROR(disk_.Write(file_, end_, bytes));
   end_ += bytes.size();
   const auto entry_bytes = std::as_bytes(std::span(&entry, 1));
   table_.insert(table_.end(), entry_bytes.begin(), entry_bytes.end());
@@ -86,13 +86,13 @@ absl::StatusOr<FileHeader> ModelFileWriter::WriteHeader(std::int64_t version,
                     .table_offset = end_,
                     .table_checksum = Checksum(table_)};
   header.checksum = HeaderChecksum(header);
-  RETURN_IF_ERROR(disk_.Write(file_, 0, std::as_bytes(std::span(&header, 1))));
+  DRAPE_RETURN_IF_ERROR(disk_.Write(file_, 0, std::as_bytes(std::span(&header, 1))));
   return header;
 }
 
 absl::StatusOr<ModelFile> ModelFile::Open(File file, std::string label) {
   ModelFile model(std::move(file), std::move(label));
-  RETURN_IF_ERROR(model.Explain(model.ReadHeader()));
+  DRAPE_RETURN_IF_ERROR(model.Explain(model.ReadHeader()));
   return model;
 }
 
@@ -102,7 +102,7 @@ absl::Status ModelFile::ReadHeader() {
   if (!S_ISREG(about.st_mode)) return absl::DataLossError("it is not a regular file");
   size_ = about.st_size;
 
-  RETURN_IF_ERROR(file_.Read(0, std::as_writable_bytes(std::span(&header_, 1))));
+  DRAPE_RETURN_IF_ERROR(file_.Read(0, std::as_writable_bytes(std::span(&header_, 1))));
   if (header_.magic != kMagic) return absl::DataLossError("it does not start as a model does");
   const bool intact = header_.checksum == HeaderChecksum(header_);
   if (header_.format > kNewestFormat) {
@@ -135,7 +135,7 @@ absl::Status ModelFile::ReadTable() { return sections_ ? absl::OkStatus() : Expl
 
 absl::Status ModelFile::ParseTable() {
   std::vector<TableEntry> table(header_.section_count);
-  RETURN_IF_ERROR(file_.Read(header_.table_offset, std::as_writable_bytes(std::span(table))));
+  DRAPE_RETURN_IF_ERROR(file_.Read(header_.table_offset, std::as_writable_bytes(std::span(table))));
   if (Checksum(std::as_bytes(std::span(table))) != header_.table_checksum) {
     return absl::DataLossError("its table fails its checksum");
   }
@@ -163,15 +163,16 @@ std::optional<std::size_t> ModelFile::Size(std::string_view name) const {
 absl::Status ModelFile::Read(std::string_view name, std::span<std::byte> bytes) {
   const auto found = sections_->find(name);
   if (found == sections_->end() || found->second.size != bytes.size()) {
-    return absl::DataLossError(absl::StrCat("it lacks the section ", Quote(std::string(name))));
+    return absl::DataLossError(
+        absl::StrCat("it lacks the section ", JsonString(std::string(name))));
   }
   return ReadSection(found->first, found->second, bytes.data());
 }
 
 absl::Status ModelFile::Verify() {
-  RETURN_IF_ERROR(ReadTable());
+  DRAPE_RETURN_IF_ERROR(ReadTable());
   for (auto& [name, section] : *sections_) {
-    if (!section.verified) RETURN_IF_ERROR(Explain(ReadSection(name, section, nullptr)));
+    if (!section.verified) DRAPE_RETURN_IF_ERROR(Explain(ReadSection(name, section, nullptr)));
   }
   return absl::OkStatus();
 }
@@ -185,11 +186,12 @@ absl::Status ModelFile::ReadSection(const std::string& name, Section& section, s
   for (std::uint64_t done = 0; done < section.size; done += kPieceBytes) {
     const std::span piece(bytes == nullptr ? scratch.data() : bytes + done,
                           std::min(kPieceBytes, section.size - done));
-    RETURN_IF_ERROR(file_.Read(section.offset + done, piece));
+    DRAPE_RETURN_IF_ERROR(file_.Read(section.offset + done, piece));
     XXH3_64bits_update(hash.get(), piece.data(), piece.size());
   }
   if (XXH3_64bits_digest(hash.get()) != section.checksum) {
-    return absl::DataLossError(absl::StrCat("its section ", Quote(name), " fails its checksum"));
+    return absl::DataLossError(
+        absl::StrCat("its section ", JsonString(name), " fails its checksum"));
   }
   section.verified = true;
   return absl::OkStatus();

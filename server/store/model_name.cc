@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "server/base/text.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 
@@ -17,13 +17,13 @@ absl::Status CheckModelName(const std::string& name) {
     return absl::OkStatus();
   }
   return absl::InvalidArgumentError(
-      absl::StrCat("model is ", name.empty() ? "missing" : Quote(name),
+      absl::StrCat("model is ", name.empty() ? "missing" : core::Quoted(name),
                    "; a model's name has 1 to 128 letters, digits, \".\", \"_\" or \"-\", and "
                    "starts with a letter or a digit"));
 }
 
 absl::Status NoSuchModel(const std::string& name) {
-  return absl::NotFoundError(absl::StrCat("there is no model ", Quote(name),
+  return absl::NotFoundError(absl::StrCat("there is no model ", core::Quoted(name),
                                           "; fit it first, or list the models with Stats"));
 }
 

@@ -1,7 +1,7 @@
 #include "server/store/publish_conditions.h"
 
 #include "absl/strings/str_cat.h"
-#include "server/base/text.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 
@@ -10,13 +10,13 @@ absl::Status PublishConditions::Check(const std::string& name,
   if (cancelled && cancelled()) return absl::CancelledError("the fit was cancelled");
   if (if_absent && version) {
     return absl::AlreadyExistsError(
-        absl::StrCat("model ", Quote(name), " exists, and the fit asked for `if_absent`"));
+        absl::StrCat("model ", core::Quoted(name), " exists, and the fit asked for `if_absent`"));
   }
   if (if_version && if_version != version) {
     const std::string state = !version        ? "does not exist"
                               : *version == 0 ? "can't be read"
                                               : absl::StrCat("has version ", *version);
-    return absl::AbortedError(absl::StrCat("model ", Quote(name), " ", state,
+    return absl::AbortedError(absl::StrCat("model ", core::Quoted(name), " ", state,
                                            ", but the fit asked for `if_version=", *if_version,
                                            "`"));
   }

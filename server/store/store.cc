@@ -14,8 +14,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "core/base/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/store/model_name.h"
 
 namespace drape::server {
@@ -48,13 +48,13 @@ std::string RandomTag() {
 absl::Status MakeFolder(const std::filesystem::path& folder, Disk& disk) {
   std::error_code error;
   if (std::filesystem::is_directory(folder, error)) return absl::OkStatus();
-  RETURN_IF_ERROR(MakeFolder(folder.parent_path(), disk));
+  DRAPE_RETURN_IF_ERROR(MakeFolder(folder.parent_path(), disk));
   std::filesystem::create_directory(folder, error);
   if (error) {
     return absl::FailedPreconditionError(
         absl::StrCat("cannot make the folder ", folder.string(), ": ", error.message()));
   }
-  ASSIGN_OR_RETURN(const File parent, File::Open(folder.parent_path(), O_RDONLY | O_DIRECTORY));
+  DRAPE_ASSIGN_OR_RETURN(parent, File::Open(folder.parent_path(), O_RDONLY | O_DIRECTORY));
   return disk.Sync(parent);
 }
 
@@ -66,9 +66,9 @@ class Store::Draft {
   // Needs the folder's lock, so that nobody takes the file for abandoned before it is locked.
   static absl::StatusOr<std::unique_ptr<Draft>> Create(const Store& store) {
     std::string path = store.Path(kDraftPrefix + RandomTag());
-    ASSIGN_OR_RETURN(File file, File::Open(path, O_RDWR | O_CREAT | O_EXCL));
+    DRAPE_ASSIGN_OR_RETURN(file, File::Open(path, O_RDWR | O_CREAT | O_EXCL));
     auto draft = std::make_unique<Draft>(*store.disk_, std::move(path), std::move(file));
-    RETURN_IF_ERROR(draft->file_.TryLock().status());
+    DRAPE_RETURN_IF_ERROR(draft->file_.TryLock().status());
     return draft;
   }
 
@@ -82,7 +82,7 @@ class Store::Draft {
   const File& file() const { return file_; }
 
   absl::Status PublishAs(const std::string& path) {
-    RETURN_IF_ERROR(disk_.Rename(path_, path));
+    DRAPE_RETURN_IF_ERROR(disk_.Rename(path_, path));
     published_ = true;
     return absl::OkStatus();
   }
@@ -97,21 +97,21 @@ class Store::Draft {
 absl::StatusOr<Store> Store::Open(const std::string& folder, std::int64_t max_models,
                                   std::shared_ptr<Disk> disk) {
   const std::filesystem::path path = std::filesystem::absolute(folder);
-  RETURN_IF_ERROR(MakeFolder(path, *disk));
+  DRAPE_RETURN_IF_ERROR(MakeFolder(path, *disk));
   // A read-only mount is a choice, for a replica that only answers queries.
   if (access(path.c_str(), R_OK | W_OK | X_OK) != 0 && errno != EROFS) return DiskError("write");
   return Store(path, max_models, std::move(disk));
 }
 
 absl::StatusOr<ModelFile> Store::Find(const std::string& name) const {
-  ASSIGN_OR_RETURN(ModelFile file, OpenFile(name));
-  if (!file.expired()) return file;
+  DRAPE_ASSIGN_OR_RETURN(file, OpenFile(name));
+  if (!file.expired()) return std::move(file);
   RemoveIfExpired(name).IgnoreError();  // It counts as gone all the same.
   return NoSuchModel(name);
 }
 
 absl::StatusOr<std::vector<std::string>> Store::Names() const {
-  ASSIGN_OR_RETURN(const std::vector<std::string> files, List());
+  DRAPE_ASSIGN_OR_RETURN(files, List());
   std::vector<std::string> names;
   for (absl::string_view file : files) {
     if (absl::ConsumeSuffix(&file, kModelSuffix) && CheckModelName(std::string(file)).ok()) {
@@ -123,7 +123,7 @@ absl::StatusOr<std::vector<std::string>> Store::Names() const {
 }
 
 absl::Status Store::Admit(const std::string& name, const PublishConditions& conditions) const {
-  ASSIGN_OR_RETURN(const Occupant occupant, Examine(name));
+  DRAPE_ASSIGN_OR_RETURN(occupant, Examine(name));
   return Admit(name, conditions, occupant);
 }
 
@@ -132,45 +132,51 @@ absl::StatusOr<FileHeader> Store::Put(
     const std::function<absl::Status(SectionWriter&)>& save) const {
   std::unique_ptr<Draft> draft;
   {
-    ASSIGN_OR_RETURN(const File lock, Lock());
-    ASSIGN_OR_RETURN(draft, Draft::Create(*this));
+    const absl::StatusOr<File> lock = Lock();
+    DRAPE_RETURN_IF_ERROR(lock.status());
+    DRAPE_ASSIGN_OR_RETURN(created, Draft::Create(*this));
+    draft = std::move(created);
   }
   ModelFileWriter writer(*disk_, draft->file());
-  RETURN_IF_ERROR(save(writer));
-  RETURN_IF_ERROR(writer.WriteTable());
-  RETURN_IF_ERROR(disk_->Sync(draft->file()));  // The slow sync, while others may still publish.
+  DRAPE_RETURN_IF_ERROR(save(writer));
+  DRAPE_RETURN_IF_ERROR(writer.WriteTable());
+  // The slow sync, while others may still publish.
+  DRAPE_RETURN_IF_ERROR(disk_->Sync(draft->file()));
   const std::optional<FileHeader> damaged = FindDamage(name);
 
-  ASSIGN_OR_RETURN(const File lock, Lock());
-  ASSIGN_OR_RETURN(const Occupant occupant, Examine(name, damaged));
-  RETURN_IF_ERROR(Admit(name, conditions, occupant));
-  ASSIGN_OR_RETURN(const std::int64_t last_version, LastVersion(occupant));
-  RETURN_IF_ERROR(WriteCounter(last_version + 1));
-  ASSIGN_OR_RETURN(const FileHeader header,
-                   writer.WriteHeader(last_version + 1, conditions.lease_seconds));
-  RETURN_IF_ERROR(disk_->Sync(draft->file()));
-  RETURN_IF_ERROR(conditions.Check(name, occupant.version));  // The client may have left meanwhile.
-  if (occupant.bad) RETURN_IF_ERROR(SetAside(name));
-  RETURN_IF_ERROR(draft->PublishAs(ModelPath(name)));
-  RETURN_IF_ERROR(SyncChange());
+  const absl::StatusOr<File> lock = Lock();
+  DRAPE_RETURN_IF_ERROR(lock.status());
+  DRAPE_ASSIGN_OR_RETURN(occupant, Examine(name, damaged));
+  DRAPE_RETURN_IF_ERROR(Admit(name, conditions, occupant));
+  DRAPE_ASSIGN_OR_RETURN(last_version, LastVersion(occupant));
+  DRAPE_RETURN_IF_ERROR(WriteCounter(last_version + 1));
+  DRAPE_ASSIGN_OR_RETURN(header, writer.WriteHeader(last_version + 1, conditions.lease_seconds));
+  DRAPE_RETURN_IF_ERROR(disk_->Sync(draft->file()));
+  // The client may have left meanwhile.
+  DRAPE_RETURN_IF_ERROR(conditions.Check(name, occupant.version));
+  if (occupant.bad) DRAPE_RETURN_IF_ERROR(SetAside(name));
+  DRAPE_RETURN_IF_ERROR(draft->PublishAs(ModelPath(name)));
+  DRAPE_RETURN_IF_ERROR(SyncChange());
   return header;
 }
 
 absl::Status Store::Remove(const std::string& name) const {
   const std::optional<FileHeader> damaged = FindDamage(name);
-  ASSIGN_OR_RETURN(const File lock, Lock());
-  ASSIGN_OR_RETURN(const Occupant occupant, Examine(name, damaged));
+  const absl::StatusOr<File> lock = Lock();
+  DRAPE_RETURN_IF_ERROR(lock.status());
+  DRAPE_ASSIGN_OR_RETURN(occupant, Examine(name, damaged));
   if (occupant.version) return Vacate(name, occupant);
   // An earlier Remove may have failed at its last sync, and "not found" must last too.
-  RETURN_IF_ERROR(SyncFolder());
+  DRAPE_RETURN_IF_ERROR(SyncFolder());
   return NoSuchModel(name);
 }
 
 absl::Status Store::RemoveAbandonedDrafts() const {
-  ASSIGN_OR_RETURN(const std::vector<std::string> files, List());
+  DRAPE_ASSIGN_OR_RETURN(files, List());
   for (const std::string& file : files) {
     if (!absl::StartsWith(file, kDraftPrefix)) continue;
-    ASSIGN_OR_RETURN(const File lock, Lock());
+    const absl::StatusOr<File> lock = Lock();
+    DRAPE_RETURN_IF_ERROR(lock.status());
     const absl::StatusOr<File> draft = File::Open(Path(file), O_RDWR);
     if (draft.ok() && draft->TryLock().value_or(false)) disk_->Remove(Path(file)).IgnoreError();
   }
@@ -197,7 +203,7 @@ absl::StatusOr<ModelFile> Store::OpenFile(const std::string& name) const {
 }
 
 absl::Status Store::SyncFolder() const {
-  ASSIGN_OR_RETURN(const File folder, File::Open(folder_, O_RDONLY | O_DIRECTORY));
+  DRAPE_ASSIGN_OR_RETURN(folder, File::Open(folder_, O_RDONLY | O_DIRECTORY));
   return disk_->Sync(folder);
 }
 
@@ -210,11 +216,11 @@ absl::Status Store::SyncChange() const {
 
 absl::StatusOr<File> Store::Lock() const {
   // Each caller opens the file anew, so the lock keeps out this process's other threads too.
-  ASSIGN_OR_RETURN(File lock, File::Open(Path(kLockFile), O_RDWR | O_CREAT));
+  DRAPE_ASSIGN_OR_RETURN(lock, File::Open(Path(kLockFile), O_RDWR | O_CREAT));
   const auto deadline = std::chrono::steady_clock::now() + kLockPatience;
   while (std::chrono::steady_clock::now() < deadline) {
-    ASSIGN_OR_RETURN(const bool locked, lock.TryLock());
-    if (locked) return lock;
+    DRAPE_ASSIGN_OR_RETURN(locked, lock.TryLock());
+    if (locked) return std::move(lock);
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
   return absl::UnavailableError(absl::StrCat("another server has held the data folder's lock for ",
@@ -232,7 +238,7 @@ absl::StatusOr<Store::Occupant> Store::Examine(const std::string& name,
   const absl::StatusOr<ModelFile> file = OpenFile(name);
   if (absl::IsNotFound(file.status())) return Occupant{};
   if (IsBadFile(file.status())) return Occupant{.version = 0, .bad = true};
-  RETURN_IF_ERROR(file.status());
+  DRAPE_RETURN_IF_ERROR(file.status());
   Occupant occupant{.header = file->header(), .bad = damaged == file->header()};
   if (!file->expired()) occupant.version = file->header().version;
   return occupant;
@@ -240,16 +246,17 @@ absl::StatusOr<Store::Occupant> Store::Examine(const std::string& name,
 
 absl::Status Store::Admit(const std::string& name, const PublishConditions& conditions,
                           const Occupant& occupant) const {
-  RETURN_IF_ERROR(conditions.Check(name, occupant.version));
+  DRAPE_RETURN_IF_ERROR(conditions.Check(name, occupant.version));
   if (occupant.version || occupant.header) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const std::vector<std::string> names, Names());
+  DRAPE_ASSIGN_OR_RETURN(names, Names());
   return CheckModelCount(std::ssize(names), max_models_);
 }
 
 absl::Status Store::RemoveIfExpired(const std::string& name) const {
   const std::optional<FileHeader> damaged = FindDamage(name);
-  ASSIGN_OR_RETURN(const File lock, Lock());
-  ASSIGN_OR_RETURN(const Occupant occupant, Examine(name, damaged));
+  const absl::StatusOr<File> lock = Lock();
+  DRAPE_RETURN_IF_ERROR(lock.status());
+  DRAPE_ASSIGN_OR_RETURN(occupant, Examine(name, damaged));
   return occupant.header && !occupant.version ? Vacate(name, occupant) : absl::OkStatus();
 }
 
@@ -259,7 +266,7 @@ absl::StatusOr<std::optional<std::int64_t>> Store::ReadCounter() const {
   const absl::Status status =
       file.ok() ? file->Read(0, std::as_writable_bytes(std::span(&counter, 1))) : file.status();
   if (absl::IsNotFound(status) || absl::IsDataLoss(status)) return std::nullopt;
-  RETURN_IF_ERROR(status);
+  DRAPE_RETURN_IF_ERROR(status);
   if (counter.checksum != VersionChecksum(counter.version)) return std::nullopt;
   return counter.version;
 }
@@ -267,9 +274,9 @@ absl::StatusOr<std::optional<std::int64_t>> Store::ReadCounter() const {
 absl::StatusOr<std::int64_t> Store::LastVersion(const Occupant& occupant) const {
   // A file that was copied in may be ahead of the counter.
   std::int64_t last = occupant.header ? occupant.header->version : 0;
-  ASSIGN_OR_RETURN(const std::optional<std::int64_t> counter, ReadCounter());
+  DRAPE_ASSIGN_OR_RETURN(counter, ReadCounter());
   if (counter) return std::max(last, *counter);
-  ASSIGN_OR_RETURN(const std::vector<std::string> names, Names());
+  DRAPE_ASSIGN_OR_RETURN(names, Names());
   for (const std::string& name : names) {
     if (const auto file = OpenFile(name); file.ok()) last = std::max(last, file->header().version);
   }
@@ -278,26 +285,26 @@ absl::StatusOr<std::int64_t> Store::LastVersion(const Occupant& occupant) const 
 
 absl::Status Store::WriteCounter(std::int64_t version) const {
   const Counter counter{version, VersionChecksum(version)};
-  ASSIGN_OR_RETURN(const std::unique_ptr<Draft> draft, Draft::Create(*this));
-  RETURN_IF_ERROR(disk_->Write(draft->file(), 0, std::as_bytes(std::span(&counter, 1))));
-  RETURN_IF_ERROR(disk_->Sync(draft->file()));
-  RETURN_IF_ERROR(draft->PublishAs(Path(kCounterFile)));
+  DRAPE_ASSIGN_OR_RETURN(draft, Draft::Create(*this));
+  DRAPE_RETURN_IF_ERROR(disk_->Write(draft->file(), 0, std::as_bytes(std::span(&counter, 1))));
+  DRAPE_RETURN_IF_ERROR(disk_->Sync(draft->file()));
+  DRAPE_RETURN_IF_ERROR(draft->PublishAs(Path(kCounterFile)));
   return SyncFolder();
 }
 
 absl::Status Store::SetAside(const std::string& name) const {
   const std::string kept = absl::StrCat(name, kModelSuffix, ".kept-", RandomTag());
-  RETURN_IF_ERROR(disk_->Rename(ModelPath(name), Path(kept)));
+  DRAPE_RETURN_IF_ERROR(disk_->Rename(ModelPath(name), Path(kept)));
   Log(LogLevel::kWarning, "set an unreadable file aside", {{"model", name}, {"file", kept}});
   return absl::OkStatus();
 }
 
 absl::Status Store::Vacate(const std::string& name, const Occupant& occupant) const {
   // As a rule the counter is ahead and nothing is written, so a full disk can be emptied.
-  ASSIGN_OR_RETURN(const std::int64_t last_version, LastVersion(occupant));
-  ASSIGN_OR_RETURN(const std::optional<std::int64_t> counter, ReadCounter());
-  if (counter != last_version) RETURN_IF_ERROR(WriteCounter(last_version));
-  RETURN_IF_ERROR(occupant.bad ? SetAside(name) : disk_->Remove(ModelPath(name)));
+  DRAPE_ASSIGN_OR_RETURN(last_version, LastVersion(occupant));
+  DRAPE_ASSIGN_OR_RETURN(counter, ReadCounter());
+  if (counter != last_version) DRAPE_RETURN_IF_ERROR(WriteCounter(last_version));
+  DRAPE_RETURN_IF_ERROR(occupant.bad ? SetAside(name) : disk_->Remove(ModelPath(name)));
   return SyncChange();
 }
 

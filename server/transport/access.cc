@@ -9,7 +9,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/transport/secret_file.h"
 
 namespace drape::server {
@@ -17,8 +17,10 @@ namespace drape::server {
 absl::StatusOr<Access> Access::Load(const std::string& token_file,
                                     const std::string& read_token_file) {
   Access access;
-  ASSIGN_OR_RETURN(access.writers_, ReadTokens("--token-file", token_file));
-  ASSIGN_OR_RETURN(access.readers_, ReadTokens("--read-token-file", read_token_file));
+  DRAPE_ASSIGN_OR_RETURN(writers, ReadTokens("--token-file", token_file));
+  access.writers_ = std::move(writers);
+  DRAPE_ASSIGN_OR_RETURN(readers, ReadTokens("--read-token-file", read_token_file));
+  access.readers_ = std::move(readers);
   for (const Digest& reader : access.readers_) {
     if (Contains(access.writers_, reader)) {
       return absl::InvalidArgumentError(
@@ -64,7 +66,7 @@ absl::StatusOr<std::vector<Access::Digest>> Access::ReadTokens(const char* flag,
                                                                const std::string& path) {
   std::vector<Digest> digests;
   if (path.empty()) return digests;
-  ASSIGN_OR_RETURN(const std::string text, ReadSecretFile(flag, path));
+  DRAPE_ASSIGN_OR_RETURN(text, ReadSecretFile(flag, path));
   for (const absl::string_view line : absl::StrSplit(text, '\n', absl::SkipWhitespace())) {
     const absl::string_view token = absl::StripAsciiWhitespace(line);
     if (absl::StartsWith(token, "#")) continue;

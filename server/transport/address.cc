@@ -13,7 +13,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 namespace {
@@ -42,7 +42,7 @@ absl::StatusOr<Address> Address::Resolve(const char* flag, const std::string& te
         absl::StrCat(flag, " is \"", text, "\"; it must be HOST:PORT, such as 127.0.0.1:50051"));
   }
   address.host = colon == 0 ? "0.0.0.0" : text.substr(0, colon);
-  ASSIGN_OR_RETURN(const AddressList list, LookUp(flag, address.host, address.port));
+  DRAPE_ASSIGN_OR_RETURN(list, LookUp(flag, address.host, address.port));
   const addrinfo* chosen = list.get();
   while (chosen != nullptr && chosen->ai_family != AF_INET) chosen = chosen->ai_next;
   if (chosen == nullptr) chosen = list.get();
@@ -57,7 +57,7 @@ absl::StatusOr<Address> Address::Resolve(const char* flag, const std::string& te
 }
 
 absl::Status Address::CheckFree(const char* flag) const {
-  ASSIGN_OR_RETURN(const AddressList list, LookUp(flag, numeric, port));
+  DRAPE_ASSIGN_OR_RETURN(list, LookUp(flag, numeric, port));
   const int probe = socket(list->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
   const int on = 1;
   const bool bound = probe >= 0 &&

@@ -10,8 +10,8 @@
 #include <new>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/rpc/handlers.h"
 #include "server/transport/grpc_call.h"
@@ -109,8 +109,8 @@ class Gate final : public grpc::Service {
 
   absl::Status Run(const Route& route, grpc::ServerContext& context, ByteStream& stream,
                    Call::Summary& summary) {
-    RETURN_IF_ERROR(access_.Check(Authorization(context), route.permission));
-    ASSIGN_OR_RETURN(const auto ticket, calls_.Enter(route.kind, context.c_call()));
+    DRAPE_RETURN_IF_ERROR(access_.Check(Authorization(context), route.permission));
+    DRAPE_ASSIGN_OR_RETURN(ticket, calls_.Enter(route.kind, context.c_call()));
     GrpcCall call(backend_, context, stream, *ticket);
     absl::Status status;
     try {
@@ -122,7 +122,7 @@ class Gate final : public grpc::Service {
       status = absl::InternalError(error.what());
     }
     summary = std::move(call.summary);
-    if (absl::IsCancelled(status)) RETURN_IF_ERROR(ticket->abort_reason());
+    if (absl::IsCancelled(status)) DRAPE_RETURN_IF_ERROR(ticket->abort_reason());
     return status;
   }
 

@@ -5,7 +5,7 @@
 #include <grpcpp/support/proto_buffer_reader.h>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/base/text.h"
 #include "server/rpc/requests.h"
 
@@ -27,7 +27,7 @@ absl::StatusOr<bool> GrpcCall::Read(google::protobuf::Message& message) {
   const bool got = stream_.Read(&bytes);
   ticket_.StopWaiting();
   if (got) {
-    RETURN_IF_ERROR(Parse(bytes, message));
+    DRAPE_RETURN_IF_ERROR(Parse(bytes, message));
     return true;
   }
   // IsCancelled alone may lag behind the read that a cancellation made fail.
@@ -47,9 +47,9 @@ absl::Status GrpcCall::Parse(grpc::ByteBuffer& bytes, google::protobuf::Message&
   }
   if (size > kSmallRequestBytes) {
     grpc::ProtoBufferReader reader(&bytes);
-    ASSIGN_OR_RETURN(const std::int64_t parsed_bytes,
-                     ParsedBytes(*message.GetDescriptor(), reader, static_cast<int>(size)));
-    RETURN_IF_ERROR(memory_.GrowTo(size + parsed_bytes, "the message"));
+    DRAPE_ASSIGN_OR_RETURN(parsed_bytes,
+                           ParsedBytes(*message.GetDescriptor(), reader, static_cast<int>(size)));
+    DRAPE_RETURN_IF_ERROR(memory_.GrowTo(size + parsed_bytes, "the message"));
   }
   grpc::ProtoBufferReader reader(&bytes);
   return message.MergeFromBoundedZeroCopyStream(&reader, static_cast<int>(size))

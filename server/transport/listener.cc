@@ -21,8 +21,8 @@
 #include <vector>
 
 #include "absl/strings/match.h"
+#include "core/base/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/base/units.h"
 #include "server/transport/gate.h"
 
@@ -139,7 +139,7 @@ Listener::Listener(Backend& backend, const Access& access, CallTracker& calls, M
 Listener::~Listener() = default;
 
 absl::StatusOr<int> Listener::Start(const Address& address, const std::optional<Tls>& tls) {
-  RETURN_IF_ERROR(address.CheckFree("--listen"));
+  DRAPE_RETURN_IF_ERROR(address.CheckFree("--listen"));
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;

@@ -11,7 +11,7 @@
 #include <map>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 
 namespace drape::server {
 namespace {
@@ -109,7 +109,7 @@ absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const Address& address,
                                                         const std::vector<std::string>& methods,
                                                         const Backend& backend,
                                                         const CallTracker& calls) {
-  RETURN_IF_ERROR(address.CheckFree("--metrics-listen"));
+  DRAPE_RETURN_IF_ERROR(address.CheckFree("--metrics-listen"));
   try {
     return std::make_unique<PrometheusMetrics>(address, methods, backend, calls);
   } catch (const std::exception& error) {

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/transport/secret_file.h"
 
 namespace drape::server {
@@ -32,8 +32,10 @@ absl::Status NotPem(const char* flag, const std::string& path, const char* conte
 absl::StatusOr<Tls> Tls::Load(const std::string& cert_file, const std::string& key_file,
                               const std::string& client_ca_file) {
   Tls tls;
-  ASSIGN_OR_RETURN(tls.certificate_chain, ReadSecretFile("--tls-cert", cert_file));
-  ASSIGN_OR_RETURN(tls.private_key, ReadSecretFile("--tls-key", key_file));
+  DRAPE_ASSIGN_OR_RETURN(chain, ReadSecretFile("--tls-cert", cert_file));
+  tls.certificate_chain = std::move(chain);
+  DRAPE_ASSIGN_OR_RETURN(private_key, ReadSecretFile("--tls-key", key_file));
+  tls.private_key = std::move(private_key);
   const auto certificate = Parse(tls.certificate_chain, PEM_read_bio_X509, X509_free);
   if (!certificate) return NotPem("--tls-cert", cert_file, "certificate");
   const auto key = Parse(tls.private_key, PEM_read_bio_PrivateKey, EVP_PKEY_free);
@@ -43,7 +45,8 @@ absl::StatusOr<Tls> Tls::Load(const std::string& cert_file, const std::string& k
         absl::StrCat("--tls-key ", key_file, " is not the key of --tls-cert ", cert_file));
   }
   if (client_ca_file.empty()) return tls;
-  ASSIGN_OR_RETURN(tls.client_authorities, ReadSecretFile("--tls-client-ca", client_ca_file));
+  DRAPE_ASSIGN_OR_RETURN(authorities, ReadSecretFile("--tls-client-ca", client_ca_file));
+  tls.client_authorities = std::move(authorities);
   if (!Parse(tls.client_authorities, PEM_read_bio_X509, X509_free)) {
     return NotPem("--tls-client-ca", client_ca_file, "certificate");
   }

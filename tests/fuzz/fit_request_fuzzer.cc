@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "absl/strings/str_split.h"
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/base/units.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
@@ -34,7 +34,7 @@ class FuzzedCall final : public Call {
     const absl::string_view bytes = messages_[next_++];
     const int size = static_cast<int>(bytes.size());
     google::protobuf::io::ArrayInputStream stream(bytes.data(), size);
-    ASSIGN_OR_RETURN(const std::size_t bound, ParsedBytes(*message.GetDescriptor(), stream, size));
+    DRAPE_ASSIGN_OR_RETURN(bound, ParsedBytes(*message.GetDescriptor(), stream, size));
     if (!message.ParseFromArray(bytes.data(), size))
       return MalformedRequest(*message.GetDescriptor());
     Require(message.SpaceUsedLong() <= bound, "a message took more memory than ParsedBytes said");

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "server/base/status.h"
+#include "core/base/status.h"
 #include "server/store/store.h"
 
 namespace drape::server {
@@ -78,25 +78,26 @@ inline absl::StatusOr<FileHeader> PutText(const Store& store, const std::string&
                                           const PublishConditions& conditions = {}) {
   return store.Put(name, conditions, [&](SectionWriter& writer) {
     const auto bytes = std::as_bytes(std::span(text));
-    RETURN_IF_ERROR(writer.Write("head", bytes.first(bytes.size() / 2)));
-    RETURN_IF_ERROR(writer.Write("empty", {}));
+    DRAPE_RETURN_IF_ERROR(writer.Write("head", bytes.first(bytes.size() / 2)));
+    DRAPE_RETURN_IF_ERROR(writer.Write("empty", {}));
     return writer.Write("tail", bytes.subspan(bytes.size() / 2));
   });
 }
 
 inline absl::StatusOr<std::string> ReadText(ModelFile& file) {
-  RETURN_IF_ERROR(file.ReadTable());
+  DRAPE_RETURN_IF_ERROR(file.ReadTable());
   std::string text;
   for (const char* section : {"head", "empty", "tail"}) {
     std::string part(file.Size(section).value_or(0), '\0');
-    RETURN_IF_ERROR(file.Explain(file.Read(section, std::as_writable_bytes(std::span(part)))));
+    DRAPE_RETURN_IF_ERROR(
+        file.Explain(file.Read(section, std::as_writable_bytes(std::span(part)))));
     text += part;
   }
   return text;
 }
 
 inline absl::StatusOr<std::string> GetText(const Store& store, const std::string& name) {
-  ASSIGN_OR_RETURN(ModelFile file, store.Find(name));
+  DRAPE_ASSIGN_OR_RETURN(file, store.Find(name));
   return ReadText(file);
 }
 

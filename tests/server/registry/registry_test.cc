@@ -50,7 +50,7 @@ struct Replica {
   absl::StatusOr<std::int64_t> Publish(const std::string& name, std::shared_ptr<const Model> model,
                                        const PublishConditions& conditions = {}) {
     Reservation memory(budget);
-    RETURN_IF_ERROR(memory.GrowTo(model->report().memory_bytes, "the fit"));
+    DRAPE_RETURN_IF_ERROR(memory.GrowTo(model->report().memory_bytes, "the fit"));
     return registry->Publish(name, conditions, std::move(model), std::move(memory));
   }
 

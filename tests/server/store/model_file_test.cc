@@ -19,7 +19,7 @@ class ModelFileTest : public testing::Test {
 
   absl::Status Verify(const std::string& bytes) {
     folder_.Write("a.drape", bytes);
-    ASSIGN_OR_RETURN(ModelFile file, store_.Find("a"));
+    DRAPE_ASSIGN_OR_RETURN(file, store_.Find("a"));
     return file.Verify();
   }
 

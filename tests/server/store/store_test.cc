@@ -30,26 +30,27 @@ class FailingDisk final : public Disk {
                      std::span<const std::byte> bytes) override {
     absl::Status status = Step();
     unsynced_.insert(About(file).st_ino);
-    RETURN_IF_ERROR(Disk::Write(file, offset, status.ok() ? bytes : bytes.first(bytes.size() / 2)));
+    DRAPE_RETURN_IF_ERROR(
+        Disk::Write(file, offset, status.ok() ? bytes : bytes.first(bytes.size() / 2)));
     return status;
   }
 
   absl::Status Sync(const File& file) override {
-    RETURN_IF_ERROR(Step());
+    DRAPE_RETURN_IF_ERROR(Step());
     unsynced_.erase(About(file).st_ino);
     if (S_ISDIR(About(file).st_mode)) folder_synced_ = true;
     return absl::OkStatus();
   }
 
   absl::Status Rename(const std::string& from, const std::string& to) override {
-    RETURN_IF_ERROR(Step());
+    DRAPE_RETURN_IF_ERROR(Step());
     EXPECT_FALSE(unsynced_.contains(About(*File::Open(from, 0)).st_ino)) << to << " is not synced";
     folder_synced_ = false;
     return Disk::Rename(from, to);
   }
 
   absl::Status Remove(const std::string& path) override {
-    RETURN_IF_ERROR(Step());
+    DRAPE_RETURN_IF_ERROR(Step());
     folder_synced_ = false;
     return Disk::Remove(path);
   }
