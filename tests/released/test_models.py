@@ -58,7 +58,12 @@ def stored(request, wire):
 def test_it_reports_and_answers_as_it_did(stored):
     stored.check(it for it in stored.record["calls"] if not it.startswith("extrapolated"))
     (stats,) = call(stored.wire, "Stats", stored.name)["models"]
-    assert_kept({key: stored.record[key] for key in ("version", "report")}, stats)
+    report = stored.record["report"]
+    if "warnings" in report:  # Release 1.0 named the command's flag, which clients now spell.
+        report["warnings"] = [
+            it.replace("max_gap (--max-gap)", "`max_gap`") for it in report["warnings"]
+        ]
+    assert_kept({"version": stored.record["version"], "report": report}, stats)
 
 
 def test_it_extrapolates_as_it_did(stored):

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
-#include <iterator>
 #include <string_view>
 #include <vector>
 
@@ -15,6 +14,7 @@
 #include "client/cli/grid/text_file.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/progress.h"
+#include "client/cli/output/spelling.h"
 
 namespace drape::cli {
 namespace {
@@ -127,7 +127,7 @@ absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
     absl::Status status = call([&](const v1::GridResponse& reply) {
       // On a terminal the bar would get between the lines of standard output.
       if (path != "-") bar.Update("gridding", rows->received_count(), rows->node_count());
-      std::ranges::copy(reply.warnings(), std::back_inserter(warnings));
+      for (const std::string& warning : reply.warnings()) warnings.push_back(WithFlags(warning));
       return About(target.path, rows->Add(reply));
     });
     if (status.ok()) status = About(target.path, rows->Finish());
@@ -147,7 +147,7 @@ absl::Status ExportVertices(const GridCall& call, const GridTarget& target) {
   absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
     VertexAssembler vertices;
     absl::Status called = call([&](const v1::GridResponse& reply) {
-      std::ranges::copy(reply.warnings(), std::back_inserter(warnings));
+      for (const std::string& warning : reply.warnings()) warnings.push_back(WithFlags(warning));
       return vertices.Add(reply);
     });
     if (!called.ok()) return called;

@@ -243,5 +243,35 @@ TEST_F(DiskRegistryTest, AHeldHandleRenewsItsLeaseButAListDoesNot) {
   EXPECT_GT(std::filesystem::last_write_time(folder_ / "a.drape"), renewed);
 }
 
+TEST(DiskRegistry, RefusesAnUnknownFeatureAndLeavesItsFileAlone) {
+  const Scratch folder;
+  const auto save = [](SectionWriter& writer) {
+    using std::string_literals::operator""s;
+    const std::string one_tag = "\1\0\0\0\0\0\0\0\5\0\0\0\0\0\0\0later\0\0\0\0\0\0\0\0"s;
+    writer.RequireFormat(2);
+    DRAPE_RETURN_IF_ERROR(Flat(1)->Save(writer));
+    return writer.Write("extensions", std::as_bytes(std::span(one_tag)));
+  };
+  const FileHeader header = *folder.OpenStore().Put("a", {}, save);
+  EXPECT_EQ(header.format, 2U);
+  const std::string bytes = folder.Read("a.drape");
+
+  Replica server(&folder);
+  server.registry->Tidy();
+  for (const absl::Status& status :
+       {server.registry->Describe("a")->error, server.registry->Acquire("a").status(),
+        server.registry->Describe("a")->error}) {
+    EXPECT_CODE(status, kFailedPrecondition);
+    EXPECT_EQ(status.message(),
+              "the file a.drape is from a newer release of drape: it has the feature \"later\", "
+              "which this server lacks; upgrade the server");
+  }
+  EXPECT_TRUE(folder.Read("a.drape") == bytes);
+
+  // The file is whole, so a fit replaces it as it would any model.
+  EXPECT_CODE(server.Publish("a", Flat(2), {.if_version = header.version}), kOk);
+  EXPECT_THAT(folder.Files("a."), testing::ElementsAre("a.drape"));
+}
+
 }  // namespace
 }  // namespace drape::server

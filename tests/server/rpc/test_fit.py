@@ -62,15 +62,15 @@ BAD_STREAMS = {
     "other columns": ([HILL, hill(points={"lon": [1] * 4, "lat": [1] * 4})], ["lon, lat"]),
     "points dropped": ([HILL, hill(points={})], ["row 5", "same columns"]),
     "another model": ([HILL, hill(model="dale")], ['"dale"', '"hill"']),
-    "late options": ([HILL, hill(options={"method": "linear"})], ["options.method"]),
-    "second derivatives": ([height(dxx=[0] * 4)], ["second derivatives"]),
+    "late options": ([HILL, hill(options={"method": "linear"})], ["`method`"]),
+    "second derivatives": ([height(dxx=[0] * 4)], ["dxx", "only for replies"]),
     "long field name": ([height(name="é" * 100_000)], ["too long"]),
     "long method": ([hill(options={"method": "é" * 100_000})], ["method"]),
-    "domain": ([hill(options={"domain": 9})], ["options.domain is 9"]),
-    "centre": ([hill(options={"center": [1, 2]})], ["options.center"]),
-    "lease": ([hill(options={"lease_seconds": math.nan})], ["options.lease_seconds"]),
+    "domain": ([hill(options={"domain": 9})], ["`domain` is 9"]),
+    "centre": ([hill(options={"center": [1, 2]})], ["`center`"]),
+    "lease": ([hill(options={"lease_seconds": math.nan})], ["`lease_seconds`"]),
     "both conditions": ([hill(options={"if_absent": True, "if_version": 1})], ["if_absent"]),
-    "like a path": ([hill(options={"like": "../hill"})], ["options.like"]),
+    "like a path": ([hill(options={"like": "../hill"})], ["`like`"]),
     "ragged mesh": ([hill(mesh={"vertices": SQUARE | {"z": [0]}})], ["mesh.vertices.z"]),
     "a newer option": ([encode("Fit", HILL) + b"\x12\x03\xa0\x06\x01"], ["number 100"]),
     "not protobuf": ([HILL, b"\xff\xff\xff"], ["not a valid drape.v1.FitRequest"]),
@@ -107,7 +107,7 @@ def test_an_unknown_model_is_not_found(wire):
     for method in ["Evaluate", "Gradient", "Grid", "Integrate", "Validate", "Stats", "Delete"]:
         with refused("NOT_FOUND", '"nowhere"'):
             wire.call(method, {"model": "nowhere"})
-    with refused("NOT_FOUND", "options.like", '"nowhere"'):
+    with refused("NOT_FOUND", "`like`", '"nowhere"'):
         wire.fit("orphan", like="nowhere")
 
 
