@@ -1,6 +1,7 @@
 """The units of a gap and of a radius, and the warning of a gap that blanks nearly everything."""
 
 import math
+from pathlib import Path
 
 import pytest
 from drape_wire import Wire, refused
@@ -69,6 +70,20 @@ def test_like_takes_the_unit_only_with_the_radius(wire):
     assert_is_one_degree(wire, gap(MARS_DEGREE_KM, "km"), "same")
     fit(wire, model="other", like="m", radius=6_371_000)
     assert_is_one_degree(wire, gap(EARTH_DEGREE_KM, "km"), "other")
+
+
+@pytest.mark.parametrize(
+    ("radius", "degree_km", "file_format"),
+    [
+        ({"radius": 3389.5, "radius_unit": "UNIT_KM"}, MARS_DEGREE_KM, 2),
+        ({"radius": 6371}, EARTH_DEGREE_KM, 1),
+    ],
+)
+def test_a_stored_model_keeps_the_unit_of_its_radius(start_server, radius, degree_km, file_format):
+    with start_server("--data-dir", "store") as server:
+        fit(Wire(server.address), **radius)
+    assert Path("store/m.drape").read_bytes()[8] == file_format
+    assert_is_one_degree(Wire(start_server("--data-dir", "store").address), gap(degree_km, "km"))
 
 
 @pytest.mark.parametrize(
