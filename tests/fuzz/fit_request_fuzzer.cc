@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_split.h"
@@ -37,7 +38,8 @@ class FuzzedCall final : public Call {
     DRAPE_ASSIGN_OR_RETURN(bound, ParsedBytes(*message.GetDescriptor(), stream, size));
     if (!message.ParseFromArray(bytes.data(), size))
       return MalformedRequest(*message.GetDescriptor());
-    Require(message.SpaceUsedLong() <= bound, "a message took more memory than ParsedBytes said");
+    Require(std::cmp_less_equal(message.SpaceUsedLong(), bound),
+            "a message took more memory than ParsedBytes said");
     return true;
   }
 
