@@ -8,6 +8,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -17,9 +18,12 @@
 #include "core/base/array.h"
 #include "core/base/vec3.h"
 #include "core/domain/settings.h"
+#include "core/estimate/kriging/noise.h"
 #include "drape/model.h"
 
 namespace drape::core {
+
+class SiteTriangulation;
 
 // One field's cleaned samples.
 struct SiteField {
@@ -27,7 +31,22 @@ struct SiteField {
   // Empty, or one for each site with NaN in x where it is not known. In the user's units, but per
   // radian on the sphere. In space it need not be tangent to the domain.
   Array<Vec3> gradients;
+
+  // Only with `smooth`, and as NoiseEvidence has them.
+  Array<Noise> noise;
+  Array<Repeat> repeats;
+  double typical_sigma = 0;  // The median of the positive ones, if there are any.
+
+  double noise_unit() const { return typical_sigma > 0 ? typical_sigma : 1; }
+  // For values that were divided by `scale`. It views this.
+  NoiseEvidence Evidence(double scale) const {
+    return {noise, repeats, noise_unit() / scale, typical_sigma > 0 ? 1.0 : 0.0};
+  }
 };
+
+// Changes one field's values at some points of a quadrature rule. NaN leaves a point out.
+using Integrand =
+    std::function<void(const PointsView& points, std::size_t field, std::span<double> values)>;
 
 class FittedFields {
  public:
@@ -39,8 +58,10 @@ class FittedFields {
   virtual void Evaluate(const PointsView& points, const QueryOptions& options,
                         std::span<const FieldOutput> outputs, std::uint8_t* flags) const = 0;
 
-  // One entry for each field. The sums don't depend on the number of threads.
-  virtual std::vector<FieldIntegral> Integrate(const Monitor& monitor) const = 0;
+  // One entry for each field. The sums don't depend on the number of threads. `integrand` may be
+  // empty, and is on a mesh.
+  virtual std::vector<FieldIntegral> Integrate(const Integrand& integrand,
+                                               const Monitor& monitor) const = 0;
 
   virtual void Save(const Saver& saver) const = 0;
   virtual std::int64_t bytes() const = 0;
@@ -64,7 +85,7 @@ class Geometry {
 
   // Whether building anew with these settings, of the same domain, would give this Geometry.
   virtual bool ReusableFor(const Settings& settings) const = 0;
-  // Whether its fields pass through the samples, which those of a two-stage fit don't.
+  // Whether its fields pass through the samples, rather than smoothing them.
   virtual bool interpolates() const = 0;
 
   // Requires ReusableFor(settings). Tells the monitor of "estimating" and "building".
@@ -83,6 +104,9 @@ class Geometry {
   virtual Points Sites() const = 0;
   // Empty unless the domain is a surface.
   virtual Mesh CleanedMesh() const { return {}; }
+
+  // The sites, or a sphere-like body's directions. Null on a mesh.
+  virtual const SiteTriangulation* triangulated() const { return nullptr; }
 
   // A Geometry on other places of the same domain: on the same mesh, or about the same centre.
   // A place with NaN in x is left out.

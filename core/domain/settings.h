@@ -25,8 +25,11 @@ struct Settings {
   std::optional<double> radius;
   std::optional<Vec3> center;
   std::optional<double> max_distance;
+  bool smooth = false;
+  bool has_covariates = false;  // Then patches hold only a part of each field, and keep no bounds.
 
   bool bounded() const { return min_value > -kInfinity || max_value < kInfinity; }
+  bool bounds_patches() const { return bounded() && !has_covariates; }
   // The linear interior rule keeps the plain blend, since with it the patch is Goodman and Said's.
   bool tames_needles() const {
     const bool able = blend_exponent > 0 || (domain == Domain::kSurface && method->needs_mid);

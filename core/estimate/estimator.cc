@@ -7,6 +7,7 @@
 #include "core/estimate/adaptive/adaptive.h"
 #include "core/estimate/adaptive/star_plane.h"
 #include "core/estimate/guards/guards.h"
+#include "core/estimate/kriging/smooth.h"
 #include "core/estimate/nielson/nielson.h"
 #include "core/estimate/polynomial/polynomial.h"
 #include "core/estimate/polynomial/published.h"
@@ -17,7 +18,7 @@ namespace drape::core {
 std::span<const Estimator* const> AllEstimators() {
   static constexpr std::array kTable{
       &kAdaptiveEstimator,   &kStarPlaneEstimator, &kNielsonEstimator,  &kNielsonTensionEstimator,
-      &kPolynomialEstimator, &kPublishedEstimator, &kTwoStageEstimator,
+      &kPolynomialEstimator, &kPublishedEstimator, &kTwoStageEstimator, &kKrigingEstimator,
   };
   return kTable;
 }

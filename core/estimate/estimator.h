@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/estimate/kriging/noise.h"
 #include "core/estimate/vertex_data.h"
 #include "core/locate/site_triangulation.h"
 #include "core/patch/method.h"
@@ -32,6 +33,7 @@ struct EstimateRequest {
   // Empty, or for each site a gradient that replaces the estimated one, unless it is NaN.
   std::span<const Vec3> known_gradients;
   std::optional<Interval> bounds;
+  NoiseEvidence noise;
 
   const Triangulation& triangulation() const { return triangulated.triangulation(); }
   bool KnowsGradient(std::size_t site) const {
@@ -66,6 +68,8 @@ struct Estimator {
   bool smooths = false;
   // Whether it gives second derivatives, where the sites are enough to fix them.
   bool gives_hessians = false;
+  // Whether it gives VertexData::errors and learnt. Its vertices then reach beyond the hull.
+  bool gives_errors = false;
   Guards guards;
   // The doubt that the guards assume if it leaves VertexData::doubts empty.
   double doubt = 0.5;

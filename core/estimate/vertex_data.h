@@ -5,10 +5,13 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "core/base/array.h"
 #include "core/estimate/local_fits.h"
+#include "core/patch/error_patches.h"
 #include "core/triangulation/triangulation.h"
+#include "drape/report.h"
 
 namespace drape::core {
 
@@ -32,6 +35,10 @@ struct VertexData {
   Array<float> doubts;
   // For each of the gradients, about its variance.
   Array<double> slope_variances;
+
+  // The values' variances, which need nodes between the vertices too.
+  ErrorPatches errors;
+  std::optional<SmoothingReport> learnt;  // In the units of the values and of the space.
 };
 
 // A field's value and derivatives at a point.

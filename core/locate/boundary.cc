@@ -2,6 +2,8 @@
 
 #include <unordered_map>
 
+#include "core/triangulation/hull.h"
+
 namespace drape::core {
 
 Vec3 EdgePoint::Position(const Triangulation& triangulation) const {
@@ -19,15 +21,18 @@ std::array<double, 3> EdgePoint::Coordinates(const Triangulation& triangulation)
   return coordinates;
 }
 
+void EdgePoint::Place(const Triangulation& triangulation, std::size_t index,
+                      LocatedBlock& located) const {
+  const std::array<double, 3> b = Coordinates(triangulation);
+  located.triangle[index] = triangle;
+  for (int corner = 0; corner < 3; ++corner) located.b[corner][index] = b[corner];
+}
+
 EdgePoint NearestOnEdge(const Triangulation& triangulation, std::int32_t triangle, int edge,
                         const Vec3& p) {
   const Vec3 &a = triangulation.Corner(triangle, Next(edge)),
              &b = triangulation.Corner(triangle, Previous(edge));
-  // How far p lies past each end, along the edge's direction there.
-  const double past_a = Dot(p - a, Tangential(b - a, triangulation.space.Normal(a)));
-  const double past_b = Dot(p - b, Tangential(a - b, triangulation.space.Normal(b)));
-  if (past_a > 0 && past_b > 0) return {triangle, edge, past_a / (past_a + past_b)};
-  return {triangle, edge, past_a > past_b ? 1.0 : 0.0};
+  return {triangle, edge, NearestAlong(triangulation.space, a, b, p)};
 }
 
 Boundary::Boundary(const Triangulation& triangulation) : triangulation_(triangulation) {

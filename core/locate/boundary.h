@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/space/block.h"
 #include "core/space/nearest.h"
 #include "core/triangulation/triangulation.h"
 
@@ -19,6 +20,8 @@ struct EdgePoint {
 
   Vec3 Position(const Triangulation& triangulation) const;
   std::array<double, 3> Coordinates(const Triangulation& triangulation) const;
+  // Makes it a block's point number `index`.
+  void Place(const Triangulation& triangulation, std::size_t index, LocatedBlock& located) const;
 };
 
 // The point of that edge that is nearest to p.

@@ -1,5 +1,6 @@
 #include "core/locate/site_triangulation.h"
 
+#include "core/base/parallel.h"
 #include "core/base/status.h"
 
 namespace drape::core {
@@ -55,6 +56,13 @@ bool HasSoundSites(const SiteTriangulation::Parts& parts) {
                                                                     parts.split.point_count()));
 }
 
+bool HasSoundHull(const SiteTriangulation::Parts& parts) {
+  const std::int64_t count = std::ssize(parts.sites_apart.points);
+  const bool closed = parts.hull_sites.empty() && parts.triangulation.space.curved();
+  return count >= 3 && (closed || parts.hull_sites.size() >= 3) &&
+         std::ranges::all_of(parts.hull_sites, [&](std::int32_t i) { return i >= 0 && i < count; });
+}
+
 }  // namespace
 
 absl::StatusOr<SiteTriangulation::Parts> TriangulateSites(std::span<const Vec3> places,
@@ -78,7 +86,21 @@ SiteTriangulation::SiteTriangulation(Parts parts, const TriangulationOptions& op
       parts_(std::move(parts)),
       options_(options),
       nearest_sites_(sites()),
-      nearest_sites_in_user_units_(sites(), {1, space().scale.x / space().scale.y, 1}) {}
+      nearest_sites_in_user_units_(sites(), {1, space().scale.x / space().scale.y, 1}) {
+  if (!options.beyond_hull) return;
+  std::vector<Vec3> corners;
+  for (const std::int32_t site : parts_.hull_sites) corners.push_back(sites()[site]);
+  const Triangulation& all = triangulation();
+  hull_.emplace(space(), std::move(corners), DiscAround(space(), sites()).center,
+                4 * all.resolution);
+  Array<std::uint8_t> within(all.points.size());
+  ForEach(within.size(), {},
+          [&](std::size_t v) { within[v] = hull_->Contains(all.points[v]) ? 1 : 0; });
+  within_hull_.reserve(all.triangles.size());
+  for (const auto& [corner, neighbor] : all.triangles) {
+    within_hull_.push_back((within[corner[0]] & within[corner[1]] & within[corner[2]]) != 0);
+  }
+}
 
 void SiteTriangulation::Save(const Saver& saver) const {
   saver.One("space", StoredSpace{space(), triangulation().resolution});
@@ -90,6 +112,7 @@ void SiteTriangulation::Save(const Saver& saver) const {
   saver.List("unsplit_triangles", parts_.split.replaced);
   saver.List("scattered_points", parts_.sites_apart.points);
   saver.List("scattered_site_of_row", parts_.sites_apart.site_of_row);
+  if (hull_) saver.List("hull_sites", parts_.hull_sites);
 }
 
 absl::StatusOr<SiteTriangulation::Parts> SiteTriangulation::Restore(
@@ -108,8 +131,9 @@ absl::StatusOr<SiteTriangulation::Parts> SiteTriangulation::Restore(
   DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", parts.split.replaced));
   DRAPE_RETURN_IF_ERROR(loader.List("scattered_points", parts.sites_apart.points));
   DRAPE_RETURN_IF_ERROR(loader.List("scattered_site_of_row", parts.sites_apart.site_of_row));
+  if (options.beyond_hull) DRAPE_RETURN_IF_ERROR(loader.List("hull_sites", parts.hull_sites));
   if (!IsConsistent(triangulation) || !CanBeUndone(triangulation, parts.split) ||
-      !HasSoundSites(parts)) {
+      !HasSoundSites(parts) || (options.beyond_hull && !HasSoundHull(parts))) {
     return Damaged("its triangulation contradicts itself");
   }
   if (triangulation.space.curved() != options.curved ||
@@ -136,9 +160,16 @@ std::shared_ptr<const Neighborhoods> SiteTriangulation::neighborhoods(
   return neighborhoods_;
 }
 
+std::shared_ptr<const CellTree> SiteTriangulation::cell_tree(const Monitor& monitor) const {
+  const std::scoped_lock lock(mutex_);
+  if (cell_tree_ == nullptr) cell_tree_ = std::make_shared<CellTree>(space(), sites(), monitor);
+  return cell_tree_;
+}
+
 void SiteTriangulation::DropNeighborhoods() const {
   const std::scoped_lock lock(mutex_);
   neighborhoods_.reset();
+  cell_tree_.reset();
 }
 
 std::int64_t SiteTriangulation::bytes() const {
@@ -147,9 +178,11 @@ std::int64_t SiteTriangulation::bytes() const {
       locator().bytes() + trees * std::ssize(sites()) +
       BytesOf(triangulation().points, triangulation().triangles, parts_.vertex_of_place,
               parts_.split.added, parts_.split.bridging, parts_.split.replaced,
-              parts_.sites_apart.points, parts_.sites_apart.site_of_row);
+              parts_.sites_apart.points, parts_.sites_apart.site_of_row, parts_.hull_sites) +
+      (hull_ ? hull_->bytes() + std::ssize(within_hull_) / 8 : 0);
   const std::scoped_lock lock(mutex_);
-  return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes());
+  return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes()) +
+         (cell_tree_ == nullptr ? 0 : cell_tree_->bytes());
 }
 
 }  // namespace drape::core

@@ -9,7 +9,9 @@
 
 #include "core/base/archive.h"
 #include "core/locate/locator.h"
+#include "core/space/cell_tree.h"
 #include "core/space/nearest.h"
+#include "core/triangulation/hull.h"
 #include "core/triangulation/hull_split.h"
 #include "core/triangulation/neighborhoods.h"
 #include "core/triangulation/sites.h"
@@ -19,6 +21,7 @@ namespace drape::core {
 struct TriangulationOptions {
   bool curved = false, rescale = false, split_hull = false;
   std::optional<int> vertex_count;
+  bool beyond_hull = false;  // Whether the triangles cover more than the sites' hull.
 
   bool operator==(const TriangulationOptions&) const = default;
 };
@@ -36,6 +39,8 @@ class SiteTriangulation {
     // For each place that was triangulated, its vertex or -1. Unused if the sites stand apart.
     Array<std::int32_t> vertex_of_place;
     SiteList sites_apart;  // In the triangulation's space. Empty if the sites are vertices.
+    // If the triangles reach beyond the sites' hull: the sites on it, anticlockwise.
+    std::vector<std::int32_t> hull_sites;
     // Null, or what neighborhoods() would build.
     std::shared_ptr<const Neighborhoods> neighborhoods;
   };
@@ -74,6 +79,10 @@ class SiteTriangulation {
     return index >= 0 && index < std::ssize(hull_vertices()) ? &hull_vertices()[index] : nullptr;
   }
 
+  // Null unless the triangles reach beyond it.
+  const Hull* hull() const { return hull_ ? &*hull_ : nullptr; }
+  bool IsWithinHull(std::int32_t triangle) const { return !hull_ || within_hull_[triangle]; }
+
   const Locator& locator() const;
   const NearestPoints& nearest_sites() const { return nearest_sites_; }
   // The same search, but with rescaled axes in their own proportions again.
@@ -83,6 +92,8 @@ class SiteTriangulation {
   // Those of the sites before the hull was split, if they are vertices; otherwise those of all
   // vertices. They are kept until dropped.
   std::shared_ptr<const Neighborhoods> neighborhoods(const Monitor& monitor) const;
+  // Over the sites. It is kept and dropped as they are.
+  std::shared_ptr<const CellTree> cell_tree(const Monitor& monitor) const;
   void DropNeighborhoods() const;
 
   std::int64_t bytes() const;
@@ -90,10 +101,13 @@ class SiteTriangulation {
  private:
   mutable std::mutex mutex_;
   mutable std::shared_ptr<const Neighborhoods> neighborhoods_;  // Guarded by mutex_.
+  mutable std::shared_ptr<const CellTree> cell_tree_;           // Guarded by mutex_.
 
   Parts parts_;
   TriangulationOptions options_;
   NearestPoints nearest_sites_, nearest_sites_in_user_units_;
+  std::optional<Hull> hull_;
+  std::vector<bool> within_hull_;  // For each triangle, whether all of it is.
 
   mutable std::once_flag locator_built_;
   mutable std::optional<Locator> locator_;

@@ -14,7 +14,7 @@ namespace drape::core {
 
 struct FieldColumn {
   // What a query must ask for to get the column.
-  enum Part : std::uint8_t { kValues, kGradient, kHessian };
+  enum Part : std::uint8_t { kValues, kGradient, kHessian, kErrors, kNone };
   // A bit for each of the Columns that points may have.
   enum Frames : std::uint8_t { kXY = 1, kXYZ = 2, kCartesian = 3, kLonLat = 4, kAny = 7 };
 
@@ -32,6 +32,10 @@ struct FieldColumn {
         return options.derivative_order >= 1;
       case kHessian:
         return options.derivative_order >= 2;
+      case kErrors:
+        return options.errors;
+      case kNone:
+        break;
     }
     return false;
   }
@@ -63,6 +67,9 @@ inline constexpr auto kFieldColumns = std::to_array<FieldColumn>({
     {DRAPE_COLUMN(east_east, kHessian, kLonLat, hessian[0])},
     {DRAPE_COLUMN(east_north, kHessian, kLonLat, hessian[1])},
     {DRAPE_COLUMN(north_north, kHessian, kLonLat, hessian[2])},
+    {"sigma", FieldColumn::kNone, FieldColumn::kAny, nullptr, &Field::sigma},
+    {DRAPE_COLUMN(se, kErrors, kAny, se)},
+    {DRAPE_COLUMN(sd, kErrors, kAny, sd)},
 });
 #undef DRAPE_COLUMN
 

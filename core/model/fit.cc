@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <chrono>
+#include <numeric>
 
 #include "core/base/scramble.h"
 #include "core/base/status.h"
@@ -11,6 +12,7 @@
 #include "core/domain/plane_sphere/extent.h"
 #include "core/model/merge.h"
 #include "core/model/model_state.h"
+#include "core/model/noisy_rows.h"
 #include "core/model/options.h"
 #include "core/model/rows.h"
 #include "core/model/warnings.h"
@@ -85,9 +87,13 @@ class Fitter {
   Fitter(Samples samples, const Model::Parts* like, const Monitor& monitor)
       : samples_(std::move(samples)), like_(like), monitor_(monitor) {}
 
-  absl::StatusOr<std::shared_ptr<const Model>> Run(const FitOptions& options) {
+  absl::StatusOr<std::shared_ptr<const Model>> Run(FitOptions options) {
     const auto start = std::chrono::steady_clock::now();
     BeginStage(monitor_, "cleaning");
+    if (like_ != nullptr && samples_.covariates.empty()) samples_.covariates = like_->covariates;
+    options.smooth |=
+        !samples_.covariates.empty() ||
+        std::ranges::any_of(samples_.fields, [](const Field& f) { return !f.sigma.empty(); });
     report().options = like_ == nullptr ? options : Inherit(options, like_->report);
     DRAPE_RETURN_IF_ERROR(ReadRows());
     const std::vector<FieldGroup> groups = GroupFields(samples_.fields, report().options);
@@ -99,6 +105,7 @@ class Fitter {
     // The rows have served, and the patches need the room.
     parts_->spare_rows = SpareRows(places_, *parts_->groups.front().geometry);
     places_ = Array<Vec3>();
+    parts_->covariates = std::move(samples_.covariates);
     samples_ = Samples();
     for (Group& group : parts_->groups) DRAPE_RETURN_IF_ERROR(FitGroup(group));
     CountRows();
@@ -125,9 +132,13 @@ class Fitter {
     DRAPE_RETURN_IF_ERROR(CheckFieldShapes(samples_.fields, places_.size(), domain));
     for (Field& field : samples_.fields) {
       DRAPE_RETURN_IF_ERROR(CheckFieldValues(field, places_, options, settings, report().warnings));
+      DRAPE_RETURN_IF_ERROR(CheckSigma(field, options, report().warnings));
       if (samples_.points.size() == 0) DRAPE_RETURN_IF_ERROR(CheckNoPolarBearings(field, places_));
       report().fields.push_back({.name = field.name});
     }
+    DRAPE_RETURN_IF_ERROR(CheckCovariates(samples_.covariates, samples_.fields, places_.size(),
+                                          options, report().warnings));
+    settings.has_covariates = !samples_.covariates.empty();
     if (domain == Domain::kSphereLike && !settings.center) {
       const Vec3 center = ChooseCenter(places_, monitor_);
       settings.center = center;
@@ -211,26 +222,43 @@ class Fitter {
     for (const std::int64_t i : group.fields) {
       Field& field = samples_.fields[i];
       const Array<Vec3> gradients = GradientsOf(field, samples_.points, places_, parts_->settings);
-      group.samples.push_back(std::make_shared<SiteField>(
-          MergeRows(field.values, gradients, *group.geometry, report().fields[i])));
-      field_warnings_.AboutValues(field.values, *group.geometry, report().fields[i]);
+      SiteField merged = MergeRows(field.values, gradients, *group.geometry, report().fields[i]);
+      if (parts_->settings.smooth) AddNoise(field, samples_.covariates, *group.geometry, merged);
+      group.samples.push_back(std::make_shared<SiteField>(std::move(merged)));
+      field_warnings_.AboutCodes(field.values, "field", report().fields[i]);
+      // Noisy samples are meant to disagree.
+      if (!parts_->settings.smooth)
+        field_warnings_.AboutRepeats(field.values, *group.geometry, report().fields[i]);
       field_warnings_.AboutSpikes(group.samples.back()->values, *group.geometry, parts_->settings,
                                   report().fields[i]);
       field = Field();
     }
     field_warnings_.AboutRows(*group.geometry, report().fields[group.fields.front()],
                               group.fields.size());
-    return absl::OkStatus();
+    return PrepareCovariates(group);
+  }
+
+  absl::Status PrepareCovariates(Group& group) {
+    std::vector<std::string> names;
+    for (const Field& covariate : samples_.covariates) {
+      FieldReport counts{.name = covariate.name};
+      group.covariates.push_back(
+          std::make_shared<SiteField>(MergeRows(covariate.values, {}, *group.geometry, counts)));
+      field_warnings_.AboutCodes(covariate.values, "covariate", counts);
+      names.push_back(covariate.name);
+    }
+    return names.empty() ? absl::OkStatus() : CheckIndependent(group.covariates, names);
   }
 
   absl::Status FitGroup(Group& group) {
-    std::vector<FieldToFit> fields;
-    fields.reserve(group.fields.size());
-    for (std::size_t i = 0; i < group.fields.size(); ++i) {
-      fields.push_back({group.samples[i], &report().fields[group.fields[i]]});
+    std::vector<FieldReport*> reports;
+    reports.reserve(group.fields.size());
+    for (const std::int64_t i : group.fields) reports.push_back(&report().fields[i]);
+    DRAPE_RETURN_IF_ERROR(group.Fit(parts_->settings, reports, monitor_));
+    for (std::size_t j = 0; j < parts_->covariates.size(); ++j) {
+      for (FieldReport* field : reports)
+        field->smoothing->covariates[j].name = parts_->covariates[j].name;
     }
-    DRAPE_ASSIGN_OR_RETURN(fitted, group.geometry->Fit(fields, parts_->settings, monitor_));
-    group.fitted = std::move(fitted);
     if (!group.geometry->interpolates()) MeasureResiduals(group);
 
     FitReport own;
@@ -244,11 +272,9 @@ class Fitter {
   }
 
   void MeasureResiduals(const Group& group) {
-    Array<Vec3> sites(group.geometry->site_count());
-    for (std::size_t site = 0; site < sites.size(); ++site)
-      sites[site] = group.geometry->Place(site);
-    const Predictions at_sites = Predict(*group.fitted, group.fields.size(), sites, report().domain,
-                                         {.extrapolation = Extrapolation::kNearest}, monitor_);
+    std::vector<std::size_t> sites(group.geometry->site_count());
+    std::iota(sites.begin(), sites.end(), 0);
+    const Predictions at_sites = Predict(group, parts_->settings, group, sites, monitor_);
     for (std::size_t i = 0; i < group.fields.size(); ++i) {
       std::vector<double> errors(sites.size());
       std::ranges::transform(at_sites.values[i], group.samples[i]->values, errors.begin(),

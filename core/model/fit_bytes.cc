@@ -4,9 +4,34 @@
 #include "core/locate/frame.h"
 #include "core/model/options.h"
 #include "core/model/rows.h"
+#include "core/patch/error_patches.h"
+#include "core/triangulation/refinement.h"
 #include "drape/model.h"
 
 namespace drape {
+namespace {
+
+// Here the tables grow with the vertices, of which there may be several for each row.
+double SmoothFitBytes(const FitSize& size, const core::Method& method) {
+  const bool curved = size.domain != Domain::kPlane;
+  const double patch = 2.0 * sizeof(double) * method.ordinate_count;
+  const double field = patch + 2.0 * sizeof(core::ErrorRecord);
+  double geometry = 110 + 2.0 * (curved ? sizeof(core::SphereFrame) : sizeof(core::PlaneFrame));
+  geometry += 2.0 * sizeof(double) * method.shape_count + (curved && method.normalised ? patch : 0);
+  if (size.domain == Domain::kSphereLike) geometry += 460;  // The radius's own patches.
+
+  const auto count = [](std::int64_t n) { return static_cast<double>(n); };
+  const double groups = count(size.triangulation_count);
+  const double fields = count(size.field_count) + groups * count(size.covariate_count);
+  // A blend's sums take the room that the locator and the patches take later, if those come later.
+  const double scratch = fields > 1 || size.domain == Domain::kSphereLike ? 300 : 40;
+  const double vertices = count(static_cast<std::int64_t>(core::MostVertices(size.row_count)));
+  // Rows have their places, search trees and cells, and each field's values and noise.
+  return vertices * (groups * geometry + fields * field + scratch) +
+         count(size.row_count) * (groups * 140 + fields * 64 + 90) + 2e7;
+}
+
+}  // namespace
 
 std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
   // Options that don't resolve will fail the fit, so any figure does for them.
@@ -29,6 +54,7 @@ std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
   const auto count = [](std::int64_t n) { return static_cast<double>(n); };
   double bytes = count(size.row_count) * (count(size.triangulation_count) * geometry +
                                           count(size.field_count) * field + scratch);
+  if (options.smooth) bytes = SmoothFitBytes(size, method);
   bytes += count(size.mesh_face_count) *
            (400 + 500 * count(size.triangulation_count) + 200 * count(size.field_count));
   // The trials of the estimators, on up to some twenty thousand sites, and what any fit needs.

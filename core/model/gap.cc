@@ -125,7 +125,12 @@ absl::StatusOr<std::int64_t> CountValues(const Model& model, const PointsView& p
                                          const QueryOptions& options, std::size_t field) {
   std::vector<double> values(points.size());
   const FieldOutput output{.field = field, .values = values.data()};
-  DRAPE_RETURN_IF_ERROR(model.Evaluate(points, options, {&output, 1}));
+  // Gaps don't depend on the covariates, so any finite ones do.
+  const std::vector<double> zeros(points.size());
+  std::vector<Covariate> covariates;
+  for (std::string& name : CovariateNames(model.report()))
+    covariates.push_back({std::move(name), zeros});
+  DRAPE_RETURN_IF_ERROR(model.Evaluate(points, options, {&output, 1}, {}, covariates));
   return std::ranges::count_if(values, [](double value) { return !std::isnan(value); });
 }
 
@@ -157,6 +162,7 @@ absl::StatusOr<std::optional<std::string>> Model::GapWarning(
     std::span<const std::size_t> fields) const {
   QueryOptions with_gap = options;
   with_gap.derivative_order = 0;
+  with_gap.errors = false;
   QueryOptions without_gap = with_gap;
   without_gap.max_gap.reset();
   without_gap.max_gap_unit = DistanceUnit::kUnspecified;

@@ -9,14 +9,10 @@
 #include "core/model/field_columns.h"
 #include "core/model/gap.h"
 #include "core/model/model_state.h"
-#include "core/space/block.h"
 
 namespace drape {
 namespace core {
 namespace {
-
-// A smaller batch is not worth waking another thread for.
-constexpr std::size_t kPointsForAThread = 16 * kBlockSize;
 
 absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& settings) {
   const Method& method = *settings.method;
@@ -42,6 +38,12 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
                                       : "needs a continuous slope, which this model's method lacks",
                    "; use nearest extrapolation");
   }
+  if (!settings.smooth && (options.errors || options.extrapolation == Extrapolation::kSmooth)) {
+    return Invalid(
+        options.errors ? "this model has no `errors`" : "this model has no smooth extrapolation",
+        settings.domain == Domain::kSurface ? ", and a model on a mesh can have none; ask without"
+                                            : "; fit it with `smooth`");
+  }
   if (options.max_distance && settings.domain != Domain::kSurface) {
     return Invalid("`max_distance` has no meaning on the domain ",
                    std::string(DomainName(settings.domain)), ": it is for a mesh; see `max_gap`");
@@ -60,65 +62,16 @@ const char* MissingColumn(FieldOutput output, const QueryOptions& options, Colum
   return nullptr;
 }
 
-FieldOutput Advanced(FieldOutput output, std::size_t by) {
-  if (by == 0) return output;
-  FieldOutput advanced = output;
-  for (const FieldColumn& column : kFieldColumns) {
-    if (column.output == nullptr || column.output(output) == nullptr) continue;
-    column.output(advanced) = column.output(output) + by;
-  }
-  return advanced;
-}
-
-using Outputs = std::vector<FieldOutput>;
-
-// `flags` is empty, or has an entry for each point, to which bits are added.
-void EvaluateGroup(const FittedFields& fitted, const PointsView& points,
-                   const QueryOptions& options, const Outputs& outputs,
-                   std::span<std::uint8_t> flags, const Monitor& monitor) {
-  ForChunks(points.size(), kPointsForAThread, monitor, [&](std::size_t begin, std::size_t end) {
-    Outputs here = outputs;
-    std::array<std::uint8_t, kBlockSize> unwanted{};
-    for (std::size_t at = begin; at < end; at += kBlockSize) {
-      for (std::size_t i = 0; i < here.size(); ++i) here[i] = Advanced(outputs[i], at);
-      fitted.Evaluate(points.Slice(at, std::min(kBlockSize, end - at)), options, here,
-                      flags.empty() ? unwanted.data() : &flags[at]);
-    }
-  });
-}
-
 }  // namespace
-
-Predictions Predict(const FittedFields& fitted, std::size_t field_count,
-                    std::span<const Vec3> places, Domain domain, const QueryOptions& options,
-                    const Monitor& monitor) {
-  Points points;
-  for (const Vec3& place : places) {
-    points.x.push_back(place.x);
-    points.y.push_back(place.y);
-    if (domain != Domain::kPlane) points.z.push_back(place.z);
-  }
-  Predictions predictions{{field_count, std::vector<double>(places.size())},
-                          std::vector<std::uint8_t>(places.size())};
-  Outputs outputs;
-  for (std::size_t i = 0; i < field_count; ++i)
-    outputs.push_back({i, predictions.values[i].data()});
-  EvaluateGroup(fitted, points.view(), options, outputs, predictions.flags, monitor);
-  return predictions;
-}
-
 }  // namespace core
 
 void Model::Parts::Finish() {
   slots.resize(report.fields.size());
   report.memory_bytes = core::BytesOf(spare_rows, report.fields, slots);
+  for (const Field& covariate : covariates) report.memory_bytes += core::BytesOf(covariate.values);
   for (std::size_t g = 0; g < groups.size(); ++g) {
-    report.memory_bytes += groups[g].geometry->bytes() + groups[g].fitted->bytes();
-    for (std::size_t i = 0; i < groups[g].fields.size(); ++i) {
-      slots[groups[g].fields[i]] = {g, i};
-      report.memory_bytes +=
-          core::BytesOf(groups[g].samples[i]->values, groups[g].samples[i]->gradients);
-    }
+    report.memory_bytes += groups[g].bytes();
+    for (std::size_t i = 0; i < groups[g].fields.size(); ++i) slots[groups[g].fields[i]] = {g, i};
   }
 }
 
@@ -128,8 +81,8 @@ Model::~Model() = default;
 const FitReport& Model::report() const { return parts_->report; }
 
 absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& options,
-                             std::span<const FieldOutput> outputs,
-                             std::span<std::uint8_t> flags) const {
+                             std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags,
+                             std::span<const Covariate> covariates) const {
   DRAPE_RETURN_IF_ERROR(core::CheckQueryOptions(options, parts_->settings));
   DRAPE_ASSIGN_OR_RETURN(bare_options, core::WithBareGap(options, parts_->report));
   DRAPE_ASSIGN_OR_RETURN(columns, core::ColumnsOf(points, "points"));
@@ -137,7 +90,7 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
   if (!flags.empty() && flags.size() < points.size())
     return core::Invalid("flags is shorter than points");
   // For each group that is asked for, its outputs.
-  std::map<std::size_t, core::Outputs> wanted;
+  std::map<std::size_t, std::vector<FieldOutput>> wanted;
   for (FieldOutput output : outputs) {
     if (output.field >= parts_->slots.size()) {
       return core::Invalid("an output asks for field ", output.field, ", but the model has ",
@@ -153,21 +106,31 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
     wanted[slot.group].push_back(output);
   }
 
-  std::ranges::fill(flags, 0);
-  return core::Guarded([&] {
+  DRAPE_ASSIGN_OR_RETURN(matched, core::MatchCovariates(covariates, parts_->report));
+  return core::Guarded([&]() -> absl::Status {
+    DRAPE_ASSIGN_OR_RETURN(at_points, core::CovariatesAt(matched, parts_->report, points, options));
+    std::ranges::fill(flags, 0);
     for (const auto& [group, its_outputs] : wanted) {
-      core::EvaluateGroup(*parts_->groups[group].fitted, points, bare_options, its_outputs, flags,
-                          {});
+      parts_->groups[group].Evaluate(parts_->settings, points, at_points, bare_options, its_outputs,
+                                     flags, {});
     }
     return absl::OkStatus();
   });
 }
 
-absl::StatusOr<std::vector<FieldIntegral>> Model::Integrate(const Monitor& monitor) const {
+absl::StatusOr<std::vector<FieldIntegral>> Model::Integrate(
+    const Monitor& monitor, std::span<const Covariate> covariates) const {
+  DRAPE_ASSIGN_OR_RETURN(matched, core::MatchCovariates(covariates, parts_->report));
+  for (const Covariate* covariate : matched) {
+    if (covariate->model != nullptr) continue;
+    return core::Invalid("an integral needs covariate ", core::Quoted(covariate->name),
+                         " everywhere; name a model that gives it with `covariate_models`");
+  }
   return core::Guarded([&]() -> absl::StatusOr<std::vector<FieldIntegral>> {
     std::vector<FieldIntegral> integrals(parts_->slots.size());
     for (const core::Group& group : parts_->groups) {
-      const std::vector<FieldIntegral> sums = group.fitted->Integrate(monitor);
+      const std::vector<FieldIntegral> sums =
+          group.Integrate(parts_->settings, parts_->report, matched, monitor);
       for (std::size_t i = 0; i < sums.size(); ++i) integrals[group.fields[i]] = sums[i];
     }
     return integrals;

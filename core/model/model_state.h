@@ -8,18 +8,10 @@
 #include <vector>
 
 #include "core/base/parallel.h"
-#include "core/domain/geometry.h"
+#include "core/model/group.h"
 
 namespace drape {
 namespace core {
-
-// Fields that have values in the same rows, and so share a Geometry.
-struct Group {
-  std::vector<std::int64_t> fields;  // Their places in the report.
-  std::vector<std::shared_ptr<const SiteField>> samples;
-  std::shared_ptr<const Geometry> geometry;
-  std::unique_ptr<const FittedFields> fitted;
-};
 
 // A row whose place the first group's Geometry can't give back exactly, as it was skipped or
 // merged. A later fit on the same rows may have a value there.
@@ -28,15 +20,6 @@ struct SpareRow {
   Vec3 place;
 };
 static_assert(sizeof(SpareRow) == 32, "It is stored raw.");
-
-// The fields' values at some places, with a flag for each as Model::Evaluate gives.
-struct Predictions {
-  std::vector<std::vector<double>> values;  // For each field.
-  std::vector<std::uint8_t> flags;
-};
-Predictions Predict(const FittedFields& fitted, std::size_t field_count,
-                    std::span<const Vec3> places, Domain domain, const QueryOptions& options,
-                    const Monitor& monitor);
 
 // Errors that are NaN are passed over.
 ErrorSummary Summarise(std::span<const double> errors);
@@ -61,6 +44,7 @@ struct Model::Parts {
   core::Settings settings;
   std::vector<core::Group> groups;
   core::Array<core::SpareRow> spare_rows;
+  std::vector<Field> covariates;  // For each row, since a later fit on the same rows needs them.
   std::uint64_t mesh_fingerprint = 0;  // Of the mesh as it was given.
 
   // For each field, its group and its place in that group.

@@ -101,6 +101,17 @@ std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_d
        method.ordinates != nullptr && method.smoothness < 2,
        with + ": a two-stage fit gives values and gradients at vertices, for the C1 methods or "
               "linear"},
+      {"`smooth`", o.smooth, !on_mesh,
+       on + ", since kriging needs distances that a mesh's folds would falsify; without it, "
+            "samples off the vertices are smoothed too"},
+      {"`smooth`", o.smooth, method.smoothness == 1,
+       with + ": kriging gives values and gradients at vertices, for the C1 methods"},
+      {"`vertex_count`", o.vertex_count.has_value(), !o.smooth,
+       "with `smooth`, which places its own vertices"},
+      {"`estimator`", estimator, !o.smooth, "with `smooth`, which makes its own estimates"},
+      {"`as_published`", o.as_published, !o.smooth,
+       "with `smooth`, which is in none of the papers"},
+      {"a known derivative", has_derivatives, !o.smooth, "with `smooth`, which takes values alone"},
       {"`estimator`", estimator, smooth, with + ", which needs no derivatives"},
       {"`estimator`", estimator, !on_mesh,
        on + ", which fits derivatives over the mesh's own rings"},
@@ -160,7 +171,8 @@ absl::StatusOr<Settings> SettingsOf(const FitOptions& options, Domain domain) {
              .max_value = options.max_value.value_or(kInfinity),
              .vertex_count = options.vertex_count,
              .radius = options.radius,
-             .max_distance = options.max_distance};
+             .max_distance = options.max_distance,
+             .smooth = options.smooth};
   if (const auto& c = options.center) s.center = {(*c)[0], (*c)[1], (*c)[2]};
 
   if (options.as_published && domain != Domain::kSurface) s.estimator = &kPublishedEstimator;
@@ -208,7 +220,7 @@ FitOptions Inherit(FitOptions options, const FitReport& report) {
   // What tunes the earlier method may mean nothing to another.
   if (options.method.empty() || options.method == report.method) {
     if (options.method.empty()) options.method = earlier.method;
-    if (options.estimator.empty()) options.estimator = earlier.estimator;
+    if (options.estimator.empty() && !options.smooth) options.estimator = earlier.estimator;
     if (options.interior.empty()) options.interior = earlier.interior;
     Fallback(options.blend_exponent, earlier.blend_exponent);
     options.as_published |= earlier.as_published;
@@ -219,7 +231,9 @@ FitOptions Inherit(FitOptions options, const FitReport& report) {
     options.min_value = earlier.min_value;
     options.max_value = earlier.max_value;
   }
-  Fallback(options.vertex_count, earlier.vertex_count);
+  // The two ways to smooth take each other's place.
+  if (!options.smooth) Fallback(options.vertex_count, earlier.vertex_count);
+  options.smooth |= earlier.smooth && !options.vertex_count;
   // A new radius may well be in another unit.
   if (!options.radius && options.radius_unit == DistanceUnit::kUnspecified) {
     options.radius_unit = earlier.radius_unit;
@@ -237,7 +251,7 @@ Settings LinearLike(Settings settings) {
   settings.estimator = nullptr;
   settings.interior = Interior::kI;
   settings.blend_exponent = 0;
-  settings.as_published = false;
+  settings.as_published = settings.smooth = settings.has_covariates = false;
   return settings;
 }
 

@@ -49,6 +49,8 @@ class Transfer {
     (*this)(f.name, f.used_count, f.skipped_count, f.merged_count, f.range, f.estimator,
             f.fallback_edge_count, f.residual_rms, f.residual_max);
   }
+  void One(SmoothingReport& s) { (*this)(s.noise, s.range, s.smoothness, s.covariates); }
+  void One(CovariateSlope& c) { (*this)(c.name, c.slope, c.standard_error); }
   void One(MeshReport& m) {
     (*this)(m.vertex_count, m.flipped_face_count, m.dropped_face_count, m.crease_edge_count,
             m.boundary_edge_count, m.margin, m.reach);
@@ -114,6 +116,11 @@ struct Extension {
 // enum, takes a new tag. So does a new section, unless an older release may safely ignore it.
 constexpr auto kExtensions = std::to_array<Extension>({
     {"radius_unit", [](Transfer& t, FitReport& r) { t(r.options.radius_unit); }},
+    {"smooth",
+     [](Transfer& t, FitReport& r) {
+       t(r.options.smooth);
+       for (FieldReport& field : r.fields) t(field.smoothing);
+     }},
 });
 
 // Whether release 1.0 knows the names that the report has. It would call any other damage.

@@ -16,13 +16,6 @@ namespace {
 constexpr std::size_t kMostRows = 300'000'000;
 constexpr const char* kSkipRemedy = ", or set `skip_invalid` to drop such rows";
 
-// A code may have passed through single precision, which changes 1e20.
-bool IsMissing(double value, const FitOptions& options) {
-  return std::isnan(value) || std::ranges::any_of(options.missing_values, [&](double code) {
-           return value == code || (std::abs(code) < 3.5e38 && value == static_cast<float>(code));
-         });
-}
-
 struct Coordinate {
   const char* name;
   std::span<const double> column;
@@ -184,6 +177,12 @@ absl::StatusOr<Array<Vec3>> PlacesOf(const Points& points, Domain domain, const 
   if (!invalid.empty())
     warnings.push_back("skipped " + NameRows(invalid) + " for an impossible coordinate");
   return places;
+}
+
+bool IsMissing(double value, const FitOptions& options) {
+  return std::isnan(value) || std::ranges::any_of(options.missing_values, [&](double code) {
+           return value == code || (std::abs(code) < 3.5e38 && value == static_cast<float>(code));
+         });
 }
 
 bool HasDerivatives(const Field& field) { return !DerivativesOf(field).empty(); }

@@ -22,6 +22,9 @@ absl::StatusOr<Domain> DomainOf(const Samples& samples, const FitOptions& option
 absl::StatusOr<Array<Vec3>> PlacesOf(const Points& points, Domain domain, const FitOptions& options,
                                      std::vector<std::string>& warnings);
 
+// NaN, or a missing-data code. A code may have passed through single precision, which changes 1e20.
+bool IsMissing(double value, const FitOptions& options);
+
 bool HasDerivatives(const Field& field);
 
 // Checks the fields' names and lengths, and gives a nameless one its name.

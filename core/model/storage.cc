@@ -2,6 +2,7 @@
 
 #include "core/base/status.h"
 #include "core/domain/domains.h"
+#include "core/model/merge.h"
 #include "core/model/model_state.h"
 #include "core/model/old_warnings.h"
 #include "core/model/options.h"
@@ -14,6 +15,54 @@ namespace {
 std::string GroupFolder(std::size_t group) { return absl::StrCat("group", group); }
 std::string FieldFolder(std::size_t field) { return absl::StrCat("field", field); }
 
+std::string CovariateSection(std::size_t covariate) { return absl::StrCat("covariate", covariate); }
+
+bool AreFinite(std::span<const double> values) {
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+bool HasSoundNoise(const SiteField& samples) {
+  const auto is_variance = [](double v) { return v >= 0 && std::isfinite(v); };
+  const auto is_noise = [&](const Noise& n) {
+    return n.share > 0 && n.share <= 1 && is_variance(n.stated);
+  };
+  const auto is_repeat = [&](const Repeat& r) {
+    return r.site >= 0 && r.site < std::ssize(samples.values) && is_variance(r.stated) &&
+           std::isfinite(r.contrast);
+  };
+  return (samples.noise.empty() || samples.noise.size() == samples.values.size()) &&
+         is_variance(samples.typical_sigma) && std::ranges::all_of(samples.noise, is_noise) &&
+         std::ranges::all_of(samples.repeats, is_repeat);
+}
+
+void SaveSamples(const Saver& saver, const SiteField& samples, const Settings& settings) {
+  saver.List("values", samples.values);
+  saver.List("gradients", samples.gradients);
+  if (!settings.smooth) return;
+  saver.List("noise", samples.noise);
+  saver.List("repeats", samples.repeats);
+  saver.One("typical_sigma", samples.typical_sigma);
+}
+
+absl::StatusOr<std::shared_ptr<const SiteField>> RestoreSamples(const Loader& loader,
+                                                                std::size_t site_count,
+                                                                const Settings& settings) {
+  auto samples = std::make_shared<SiteField>();
+  DRAPE_RETURN_IF_ERROR(loader.List("values", samples->values));
+  DRAPE_RETURN_IF_ERROR(loader.List("gradients", samples->gradients));
+  if (settings.smooth) {
+    DRAPE_RETURN_IF_ERROR(loader.List("noise", samples->noise));
+    DRAPE_RETURN_IF_ERROR(loader.List("repeats", samples->repeats));
+    DRAPE_RETURN_IF_ERROR(loader.One("typical_sigma", samples->typical_sigma));
+  }
+  if (samples->values.size() != site_count ||
+      (!samples->gradients.empty() && samples->gradients.size() != site_count) ||
+      !AreFinite(samples->values) || !HasSoundNoise(*samples)) {
+    return Damaged("its samples do not match its sites");
+  }
+  return samples;
+}
+
 absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& parts) {
   Group group;
   DRAPE_RETURN_IF_ERROR(loader.List("fields", group.fields));
@@ -23,17 +72,22 @@ absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& par
     return Damaged("its sites do not match its rows");
   }
   for (std::size_t i = 0; i < group.fields.size(); ++i) {
-    auto samples = std::make_shared<SiteField>();
-    DRAPE_RETURN_IF_ERROR(loader.Within(FieldFolder(i)).List("values", samples->values));
-    DRAPE_RETURN_IF_ERROR(loader.Within(FieldFolder(i)).List("gradients", samples->gradients));
-    if (samples->values.size() != geometry->site_count() ||
-        (!samples->gradients.empty() && samples->gradients.size() != geometry->site_count()) ||
-        !std::ranges::all_of(samples->values, [](double value) { return std::isfinite(value); })) {
-      return Damaged("its samples do not match its sites");
-    }
-    group.samples.push_back(std::move(samples));
+    const Loader within = loader.Within(FieldFolder(i));
+    DRAPE_ASSIGN_OR_RETURN(samples, RestoreSamples(within, geometry->site_count(), parts.settings));
+    group.samples.push_back(samples);
+    if (parts.covariates.empty()) continue;
+    DRAPE_ASSIGN_OR_RETURN(trend, Trend::Restore(within, parts.covariates.size()));
+    group.trends.push_back(std::move(trend));
   }
-  DRAPE_ASSIGN_OR_RETURN(fitted, geometry->RestoreFields(loader, group.samples, parts.settings));
+  std::vector<std::shared_ptr<const SiteField>> all = group.samples;
+  for (const Field& covariate : parts.covariates) {
+    FieldReport unwanted;
+    group.covariates.push_back(
+        std::make_shared<SiteField>(MergeRows(covariate.values, {}, *geometry, unwanted)));
+    if (!AreFinite(group.covariates.back()->values)) return Damaged("a sample lacks a covariate");
+    all.push_back(group.covariates.back());
+  }
+  DRAPE_ASSIGN_OR_RETURN(fitted, geometry->RestoreFields(loader, all, parts.settings));
   group.fitted = std::move(fitted);
   return group;
 }
@@ -54,7 +108,8 @@ bool CanAnswerWith(const Settings& s) {
   const double radius = s.radius.value_or(1);
   return s.min_value <= s.max_value && s.blend_exponent >= s.method->least_blend_exponent &&
          radius > 0 && std::isfinite(radius) && s.max_distance.value_or(1) > 0 &&
-         IsFinite(s.center.value_or(Vec3{}));
+         IsFinite(s.center.value_or(Vec3{})) &&
+         (s.smooth ? s.method->smoothness == 1 && s.domain != Domain::kSurface : !s.has_covariates);
 }
 
 absl::StatusOr<FitReport> ReadReport(SectionReader& reader) {
@@ -82,6 +137,15 @@ absl::StatusOr<std::shared_ptr<const Model>> RestoreModel(SectionReader& reader)
   auto parts = std::make_unique<Model::Parts>();
   DRAPE_ASSIGN_OR_RETURN(report, ReadReport(reader));
   DRAPE_ASSIGN_OR_RETURN(settings, SettingsOf(OptionsUsed(report), report.domain));
+  for (std::string& name : CovariateNames(report)) {
+    Field covariate{std::move(name)};
+    DRAPE_RETURN_IF_ERROR(
+        loader.List(CovariateSection(parts->covariates.size()), covariate.values));
+    if (std::ssize(covariate.values) != report.row_count)
+      return Damaged("its covariates do not match its rows");
+    parts->covariates.push_back(std::move(covariate));
+  }
+  settings.has_covariates = !parts->covariates.empty();
   if (!CanAnswerWith(settings)) return Damaged("its options are impossible");
   parts->settings = settings;
   parts->report = report;
@@ -116,14 +180,18 @@ absl::Status Model::Save(SectionWriter& writer) const {
   }
   saver.One("mesh_fingerprint", parts_->mesh_fingerprint);
   saver.List("spare_rows", parts_->spare_rows);
+  for (std::size_t j = 0; j < parts_->covariates.size(); ++j) {
+    saver.List(core::CovariateSection(j), parts_->covariates[j].values);
+  }
   for (std::size_t g = 0; g < parts_->groups.size(); ++g) {
     const core::Group& group = parts_->groups[g];
     const core::Saver within = saver.Within(core::GroupFolder(g));
     within.List("fields", group.fields);
     group.geometry->Save(within);
     for (std::size_t i = 0; i < group.samples.size(); ++i) {
-      within.Within(core::FieldFolder(i)).List("values", group.samples[i]->values);
-      within.Within(core::FieldFolder(i)).List("gradients", group.samples[i]->gradients);
+      const core::Saver field = within.Within(core::FieldFolder(i));
+      core::SaveSamples(field, *group.samples[i], parts_->settings);
+      if (!group.trends.empty()) group.trends[i].Save(field);
     }
     group.fitted->Save(within);
   }

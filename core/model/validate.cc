@@ -1,9 +1,14 @@
 // Model's cross-validation.
 
+#include <numbers>
+
 #include "core/base/scramble.h"
 #include "core/base/status.h"
+#include "core/estimate/kriging/preview.h"
+#include "core/locate/site_triangulation.h"
 #include "core/model/merge.h"
 #include "core/model/model_state.h"
+#include "core/model/noisy_rows.h"
 #include "core/model/options.h"
 
 namespace drape {
@@ -11,8 +16,32 @@ namespace core {
 namespace {
 
 constexpr std::size_t kFolds = 10;
-// Up to this many sites, each is left out alone.
-constexpr std::size_t kFewSites = 100;
+// Up to this many sites, each is left out alone. A fit that learns takes longer, however small.
+constexpr std::size_t kFewSites = 100, kFewSmoothSites = 20;
+
+std::vector<double> Chosen(std::span<const double> column, std::span<const std::size_t> sites) {
+  std::vector<double> chosen;
+  chosen.reserve(sites.size());
+  for (const std::size_t site : sites) chosen.push_back(column[site]);
+  return chosen;
+}
+
+// As forecasts that are Gaussian. The CRPS has the closed form of Gneiting and Raftery, "Strictly
+// proper scoring rules, prediction, and estimation".
+void ScoreIntervals(std::span<const double> errors, std::span<const double> sd,
+                    FieldValidation& result) {
+  const auto count = static_cast<double>(errors.size());
+  double covered = 0, crps = 0;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    const double z = sd[i] > 0 ? errors[i] / sd[i] : kInfinity;
+    covered += errors[i] <= 1.96 * sd[i] ? 1 : 0;
+    crps += (errors[i] * std::erf(z / std::numbers::sqrt2) +
+             sd[i] * std::numbers::inv_sqrtpi * (std::numbers::sqrt2 * std::exp(-z * z / 2) - 1)) /
+            count;
+  }
+  result.coverage = covered / count;
+  result.crps = crps;
+}
 
 class Validator {
  public:
@@ -27,26 +56,22 @@ class Validator {
   }
 
   absl::StatusOr<std::vector<FieldValidation>> Run(std::size_t worst_count) {
-    const std::size_t folds = places_.size() <= kFewSites ? places_.size() : kFolds;
+    const std::vector<std::vector<std::size_t>> folds = DealFolds();
     Table own = NewTable(), linear = NewTable();
-    for (std::size_t fold = 0; fold < folds; ++fold) {
-      // Each run of sites along their curve is dealt among the folds, so few neighbours share one.
-      std::vector<std::size_t> left_out;
-      for (std::size_t site = 0; site < places_.size(); ++site) {
-        if ((site + Scramble(site / folds) % folds) % folds == fold) left_out.push_back(site);
-      }
-      LeaveOut(left_out, settings_, own);
-      LeaveOut(left_out, LinearLike(settings_), linear);
+    if (settings_.smooth) sd_ = NewTable();
+    for (const std::vector<std::size_t>& fold : folds) {
+      LeaveOut(fold, settings_, own, sd_);
+      Table unwanted;
+      LeaveOut(fold, LinearLike(settings_), linear, unwanted);
     }
 
     std::vector<FieldValidation> results(own.size());
     for (std::size_t field = 0; field < own.size(); ++field) {
       const std::vector<double> errors = Errors(own, field), linear_errors = Errors(linear, field);
-      std::vector<double> tested, linear_tested;
+      std::vector<std::size_t> tested;
       for (std::size_t site = 0; site < places_.size(); ++site) {
         if (!inside_[site] || std::isnan(errors[site] + linear_errors[site])) continue;
-        tested.push_back(errors[site]);
-        linear_tested.push_back(linear_errors[site]);
+        tested.push_back(site);
       }
       if (tested.empty() && !failure_.ok()) {
         return absl::FailedPreconditionError(
@@ -56,7 +81,14 @@ class Validator {
         return absl::FailedPreconditionError(
             "no sample lies inside the hull of the others, so none can be predicted; add samples");
       }
-      results[field] = {std::ssize(tested), Summarise(tested), Summarise(linear_tested)};
+      results[field] = {std::ssize(tested), Summarise(Chosen(errors, tested)),
+                        Summarise(Chosen(linear_errors, tested))};
+      if (settings_.smooth) {
+        ScoreIntervals(Chosen(errors, tested), Chosen(sd_[field], tested), results[field]);
+      } else if (const SiteTriangulation* triangulated = group_.geometry->triangulated()) {
+        results[field].smooth_errors =
+            Summarise(Chosen(SmoothErrors(*triangulated, field, folds), tested));
+      }
     }
     if (worst_count > 0) ListWorst(own, worst_count, results);
     return results;
@@ -69,6 +101,30 @@ class Validator {
     return {group_.samples.size(), std::vector<double>(places_.size(), kNaN)};
   }
 
+  // Each run of sites along their curve is dealt among the folds, so few neighbours share one.
+  std::vector<std::vector<std::size_t>> DealFolds() const {
+    const std::size_t size = places_.size();
+    const std::size_t count =
+        size <= (settings_.smooth ? kFewSmoothSites : kFewSites) ? size : kFolds;
+    std::vector<std::vector<std::size_t>> folds(count);
+    for (std::size_t site = 0; site < size; ++site) {
+      folds[(site + Scramble(site / count) % count) % count].push_back(site);
+    }
+    return folds;
+  }
+
+  std::vector<double> SmoothErrors(const SiteTriangulation& triangulated, std::size_t field,
+                                   std::span<const std::vector<std::size_t>> folds) const {
+    const Standardised samples(group_.samples[field]->values);
+    const Array<double> predictions =
+        CrossKrige(triangulated.space(), triangulated.sites(), samples.values, folds, monitor_);
+    std::vector<double> errors(predictions.size());
+    for (std::size_t site = 0; site < errors.size(); ++site) {
+      errors[site] = (predictions[site] - samples.values[site]) * samples.spread;
+    }
+    return errors;
+  }
+
   std::vector<double> Errors(const Table& table, std::size_t field) const {
     std::vector<double> errors(places_.size());
     std::ranges::transform(table[field], group_.samples[field]->values, errors.begin(),
@@ -77,38 +133,42 @@ class Validator {
   }
 
   // Predicts some sites from the others. If those can't be fitted, as when they lie on a line, the
-  // sites stay untested.
-  void LeaveOut(std::span<const std::size_t> sites, const Settings& settings, Table& table) {
-    Array<Vec3> kept = places_, left_out;
-    for (const std::size_t site : sites) {
-      left_out.push_back(places_[site]);
-      kept[site].x = kNaN;
-    }
+  // sites stay untested. `sd` may be empty.
+  void LeaveOut(std::span<const std::size_t> sites, const Settings& settings, Table& table,
+                Table& sd) {
+    Array<Vec3> kept = places_;
+    for (const std::size_t site : sites) kept[site].x = kNaN;
     const auto geometry = group_.geometry->RebuildOn(kept, settings, monitor_);
     failure_.Update(geometry.status());
     if (!geometry.ok()) return;
+    Group rest{.geometry = *geometry};
     std::vector<FieldReport> reports(table.size());
-    std::vector<FieldToFit> fields;
-    for (std::size_t field = 0; field < table.size(); ++field) {
-      const SiteField& samples = *group_.samples[field];
+    std::vector<FieldReport*> its_reports;
+    for (const auto& samples : group_.samples) {
       std::span<const Vec3> gradients;
       if (settings.method->smoothness > 0 && (*geometry)->interpolates())
-        gradients = samples.gradients;
-      fields.push_back({std::make_shared<SiteField>(
-                            MergeRows(samples.values, gradients, **geometry, reports[field])),
-                        &reports[field]});
+        gradients = samples->gradients;
+      its_reports.push_back(&reports[rest.samples.size()]);
+      SiteField merged = MergeRows(samples->values, gradients, **geometry, *its_reports.back());
+      if (settings.smooth) CarryNoise(*samples, **geometry, merged);
+      rest.samples.push_back(std::make_shared<SiteField>(std::move(merged)));
     }
-    const auto fitted = (*geometry)->Fit(fields, settings, monitor_);
-    failure_.Update(fitted.status());
+    for (std::size_t j = 0; settings.has_covariates && j < group_.covariates.size(); ++j) {
+      FieldReport unwanted;
+      rest.covariates.push_back(std::make_shared<SiteField>(
+          MergeRows(group_.covariates[j]->values, {}, **geometry, unwanted)));
+    }
+    const absl::Status fitted = rest.Fit(settings, its_reports, monitor_);
+    failure_.Update(fitted);
     if (!fitted.ok()) return;
     // A site on the hull is outside the rest. It is kept out of the errors, but may still be an
     // outlier.
-    const Predictions predictions = Predict(**fitted, table.size(), left_out, settings.domain,
-                                            {.extrapolation = Extrapolation::kNearest}, monitor_);
+    const Predictions predictions = Predict(rest, settings, group_, sites, monitor_);
     for (std::size_t i = 0; i < sites.size(); ++i) {
       if (predictions.flags[i] != 0) inside_[sites[i]] = false;
       for (std::size_t field = 0; field < table.size(); ++field) {
         table[field][sites[i]] = predictions.values[field][i];
+        if (!sd.empty()) sd[field][sites[i]] = predictions.sd[field][i];
       }
     }
   }
@@ -134,8 +194,8 @@ class Validator {
     for (std::size_t field = 0; field < table.size(); ++field) {
       std::ranges::copy(Largest(Errors(table, field), suspect_count), std::back_inserter(suspects));
     }
-    Table again = NewTable();
-    LeaveOut(suspects, settings_, again);
+    Table again = NewTable(), unwanted;
+    LeaveOut(suspects, settings_, again, unwanted);
 
     std::vector<std::int64_t> first_row(places_.size());
     const auto site_of_row = group_.geometry->site_of_row();
@@ -161,6 +221,7 @@ class Validator {
   const Monitor& monitor_;
   Array<Vec3> places_;
   std::vector<bool> inside_;
+  Table sd_;              // Of the folds' predictions, with `smooth`.
   absl::Status failure_;  // Of the first fold that could not be fitted.
 };
 

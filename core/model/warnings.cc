@@ -86,9 +86,9 @@ std::string Count(std::int64_t count, const char* noun) {
 
 }  // namespace
 
-void FieldWarnings::AboutValues(std::span<const double> values, const Geometry& geometry,
-                                const FieldReport& report) {
-  const std::string field = absl::StrCat("field ", Quoted(report.name), ": ");
+void FieldWarnings::AboutCodes(std::span<const double> values, const char* kind,
+                               const FieldReport& report) {
+  const std::string field = absl::StrCat(kind, " ", Quoted(report.name), ": ");
   for (const double end : {report.range.min, report.range.max}) {
     if (!LooksLikeCode(end, values, report.range)) continue;
     const auto rows = RowsWhere(values.size(), [&](std::size_t row) { return values[row] == end; });
@@ -97,12 +97,16 @@ void FieldWarnings::AboutValues(std::span<const double> values, const Geometry& 
         " looks like a missing-data code; if it is, drop it with `missing_values=", Exact(end),
         "`"));
   }
+}
+
+void FieldWarnings::AboutRepeats(std::span<const double> values, const Geometry& geometry,
+                                 const FieldReport& report) {
   if (report.merged_count == 0) return;
   Interval worst;
   if (const auto rows = DisagreeingRows(values, geometry, worst); !rows.empty()) {
-    disagreements_.push_back(absl::StrCat(field, "values at one place disagree widely, as much as ",
-                                          worst.min, " against ", worst.max, ", in ",
-                                          NameRows(rows), "; check those rows"));
+    disagreements_.push_back(absl::StrCat(
+        "field ", Quoted(report.name), ": values at one place disagree widely, as much as ",
+        worst.min, " against ", worst.max, ", in ", NameRows(rows), "; check those rows"));
   }
 }
 

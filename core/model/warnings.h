@@ -13,10 +13,12 @@ namespace drape::core {
 // Gathers the warnings about many fields, so that the routine ones can't crowd out the grave.
 class FieldWarnings {
  public:
-  // Of values that look like a missing-data code, and of repeated places whose values disagree
-  // widely. `values` has one for each row, and `report` the counts from MergeRows.
-  void AboutValues(std::span<const double> values, const Geometry& geometry,
-                   const FieldReport& report);
+  // Of values that look like a missing-data code. `values` has one for each row, `kind` says whose
+  // they are, and `report` has the counts from MergeRows.
+  void AboutCodes(std::span<const double> values, const char* kind, const FieldReport& report);
+  // Of repeated places whose values disagree widely.
+  void AboutRepeats(std::span<const double> values, const Geometry& geometry,
+                    const FieldReport& report);
   // Of sites that nearly coincide but disagree. Most smooth elements carry the slope between such a
   // pair along its two needles, and spike there. `values` is by site.
   void AboutSpikes(std::span<const double> values, const Geometry& geometry,

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/base/array.h"
+#include "core/patch/error_patches.h"
 #include "core/patch/method.h"
 #include "core/space/block.h"
 
@@ -31,6 +32,7 @@ struct Patches {
   // A record for each triangle: the shape, the constant's ordinates if normalised, and then each
   // field's ordinates. So a query finds all that it needs in one run of memory.
   Array<double> records;
+  std::vector<ErrorPatches> errors;  // Empty, or one for each field.
 
   std::size_t unit_start() const { return method->shape_count; }
   std::size_t field_start(std::size_t field) const {

@@ -60,4 +60,13 @@ void NearestPoints::Nearest(const Vec3& to, std::size_t count,
   indices.assign(found.begin(), found.end());
 }
 
+std::size_t NearestPoints::Nearest(const Vec3& to, std::span<Hit> hits) const {
+  std::array<std::uint32_t, kMostHits> found;
+  std::array<double, kMostHits> squares;
+  const std::size_t count = tree_->Search(to, hits.size(), found.data(), squares.data());
+  for (std::size_t i = 0; i < count; ++i)
+    hits[i] = {static_cast<std::int32_t>(found[i]), squares[i]};
+  return count;
+}
+
 }  // namespace drape::core

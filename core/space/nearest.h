@@ -30,6 +30,9 @@ class NearestPoints {
   Hit Nearest(const Vec3& to) const;
   // The `count` nearest, or all if there are fewer; the nearest first.
   void Nearest(const Vec3& to, std::size_t count, std::vector<std::int32_t>& indices) const;
+  // The same, into as many of at most kMostHits hits as there are points. Returns their number.
+  static constexpr std::size_t kMostHits = 16;
+  std::size_t Nearest(const Vec3& to, std::span<Hit> hits) const;
 
  private:
   struct Tree;

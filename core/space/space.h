@@ -41,6 +41,22 @@ struct Space {
   }
 };
 
+// On the sphere its radius is a chord.
+struct Disc {
+  Vec3 center;
+  double radius;
+};
+
+// The disc about some points' centroid that holds them all.
+inline Disc DiscAround(const Space& space, std::span<const Vec3> points) {
+  Vec3 sum{0, 0, 0};
+  for (const Vec3& point : points) sum += point - points.front();
+  Disc disc{points.front() + sum * (1.0 / static_cast<double>(points.size())), 0};
+  if (space.curved()) disc.center = Norm(disc.center) > 0 ? Unit(disc.center) : points.front();
+  for (const Vec3& point : points) disc.radius = std::max(disc.radius, Norm(point - disc.center));
+  return disc;
+}
+
 // The stereographic projection stretches a point's offset by 1 / (1 - chord^2 / 4). This is the
 // least denominator allowed, which takes effect 139 degrees from the origin.
 inline constexpr double kLeastStereographicDepth = 0.125;

@@ -34,7 +34,8 @@ void BodyFields::Evaluate(const PointsView& points, const QueryOptions& options,
   }
 }
 
-std::vector<FieldIntegral> BodyFields::Integrate(const Monitor& monitor) const {
+std::vector<FieldIntegral> BodyFields::Integrate(const Integrand& integrand,
+                                                 const Monitor& monitor) const {
   const auto density = [this](const PointsView& directions, BlockColumn& weights) {
     const Radii radii(radius_, directions);
     for (std::size_t i = 0; i < directions.size(); ++i) {
@@ -42,7 +43,17 @@ std::vector<FieldIntegral> BodyFields::Integrate(const Monitor& monitor) const {
       weights[i] *= rho * std::sqrt(rho * rho + SquaredNorm(radii.gradient[i]));
     }
   };
-  return fields_->Integrate(density, monitor);
+  // A query takes the point on a body that lies in the same direction from its centre.
+  const auto about_center = [&](const PointsView& directions, std::size_t field,
+                                std::span<double> values) {
+    BlockVectors points;
+    const double reach = 1 + Norm(center_);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      points.Set(i, center_ + Vec3{directions.x[i], directions.y[i], directions.z[i]} * reach);
+    }
+    integrand(points.First(values.size()), field, values);
+  };
+  return fields_->Integrate(density, integrand ? about_center : Integrand(), monitor);
 }
 
 }  // namespace drape::core

@@ -26,7 +26,8 @@ class BodyFields final : public FittedFields {
   // A query in longitude and latitude is answered as on the unit sphere of directions.
   void Evaluate(const PointsView& points, const QueryOptions& options,
                 std::span<const FieldOutput> outputs, std::uint8_t* flags) const override;
-  std::vector<FieldIntegral> Integrate(const Monitor& monitor) const override;
+  std::vector<FieldIntegral> Integrate(const Integrand& integrand,
+                                       const Monitor& monitor) const override;
   void Save(const Saver& saver) const override { fields_->Save(saver); }
   std::int64_t bytes() const override { return fields_->bytes(); }
 

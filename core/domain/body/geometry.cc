@@ -64,7 +64,8 @@ Settings RadiusSettings(const Settings& settings) {
           .method = cubic,
           .estimator = &kAdaptiveEstimator,
           .blend_exponent = cubic->least_blend_exponent,
-          .vertex_count = settings.vertex_count};
+          .vertex_count = settings.vertex_count,
+          .smooth = settings.smooth};
 }
 
 class BodyGeometry final : public Geometry {
@@ -105,6 +106,7 @@ class BodyGeometry final : public Geometry {
       report.warnings.push_back("in places " + NotStarShaped(center, steep_share));
     }
   }
+  const SiteTriangulation* triangulated() const override { return sphere->triangulated(); }
   Points Sites() const override { return sphere->Sites(); }
   absl::StatusOr<std::shared_ptr<const Geometry>> RebuildOn(std::span<const Vec3> places,
                                                             const Settings& settings,

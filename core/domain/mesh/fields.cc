@@ -91,7 +91,8 @@ class MeshFields final : public FittedFields {
     }
   }
 
-  std::vector<FieldIntegral> Integrate(const Monitor& monitor) const override {
+  std::vector<FieldIntegral> Integrate(const Integrand& /*integrand*/,
+                                       const Monitor& monitor) const override {
     const std::vector<QuadratureNode> rule = TriangleRule(DivisionsFor(mesh_.faces.size()));
     const auto add = [&](std::size_t begin, std::size_t end, std::span<FieldIntegral> sums) {
       for (auto face = static_cast<std::int32_t>(begin); std::cmp_less(face, end); ++face) {

@@ -11,6 +11,7 @@ namespace {
 constexpr Interval kAllLongitudes{-180, 180};
 
 bool Covers(const SiteTriangulation& triangulated, const Vec3& point) {
+  if (const Hull* hull = triangulated.hull()) return hull->Contains(point);
   PointBlock block;
   LocatedBlock located;
   block.count = 1;
@@ -20,9 +21,9 @@ bool Covers(const SiteTriangulation& triangulated, const Vec3& point) {
 
 // What is left of the circle without the widest gap between the boundary's points. A boundary that
 // goes round a pole has no gap of half a turn.
-Interval LongitudesOf(const Boundary& boundary) {
+Interval LongitudesOf(std::span<const Vec3> boundary) {
   std::vector<double> longitudes;
-  for (const Vec3& p : boundary.points()) {
+  for (const Vec3& p : boundary) {
     if (p.x != 0 || p.y != 0) longitudes.push_back(LonLatOf(p).x);
   }
   if (longitudes.empty()) return kAllLongitudes;
@@ -40,13 +41,16 @@ Interval LongitudesOf(const Boundary& boundary) {
 
 Extent ExtentOf(const SiteTriangulation& triangulated) {
   const Space& space = triangulated.space();
+  const Hull* hull = triangulated.hull();
+  const std::span<const Vec3> boundary =
+      hull != nullptr ? hull->corners() : triangulated.locator().boundary().points();
   if (!space.curved()) {
     Box box;
-    for (const Vec3& p : triangulated.locator().boundary().points()) box.Add(space.ToPlace(p));
+    for (const Vec3& p : boundary) box.Add(space.ToPlace(p));
     return {.x = Interval{box.low.x, box.high.x}, .y = Interval{box.low.y, box.high.y}};
   }
-  const auto [south, north] = std::ranges::minmax(triangulated.unsplit_vertices(), {}, &Vec3::z);
-  const Boundary& boundary = triangulated.locator().boundary();
+  const auto [south, north] = std::ranges::minmax(
+      hull != nullptr ? triangulated.sites() : triangulated.unsplit_vertices(), {}, &Vec3::z);
   Extent extent{.lon = LongitudesOf(boundary),
                 .lat = Interval{LonLatOf(south).y, LonLatOf(north).y}};
   if (Covers(triangulated, {0, 0, -1})) extent.lat->min = -90;

@@ -1,5 +1,6 @@
 #include "core/domain/plane_sphere/extrapolate.h"
 
+#include <optional>
 #include <vector>
 
 namespace drape::core {
@@ -8,7 +9,8 @@ namespace {
 // How a point x lies to its foot p.
 struct Approach {
   std::size_t index;  // In the block.
-  EdgePoint foot;
+  Hull::Foot foot;
+  std::optional<EdgePoint> edge;  // The same point, if the triangles end at the hull.
   bool at_corner;  // Then p stays put as x moves. Otherwise it slides along its edge.
   double distance;
   Vec3 outward, sideways;  // Unit vectors at p. `sideways` is a tangent at x too.
@@ -18,18 +20,23 @@ struct Approach {
 Approach ApproachOf(const SiteTriangulation& triangulated, std::size_t index, const Vec3& x,
                     std::int32_t triangle) {
   const Triangulation& triangulation = triangulated.triangulation();
-  const EdgePoint foot = triangulated.locator().boundary().NearestTo(x, triangle);
-  const Vec3 p = foot.Position(triangulation), normal = triangulation.space.Normal(p),
+  std::optional<EdgePoint> edge;
+  Hull::Foot foot{};
+  if (const Hull* hull = triangulated.hull()) {
+    foot = hull->NearestTo(x);
+  } else {
+    edge = triangulated.locator().boundary().NearestTo(x, triangle);
+    foot = {triangulation.Corner(edge->triangle, Next(edge->edge)),
+            triangulation.Corner(edge->triangle, Previous(edge->edge)), edge->along};
+  }
+  const Vec3 p = foot.Position(triangulation.space), normal = triangulation.space.Normal(p),
              away = Tangential(x - p, normal);
   const bool at_corner = (foot.along == 0 || foot.along == 1) && SquaredNorm(away) > 0;
-  const Vec3 outward =
-      at_corner ? Unit(away)
-                : triangulation.space.Left(triangulation.Corner(foot.triangle, Previous(foot.edge)),
-                                           triangulation.Corner(foot.triangle, Next(foot.edge)));
+  const Vec3 outward = at_corner ? Unit(away) : triangulation.space.Left(foot.to, foot.from);
   const double r = triangulation.space.Arc(Norm(x - p));
   const Vec3 onward =
       triangulation.space.curved() ? outward * std::cos(r) - p * std::sin(r) : outward;
-  return {index, foot, at_corner, r, outward, Cross(normal, outward), onward};
+  return {index, foot, edge, at_corner, r, outward, Cross(normal, outward), onward};
 }
 
 // The feet, each moved along its edge by a share of the edge's length.
@@ -37,15 +44,17 @@ struct Feet {
   Feet(const SiteTriangulation& triangulated, std::span<const Approach> approaches, double shift) {
     located.count = block.count = approaches.size();
     for (std::size_t i = 0; i < approaches.size(); ++i) {
-      EdgePoint foot = approaches[i].foot;
+      Hull::Foot foot = approaches[i].foot;
       foot.along = std::clamp(foot.along + shift, 0.0, 1.0);
-      const Coordinates b = foot.Coordinates(triangulated.triangulation());
-      located.triangle[i] = foot.triangle;
-      for (int corner = 0; corner < 3; ++corner) located.b[corner][i] = b[corner];
-      block.points.Set(i, foot.Position(triangulated.triangulation()));
+      block.points.Set(i, foot.Position(triangulated.space()));
       block.directions[0].Set(i, approaches[i].outward);
       block.directions[1].Set(i, approaches[i].sideways);
+      if (const auto& edge = approaches[i].edge) {
+        EdgePoint{edge->triangle, edge->edge, foot.along}.Place(triangulated.triangulation(), i,
+                                                                located);
+      }
     }
+    if (triangulated.hull() != nullptr) triangulated.locator().Locate(block, located);
     triangulated.locator().Complete(located);
     triangulated.locator().Differentiate(block, located);
   }
@@ -79,12 +88,10 @@ double SidewaysSlope(const Approach& approach, std::span<const Feet> feet, std::
 
 void Extrapolate(const SiteTriangulation& triangulated, const Patches& patches,
                  const PointBlock& block, const LocatedBlock& located, const QueryOptions& options,
-                 std::span<const PatchOutput> outputs, std::span<bool> done) {
+                 std::span<const PatchOutput> outputs, std::span<const bool> marked) {
   std::vector<Approach> approaches;
   for (std::size_t i = 0; i < block.count; ++i) {
-    // The second test fails for NaN, and for a point so far off that its products would overflow.
-    done[i] = std::isnan(located.b[0][i]) && SquaredNorm(block.points[i]) < 1e200;
-    if (done[i])
+    if (marked[i])
       approaches.push_back(ApproachOf(triangulated, i, block.points[i], located.triangle[i]));
   }
   if (approaches.empty()) return;

@@ -13,9 +13,9 @@
 
 namespace drape::core {
 
-// Overwrites the outputs at the points of the block that lie outside, and marks them in `done`.
+// Overwrites the outputs at the marked points of the block, which lie outside.
 void Extrapolate(const SiteTriangulation& triangulated, const Patches& patches,
                  const PointBlock& block, const LocatedBlock& located, const QueryOptions& options,
-                 std::span<const PatchOutput> outputs, std::span<bool> done);
+                 std::span<const PatchOutput> outputs, std::span<const bool> marked);
 
 }  // namespace drape::core

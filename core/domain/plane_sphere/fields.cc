@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "absl/container/inlined_vector.h"
+#include "absl/strings/str_cat.h"
 #include "core/domain/plane_sphere/extrapolate.h"
 #include "core/space/lift.h"
 
@@ -49,7 +50,7 @@ void PlaneSphereFields::Evaluate(const PointsView& points, const QueryOptions& o
   PointBlock block;
   LocatedBlock located;
   Lift(triangulated_.space(), points, step, block);
-  const std::size_t outside_count = locator.Locate(block, located);
+  const Outside outside = Locate(block, options, located);
 
   absl::InlinedVector<PatchOutput, 8> columns;
   for (const FieldOutput& o : outputs) {
@@ -57,42 +58,94 @@ void PlaneSphereFields::Evaluate(const PointsView& points, const QueryOptions& o
         {o.field,
          {o.values, o.gradient[0], o.gradient[1], o.hessian[0], o.hessian[1], o.hessian[2]}});
   }
-  PointMarks extrapolated{}, masked{};
   if (patches_.method->ordinates == nullptr) {
-    EvaluateNearest(block, located, options, columns, extrapolated);
+    EvaluateNearest(block, outside, order, columns);
   } else {
     locator.Complete(located);
     if (order > 0) locator.Differentiate(block, located);
     EvaluatePatches(patches_, located, order, columns);
-    if (outside_count > 0 && options.extrapolation != Extrapolation::kNone) {
-      Extrapolate(triangulated_, patches_, block, located, options, columns, extrapolated);
+    for (const FieldOutput& output : outputs) {
+      if (options.errors)
+        EvaluateErrors(patches_.errors[output.field], located, output.se, output.sd);
     }
-    if (settings_.bounded()) RemoveRounding(block.count, columns);
+    if (outside.any) ExtrapolateFromHull(block, located, outside, options, columns, outputs);
+    if (settings_.bounds_patches()) RemoveRounding(block.count, columns);
   }
+  PointMarks masked{};
   if (options.max_gap) MaskGaps(block, located, options, columns, masked);
   if (order > 0 && !points.z.empty()) {
     for (const FieldOutput& output : outputs) ToCartesian(block, step, order, output);
   }
 
-  for (std::size_t i = 0; (outside_count > 0 || options.max_gap) && i < block.count; ++i) {
-    if (masked[i] || (std::isnan(located.b[0][i]) && !extrapolated[i])) {
+  for (std::size_t i = 0; (outside.any || options.max_gap) && i < block.count; ++i) {
+    if (masked[i] || (outside.of[i] && !outside.extrapolated[i])) {
       flags[i] |= kOutside;
-    } else if (extrapolated[i]) {
+      for (const FieldOutput& output : outputs) {
+        if (options.errors) output.se[i] = output.sd[i] = kNaN;
+      }
+    } else if (outside.extrapolated[i]) {
       flags[i] |= kExtrapolated;
     }
   }
 }
 
-void PlaneSphereFields::EvaluateNearest(const PointBlock& block, const LocatedBlock& located,
-                                        const QueryOptions& options,
-                                        std::span<const PatchOutput> outputs,
-                                        PointMarks& extrapolated) const {
+PlaneSphereFields::Outside PlaneSphereFields::Locate(const PointBlock& block,
+                                                     const QueryOptions& options,
+                                                     LocatedBlock& located) const {
+  const Hull* hull = triangulated_.hull();
+  Outside outside;
+  if (triangulated_.locator().Locate(block, located) == 0 && hull == nullptr) return outside;
+  // Beyond this, the products of an extrapolation would overflow.
+  const double greatest_square = patches_.method->ordinates == nullptr ? kInfinity : 1e200;
   for (std::size_t i = 0; i < block.count; ++i) {
-    const bool outside = std::isnan(located.b[0][i]);
-    extrapolated[i] = outside && options.extrapolation != Extrapolation::kNone &&
-                      std::isfinite(SquaredNorm(block.points[i]));
-    const bool has_value = !outside || extrapolated[i];
-    SetPoint(outputs, i, options.derivative_order, has_value ? 0 : kNaN);
+    const Vec3 point = block.points[i];
+    const bool uncovered = std::isnan(located.b[0][i]);
+    if (!uncovered && (triangulated_.IsWithinHull(located.triangle[i]) || hull->Contains(point)))
+      continue;
+    outside.any = outside.of[i] = true;
+    outside.extrapolated[i] =
+        options.extrapolation != Extrapolation::kNone && SquaredNorm(point) < greatest_square;
+    if (!outside.extrapolated[i]) {
+      located.b[0][i] = kNaN;
+    } else if (uncovered && hull != nullptr) {
+      // The field has levelled off long before the triangles end.
+      triangulated_.locator()
+          .boundary()
+          .NearestTo(point, located.triangle[i])
+          .Place(triangulated_.triangulation(), i, located);
+    }
+  }
+  return outside;
+}
+
+// The errors are those of the smooth continuation, so another one's distance from that adds to
+// them.
+void PlaneSphereFields::ExtrapolateFromHull(const PointBlock& block, const LocatedBlock& located,
+                                            const Outside& outside, const QueryOptions& options,
+                                            std::span<const PatchOutput> columns,
+                                            std::span<const FieldOutput> outputs) const {
+  if (options.extrapolation == Extrapolation::kNone ||
+      options.extrapolation == Extrapolation::kSmooth)
+    return;
+  std::vector<BlockColumn> smooth(options.errors ? outputs.size() : 0);
+  for (std::size_t f = 0; f < smooth.size(); ++f)
+    std::copy_n(outputs[f].values, block.count, smooth[f].data());
+  Extrapolate(triangulated_, patches_, block, located, options, columns, outside.extrapolated);
+  for (std::size_t f = 0; f < smooth.size(); ++f) {
+    for (std::size_t i = 0; i < block.count; ++i) {
+      if (!outside.extrapolated[i]) continue;
+      for (double* error : {outputs[f].se, outputs[f].sd}) {
+        error[i] = std::hypot(error[i], outputs[f].values[i] - smooth[f][i]);
+      }
+    }
+  }
+}
+
+void PlaneSphereFields::EvaluateNearest(const PointBlock& block, const Outside& outside, int order,
+                                        std::span<const PatchOutput> outputs) const {
+  for (std::size_t i = 0; i < block.count; ++i) {
+    const bool has_value = !outside.of[i] || outside.extrapolated[i];
+    SetPoint(outputs, i, order, has_value ? 0 : kNaN);
     if (!has_value) continue;
     const std::int32_t site = triangulated_.nearest_sites().Nearest(block.points[i]).index;
     for (const PatchOutput& output : outputs) {
@@ -150,6 +203,17 @@ void PlaneSphereFields::RemoveRounding(std::size_t count,
 void PlaneSphereFields::Save(const Saver& saver) const {
   saver.List("levels", patches_.levels);
   saver.List("patches", patches_.records);
+  for (std::size_t i = 0; i < patches_.errors.size(); ++i) {
+    const Saver within = saver.Within(absl::StrCat("errors", i));
+    within.One("unit", patches_.errors[i].unit);
+    within.List("patches", patches_.errors[i].records);
+  }
+}
+
+std::int64_t PlaneSphereFields::bytes() const {
+  std::int64_t bytes = BytesOf(patches_.records, patches_.levels);
+  for (const ErrorPatches& errors : patches_.errors) bytes += BytesOf(errors.records);
+  return bytes;
 }
 
 }  // namespace drape::core

@@ -22,25 +22,37 @@ class PlaneSphereFields final : public FittedFields {
 
   void Evaluate(const PointsView& points, const QueryOptions& options,
                 std::span<const FieldOutput> outputs, std::uint8_t* flags) const override;
-  std::vector<FieldIntegral> Integrate(const Monitor& monitor) const override;
+  std::vector<FieldIntegral> Integrate(const Integrand& integrand,
+                                       const Monitor& monitor) const override;
   void Save(const Saver& saver) const override;
-  std::int64_t bytes() const override { return BytesOf(patches_.records, patches_.levels); }
+  std::int64_t bytes() const override;
 
   // Multiplies each point's weight by the area there for each unit of area on the sphere.
   using Density = std::function<void(const PointsView& directions, BlockColumn& weights)>;
-  std::vector<FieldIntegral> Integrate(const Density& density, const Monitor& monitor) const;
+  std::vector<FieldIntegral> Integrate(const Density& density, const Integrand& integrand,
+                                       const Monitor& monitor) const;
 
  private:
   using PointMarks = std::array<bool, kBlockSize>;
 
-  void EvaluateNearest(const PointBlock& block, const LocatedBlock& located,
-                       const QueryOptions& options, std::span<const PatchOutput> outputs,
-                       PointMarks& extrapolated) const;
+  // Which points of a block lie outside the hull, and which of those get a value all the same.
+  struct Outside {
+    bool any = false;
+    PointMarks of{}, extrapolated{};
+  };
+
+  Outside Locate(const PointBlock& block, const QueryOptions& options, LocatedBlock& located) const;
+  void EvaluateNearest(const PointBlock& block, const Outside& outside, int order,
+                       std::span<const PatchOutput> outputs) const;
+  void ExtrapolateFromHull(const PointBlock& block, const LocatedBlock& located,
+                           const Outside& outside, const QueryOptions& options,
+                           std::span<const PatchOutput> columns,
+                           std::span<const FieldOutput> outputs) const;
   void MaskGaps(const PointBlock& block, const LocatedBlock& located, const QueryOptions& options,
                 std::span<const PatchOutput> outputs, PointMarks& masked) const;
   void RemoveRounding(std::size_t count, std::span<const PatchOutput> outputs) const;
   void AddIntegrals(std::size_t begin, std::size_t end, const Density& density,
-                    std::span<FieldIntegral> sums) const;
+                    const Integrand& integrand, std::span<FieldIntegral> sums) const;
 
   const SiteTriangulation& triangulated_;
   Settings settings_;

@@ -1,9 +1,12 @@
 #include "core/domain/plane_sphere/fit.h"
 
+#include <numbers>
+
 #include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/estimate/adaptive/adaptive.h"
 #include "core/estimate/elements.h"
+#include "core/estimate/kriging/smooth.h"
 #include "core/estimate/two_stage/two_stage.h"
 
 namespace drape::core {
@@ -61,13 +64,23 @@ Array<Vec3> KnownGradients(const SiteField& samples, const Space& space, const L
 }
 
 std::optional<Interval> BoundsOf(const Settings& settings, const Level& level) {
-  if (!settings.bounded()) return std::nullopt;
+  if (!settings.bounds_patches()) return std::nullopt;
   return Interval{Levelled(settings.min_value, level), Levelled(settings.max_value, level)};
+}
+
+SmoothingReport InUserUnits(SmoothingReport learnt, const Level& level, const Space& space,
+                            const Settings& settings) {
+  learnt.noise *= level.scale;
+  learnt.range = space.curved()
+                     ? space.Arc(learnt.range) * settings.radius.value_or(180 / std::numbers::pi)
+                     : learnt.range / space.scale.x;
+  return learnt;
 }
 
 }  // namespace
 
 const Estimator& EstimatorFor(const Settings& settings) {
+  if (settings.smooth) return kKrigingEstimator;
   if (settings.vertex_count) return kTwoStageEstimator;
   return settings.estimator != nullptr ? *settings.estimator : kAdaptiveEstimator;
 }
@@ -108,12 +121,18 @@ absl::StatusOr<Patches> PatchFitter::Fit(std::span<const FieldToFit> fields,
                                   .interior = settings.interior,
                                   .as_published = settings.as_published,
                                   .known_gradients = known,
-                                  .bounds = BoundsOf(settings, level)};
+                                  .bounds = BoundsOf(settings, level),
+                                  .noise = samples.Evidence(level.scale)};
     DRAPE_ASSIGN_OR_RETURN(data, EstimateVertexData(request, std::move(values), monitor));
     if (i + 1 == fields.size() && !keep_caches) DropFitCaches();
 
     BeginStage(monitor, "building");
     BuildPatches(request, data, i, patches, monitor);
+    if (request.estimator.gives_errors) {
+      data.errors.unit *= level.scale;
+      patches.errors.push_back(std::move(data.errors));
+      fields[i].report->smoothing = InUserUnits(*data.learnt, level, space, settings);
+    }
     fields[i].report->fallback_edge_count = fallback_edges;
     if (request.estimator.chosen_by_name && method.smoothness > 0 &&
         !(all_known && settings.as_published)) {

@@ -10,10 +10,12 @@ namespace drape::core {
 namespace {
 
 TriangulationOptions OptionsFor(const Settings& settings) {
-  return {.curved = settings.domain != Domain::kPlane,
-          .rescale = settings.rescale,
-          .split_hull = settings.method->smoothness > 0 && !settings.as_published,
-          .vertex_count = settings.vertex_count};
+  return {
+      .curved = settings.domain != Domain::kPlane,
+      .rescale = settings.rescale,
+      .split_hull = settings.method->smoothness > 0 && !settings.as_published && !settings.smooth,
+      .vertex_count = settings.vertex_count,
+      .beyond_hull = EstimatorFor(settings).gives_errors};
 }
 
 }  // namespace
@@ -95,6 +97,15 @@ absl::StatusOr<std::unique_ptr<const FittedFields>> PlaneSphereGeometry::Restore
       patches.records.size() !=
           triangulated_.triangulation().triangles.size() * patches.record_size()) {
     return Damaged("its patches do not match its triangles");
+  }
+  patches.errors.resize(EstimatorFor(settings).gives_errors ? fields.size() : 0);
+  for (std::size_t i = 0; i < patches.errors.size(); ++i) {
+    const Loader within = loader.Within(absl::StrCat("errors", i));
+    DRAPE_RETURN_IF_ERROR(within.One("unit", patches.errors[i].unit));
+    DRAPE_RETURN_IF_ERROR(within.List("patches", patches.errors[i].records));
+    if (patches.errors[i].records.size() != triangulated_.triangulation().triangles.size()) {
+      return Damaged("its errors do not match its triangles");
+    }
   }
   return std::make_unique<PlaneSphereFields>(triangulated_, settings, std::move(patches),
                                              std::vector(fields.begin(), fields.end()));

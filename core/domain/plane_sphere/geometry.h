@@ -44,6 +44,7 @@ class PlaneSphereGeometry final : public Geometry {
 
   void Describe(FitReport& report) const override;
   Points Sites() const override;
+  const SiteTriangulation* triangulated() const override { return &triangulated_; }
   absl::StatusOr<std::shared_ptr<const Geometry>> RebuildOn(std::span<const Vec3> places,
                                                             const Settings& settings,
                                                             const Monitor& monitor) const override {

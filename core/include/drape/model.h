@@ -30,6 +30,22 @@ struct FieldOutput {
   std::array<double*, 3> gradient{};
   // xx, xy, yy (or east-east, east-north, north-north), then with x, y, z also xz, yz, zz.
   std::array<double*, 6> hessian{};
+  // If the query asks for errors: the field's standard error, and that of a new sample.
+  double* se = nullptr;
+  double* sd = nullptr;
+};
+
+class Model;
+
+// Where a query takes one of a model's covariates from: a column, or a field of another model.
+struct Covariate {
+  std::string name;
+  // One for each point. A gradient needs the covariate's too, in the order of FieldOutput's.
+  std::span<const double> values;
+  std::array<std::span<const double>, 3> gradient{};
+  // Or else these. That model is not extrapolated, and may have no covariates of its own.
+  std::shared_ptr<const Model> model;
+  std::size_t field = 0;
 };
 
 // Bits that say what became of a point, in one field or more.
@@ -39,7 +55,7 @@ inline constexpr std::uint8_t kExtrapolated = 2;  // Outside the data, but given
 // Fields through scattered samples. With a smooth method and default options:
 //
 //  (1) Each field takes its samples' values at their places, up to rounding. Rows at one place
-//      count as their mean. A two-stage fit approximates instead.
+//      count as their mean. A fit with `smooth` or `vertex_count` approximates instead.
 //  (2) Value and gradient are continuous over the samples' hull. On a mesh the value is, and the
 //      gradient's jump shrinks with the mesh.
 //  (3) Constants are reproduced, and linear fields on the plane.
@@ -79,10 +95,11 @@ class Model {
   // Fills `outputs`, and `flags` unless it is empty, for each point. A point outside the data or
   // with an impossible coordinate gets NaN. Fails as kInvalidArgument, before it writes anything,
   // if the columns or the options don't suit the model; so a batch of no points checks the options.
-  // A sphere or a sphere-like body answers in `lon, lat` and in `x, y, z` alike.
+  // A sphere or a sphere-like body answers in `lon, lat` and in `x, y, z` alike. A model with
+  // covariates needs each of them once, and gives NaN where one is not finite.
   absl::Status Evaluate(const PointsView& points, const QueryOptions& options,
-                        std::span<const FieldOutput> outputs,
-                        std::span<std::uint8_t> flags = {}) const;
+                        std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags = {},
+                        std::span<const Covariate> covariates = {}) const;
 
   // A warning, naming the unit in force, if max_gap is below the usual spacing of the samples of
   // one of `fields` and blanks over nine tenths of the points that would have a value without it.
@@ -92,8 +109,10 @@ class Model {
                                                         const QueryOptions& options,
                                                         std::span<const std::size_t> fields) const;
 
-  // One entry for each field.
-  absl::StatusOr<std::vector<FieldIntegral>> Integrate(const Monitor& monitor = {}) const;
+  // One entry for each field. Covariates must come from models, and the integrals are then over
+  // the part that those cover.
+  absl::StatusOr<std::vector<FieldIntegral>> Integrate(
+      const Monitor& monitor = {}, std::span<const Covariate> covariates = {}) const;
 
   // Leaves each sample out once, in folds, and predicts it from the others. One entry for each
   // field. It needs the memory of a fit, and the time of about ten.
@@ -115,9 +134,11 @@ class Model {
 
 // An upper bound on the memory that a fit holds at any moment, its Samples included.
 // `triangulation_count` is the number of distinct sets of rows that the fields have values in.
+// Where a sigma or a covariate implies `smooth`, the options must say so.
 struct FitSize {
   std::int64_t row_count = 0, field_count = 1, triangulation_count = 1, mesh_face_count = 0;
   Domain domain = Domain::kPlane;
+  std::int64_t covariate_count = 0;
 };
 std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options);
 

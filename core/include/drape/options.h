@@ -38,6 +38,7 @@ struct FitOptions {
   bool skip_invalid = false;
   std::optional<double> max_distance;
   DistanceUnit radius_unit = DistanceUnit::kUnspecified;
+  bool smooth = false;
 };
 
 // Lets a caller watch and stop long work. Either function may be empty.
@@ -48,7 +49,7 @@ struct Monitor {
   std::function<void(std::string_view stage)> on_stage;
 };
 
-enum class Extrapolation : std::uint8_t { kNone, kNearest, kLinear };
+enum class Extrapolation : std::uint8_t { kNone, kNearest, kLinear, kSmooth };
 
 struct QueryOptions {
   // 0 for values, 1 for gradients too, 2 for second derivatives as well.
@@ -57,6 +58,7 @@ struct QueryOptions {
   std::optional<double> max_gap;
   std::optional<double> max_distance;
   DistanceUnit max_gap_unit = DistanceUnit::kUnspecified;
+  bool errors = false;
 };
 
 }  // namespace drape

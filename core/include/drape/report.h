@@ -20,6 +20,16 @@ struct Extent {
   std::optional<Interval> x, y, z, lon, lat;
 };
 
+struct CovariateSlope {
+  std::string name;
+  double slope = 0, standard_error = 0;
+};
+
+struct SmoothingReport {
+  double noise = 0, range = 0, smoothness = 0;
+  std::vector<CovariateSlope> covariates;
+};
+
 struct FieldReport {
   std::string name;
   std::int64_t used_count = 0, skipped_count = 0, merged_count = 0;
@@ -27,6 +37,7 @@ struct FieldReport {
   std::string estimator;
   std::int64_t fallback_edge_count = 0;
   std::optional<double> residual_rms, residual_max;
+  std::optional<SmoothingReport> smoothing;
 };
 
 struct MeshReport {
@@ -66,6 +77,8 @@ struct FieldValidation {
   std::int64_t tested_count = 0;
   ErrorSummary errors, linear_errors;
   std::vector<Misfit> worst;
+  std::optional<double> coverage, crps;
+  std::optional<ErrorSummary> smooth_errors;
 };
 
 }  // namespace drape

@@ -43,6 +43,8 @@ struct Field {
   std::vector<double> values;
   // Known derivatives, in the coordinates of the places. Empty, or NaN in the rows without any.
   std::vector<double> dx, dy, dz, east, north;
+  // Empty, or each value's known standard error. It implies FitOptions::smooth.
+  std::vector<double> sigma;
 };
 
 struct Mesh {
@@ -56,6 +58,8 @@ struct Samples {
   Points points;
   std::vector<Field> fields;
   std::optional<Mesh> mesh;
+  // Names and values of quantities that explain part of every field. They imply FitOptions::smooth.
+  std::vector<Field> covariates;
 };
 
 }  // namespace drape

@@ -1,0 +1,259 @@
+#include "core/estimate/kriging/blend.h"
+
+#include <memory>
+#include <numeric>
+
+#include "core/base/parallel.h"
+#include "core/triangulation/refinement.h"
+
+namespace drape::core {
+namespace {
+
+// Boxes around runs of vertices with their nodes, in a binary tree. Vertices follow a space-filling
+// curve, so the boxes are small.
+class NodeFinder {
+ public:
+  NodeFinder(const Nodes& nodes, const Monitor& monitor)
+      : nodes_(nodes),
+        vertex_count_(nodes.triangulation().points.size()),
+        run_count_(std::bit_ceil(vertex_count_ / kRun + 1)),
+        boxes_(2 * run_count_, Box()) {
+    ForEach(run_count_, monitor, [&](std::size_t run) {
+      VisitRun(run, [&](std::size_t /*vertex*/, std::size_t /*node*/, const Vec3& point) {
+        boxes_[run_count_ + run].Add(point);
+      });
+    });
+    for (std::size_t i = run_count_ - 1; i > 0; --i) {
+      for (const Box& child : {boxes_[2 * i], boxes_[2 * i + 1]}) {
+        if (child.low.x > child.high.x) continue;
+        boxes_[i].Add(child.low);
+        boxes_[i].Add(child.high);
+      }
+    }
+  }
+
+  // Calls visit(vertex, node, position) for each node inside the disc.
+  template <class Visit>
+  void Within(const Disc& disc, const Visit& visit, std::size_t box = 1) const {
+    const Vec3 below = boxes_[box].low - disc.center, above = disc.center - boxes_[box].high;
+    const Vec3 gap{std::max({0.0, below.x, above.x}), std::max({0.0, below.y, above.y}),
+                   std::max({0.0, below.z, above.z})};
+    const double square = disc.radius * disc.radius;
+    if (SquaredNorm(gap) >= square) return;
+    if (box < run_count_) {
+      Within(disc, visit, 2 * box);
+      return Within(disc, visit, 2 * box + 1);
+    }
+    VisitRun(box - run_count_, [&](std::size_t vertex, std::size_t node, const Vec3& point) {
+      if (SquaredNorm(point - disc.center) < square) visit(vertex, node, point);
+    });
+  }
+
+ private:
+  static constexpr std::size_t kRun = 4;
+
+  template <class Visit>
+  void VisitRun(std::size_t run, const Visit& visit) const {
+    for (std::size_t v = run * kRun; v < std::min(vertex_count_, (run + 1) * kRun); ++v) {
+      for (std::size_t node = nodes_.OfVertex(v); node < nodes_.OfVertex(v + 1); ++node) {
+        visit(v, node, nodes_.Position(v, node));
+      }
+    }
+  }
+
+  const Nodes& nodes_;
+  std::size_t vertex_count_, run_count_;
+  Array<Box> boxes_;  // Box i holds boxes 2 i and 2 i + 1, and the runs' come last.
+};
+
+// The neighbourhoods' centres. Their edges are about as long as the way to the 12th neighbour, so
+// that a prediction lies well within its 40.
+Lattice CentersFor(const Kriging& kriging, const Disc& disc, const Monitor& monitor) {
+  const CellTree& tree = kriging.tree();
+  const Pooling pooling = kriging.pooling();
+  const auto pools = [&](const CellTree::Cell& cell, auto&&...) {
+    return pooling.Pools(tree, cell);
+  };
+  const auto wanted_edge = [&](const Vec3& point) {
+    thread_local std::vector<std::int32_t> cells;
+    tree.Search(point, {}, 12, pools, cells);
+    const double first = Norm(tree.cells()[cells.front()].centroid - point);
+    const double last = Norm(tree.cells()[cells.back()].centroid - point);
+    constexpr double kAmongSites = 2.2;
+    constexpr double kAcrossGaps = 0.7;
+    return kAmongSites * (last - first) + kAcrossGaps * first;
+  };
+  return GradedLattice(tree.space(), disc, wanted_edge, 3000 + tree.site_of_rank().size(), monitor);
+}
+
+// One neighbourhood's part of the blend, with each number times its weight.
+struct Contribution {
+  struct AtNode {
+    std::size_t node;
+    double weight;
+    Estimate estimate;
+  };
+  struct AtVertex {
+    std::size_t vertex;
+    Vec3 of_weight, of_mean;  // Gradients.
+  };
+  std::vector<AtNode> nodes;
+  std::vector<AtVertex> vertices;
+};
+
+class Contributor {
+ public:
+  Contributor(const Kriging& kriging, const Nodes& nodes, const NodeFinder& finder)
+      : local_(kriging), nodes_(nodes), finder_(finder) {}
+
+  void Fill(const Disc& disc, Contribution& part) {
+    part.nodes.clear();
+    part.vertices.clear();
+    points_.clear();
+    owners_.clear();
+    finder_.Within(disc, [&](std::size_t vertex, std::size_t node, const Vec3& point) {
+      part.nodes.push_back({.node = node});
+      points_.push_back(point);
+      owners_.push_back(vertex);
+    });
+    if (points_.empty()) return;
+    local_.MoveTo(disc.center);
+    estimates_.resize(points_.size());
+    local_.Predict(points_, estimates_);
+
+    // The weight is (1 - r^2 / R^2)^2 / R^2. Where discs of two sizes overlap, the small one has
+    // the better neighbours.
+    const double per_square = 1 / (disc.radius * disc.radius);
+    for (std::size_t i = 0; i < points_.size(); ++i) {
+      const Vec3 offset = points_[i] - disc.center;
+      const double room = 1 - SquaredNorm(offset) * per_square, weight = room * room * per_square;
+      auto [mean, variance, noise] = estimates_[i];
+      if (const std::size_t vertex = owners_[i]; part.nodes[i].node == nodes_.OfVertex(vertex)) {
+        const auto slope = local_.Differentiate(points_[i], nodes_.MeanEdgeAt(vertex));
+        const Vec3 of_weight = offset * (-4 * room * per_square * per_square);
+        mean = slope.mean;
+        part.vertices.push_back({vertex, of_weight, slope.gradient * weight + of_weight * mean});
+      }
+      part.nodes[i].weight = weight;
+      part.nodes[i].estimate = {mean * weight, variance * weight, noise * weight};
+    }
+  }
+
+ private:
+  LocalKriging local_;
+  const Nodes& nodes_;
+  const NodeFinder& finder_;
+  std::vector<Vec3> points_;
+  std::vector<std::size_t> owners_;
+  std::vector<Estimate> estimates_;
+};
+
+class Sums {
+ public:
+  explicit Sums(const Nodes& nodes)
+      : nodes_(nodes),
+        weight_(nodes.size(), 0.0),
+        of_weight_(nodes.triangulation().points.size(), Vec3{}),
+        field_{Array<Estimate>(nodes.size(), Estimate{}), of_weight_} {}
+
+  void Add(const Contribution& part) {
+    for (const auto& [node, weight, estimate] : part.nodes) {
+      Estimate& sum = field_.at_node[node];
+      sum = {sum.mean + estimate.mean, sum.variance + estimate.variance,
+             sum.noise + estimate.noise};
+      weight_[node] += weight;
+    }
+    for (const auto& [vertex, of_weight, of_mean] : part.vertices) {
+      of_weight_[vertex] += of_weight;
+      field_.gradient[vertex] += of_mean;
+    }
+  }
+
+  BlendedField Divide(const Monitor& monitor) && {
+    ForEach(weight_.size(), monitor, [&](std::size_t node) {
+      Estimate& sum = field_.at_node[node];
+      sum = {sum.mean / weight_[node], sum.variance / weight_[node], sum.noise / weight_[node]};
+    });
+    const Triangulation& triangulation = nodes_.triangulation();
+    ForEach(of_weight_.size(), monitor, [&](std::size_t v) {
+      const std::size_t node = nodes_.OfVertex(v);
+      const Vec3 gradient = field_.gradient[v] - of_weight_[v] * field_.at_node[node].mean;
+      field_.gradient[v] = Tangential(gradient * (1 / weight_[node]),
+                                      triangulation.space.Normal(triangulation.points[v]));
+    });
+    return std::move(field_);
+  }
+
+ private:
+  const Nodes& nodes_;
+  Array<double> weight_;
+  Array<Vec3> of_weight_;
+  BlendedField field_;
+};
+
+}  // namespace
+
+Nodes::Nodes(const Triangulation& triangulation)
+    : triangulation_(triangulation),
+      first_(triangulation.points.size() + 1, 1),
+      mean_edge_(triangulation.points.size(), 0.0F) {
+  const auto for_each_edge = [&](const auto& visit) {
+    for (const auto& [corner, neighbor] : triangulation.triangles) {
+      for (int i = 0; i < 3; ++i) {
+        const std::int32_t a = corner[Next(i)], b = corner[Previous(i)];
+        if (a < b || neighbor[i] == kNoTriangle) visit(std::min(a, b), std::max(a, b));
+      }
+    }
+  };
+  Array<std::int32_t> degree(mean_edge_.size(), 0);
+  for_each_edge([&](std::int32_t a, std::int32_t b) {
+    ++first_[a];
+    const auto length = static_cast<float>(Norm(triangulation.points[b] - triangulation.points[a]));
+    for (const std::int32_t end : {a, b})
+      mean_edge_[end] += (length - mean_edge_[end]) / ++degree[end];
+  });
+  // Each vertex's entry is now where its nodes end. Filling them backwards leaves it at their
+  // start.
+  first_.back() = 0;
+  std::partial_sum(first_.begin(), first_.end(), first_.begin());
+  far_end_.resize(first_.back());
+  for_each_edge([&](std::int32_t a, std::int32_t b) { far_end_[--first_[a]] = b; });
+  for (std::int32_t v = 0; v < std::ssize(mean_edge_); ++v) far_end_[--first_[v]] = v;
+}
+
+std::size_t Nodes::OfEdge(std::int32_t a, std::int32_t b) const {
+  const auto own = far_end_.begin() + first_[std::min(a, b)];
+  return std::find(own, far_end_.end(), std::max(a, b)) - far_end_.begin();
+}
+
+Vec3 Nodes::Position(std::size_t vertex, std::size_t node) const {
+  const Vec3& point = triangulation_.points[vertex];
+  if (node == first_[vertex]) return point;
+  return triangulation_.space.Between(point, triangulation_.points[far_end_[node]], 0.5);
+}
+
+BlendedField Blend(const Kriging& kriging, const Nodes& nodes, const Monitor& monitor) {
+  const Lattice centers = CentersFor(kriging, kriging.tree().disc(), monitor);
+  const NodeFinder finder(nodes, monitor);
+  Sums sums(nodes);
+  // Parts are found side by side and added in order, a batch of some hundred thousand nodes at
+  // once.
+  const std::size_t count = centers.points.size();
+  const std::size_t batch = std::clamp<std::size_t>(50'000 * count / nodes.size(), 16, 4096);
+  std::vector<Contribution> parts(batch);
+  for (std::size_t first = 0; first < count; first += batch) {
+    parts.resize(std::min(batch, count - first));
+    ForChunks(parts.size(), batch / 64 + 1, monitor, [&](std::size_t begin, std::size_t end) {
+      const auto contributor = std::make_unique<Contributor>(kriging, nodes, finder);
+      for (std::size_t i = begin; i < end; ++i) {
+        constexpr double kReach = 0.68;  // Each point then lies in about three discs.
+        const double radius = kReach * centers.longest_edge[first + i];
+        contributor->Fill({centers.points[first + i], radius}, parts[i]);
+      }
+    });
+    for (const Contribution& part : parts) sums.Add(part);
+  }
+  return std::move(sums).Divide(monitor);
+}
+
+}  // namespace drape::core

@@ -1,0 +1,45 @@
+// From local predictions to one smooth field on a triangulation.
+//
+// Kriging from a moving neighbourhood jumps wherever a neighbour comes or goes. Here neighbourhoods
+// stand still, at the points of a lattice, and their predictions are blended with weights that fall
+// smoothly to 0. One factorisation also serves some fifty predictions.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/estimate/kriging/kriging.h"
+#include "core/triangulation/triangulation.h"
+
+namespace drape::core {
+
+// A triangulation's nodes: each vertex, followed by the middles of its edges to later vertices.
+class Nodes {
+ public:
+  explicit Nodes(const Triangulation& triangulation);
+
+  const Triangulation& triangulation() const { return triangulation_; }
+  std::size_t size() const { return far_end_.size(); }
+  std::size_t OfVertex(std::size_t vertex) const { return first_[vertex]; }
+  std::size_t OfEdge(std::int32_t a, std::int32_t b) const;
+  // Requires OfVertex(vertex) <= node < OfVertex(vertex + 1).
+  Vec3 Position(std::size_t vertex, std::size_t node) const;
+  double MeanEdgeAt(std::size_t vertex) const { return mean_edge_[vertex]; }
+
+ private:
+  const Triangulation& triangulation_;
+  Array<std::uint32_t> first_;
+  Array<std::int32_t> far_end_;
+  Array<float> mean_edge_;
+};
+
+struct BlendedField {
+  Array<Estimate> at_node;
+  Array<Vec3> gradient;  // At each vertex, and tangent there.
+};
+
+// The bits don't depend on the number of threads.
+BlendedField Blend(const Kriging& kriging, const Nodes& nodes, const Monitor& monitor);
+
+}  // namespace drape::core

@@ -1,0 +1,98 @@
+// A field that is learnt from noisy samples, and predicted with its errors about any point.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/estimate/kriging/learn.h"
+
+namespace drape::core {
+
+struct Estimate {
+  double mean;
+  double variance;  // Of the field about that mean.
+  double noise;     // What a new sample adds to the variance.
+};
+
+// Real fields change their direction, roughness and noise from place to place. So each prediction
+// mixes eight variations on the learnt process by their likelihood on its own neighbours, and takes
+// its scale from them too. Its variance is then calibrated on trials. Safe to share between
+// threads.
+class Kriging {
+ public:
+  // Learns from the values, and keeps its own copy of them. The tree must outlive it.
+  Kriging(const CellTree& tree, std::span<const double> values, const NoiseEvidence& evidence,
+          const Monitor& monitor);
+  // Takes a process that was learnt elsewhere. Its variances are not calibrated.
+  Kriging(const CellTree& tree, std::span<const double> values, const Process& process);
+  Kriging(const Kriging&) = delete;
+  Kriging& operator=(const Kriging&) = delete;
+
+  const CellTree& tree() const { return readings_.tree(); }
+  const Process& process() const { return process_; }
+  // The process's own, in units of the sites' radius.
+  const Variogram& variogram() const { return variograms_.front(); }
+  Pooling pooling() const { return {&variogram(), process_.NewNoise(new_sample_)}; }
+
+ private:
+  friend class LocalKriging;
+
+  // The logarithm of the factor on a variance is linear in two measures: the logarithms of the
+  // local scale and of the variance before scaling, which tell a rough place and a gap.
+  struct Calibration {
+    Vec2 least{0, 0}, greatest{0, 0};  // Of the measures in the trials. None is carried past them.
+    Vec2 slope{0, 0};
+    double constant = 0;
+
+    double Factor(const Vec2& measures) const;
+  };
+
+  void SetHypotheses();
+  void Calibrate(const Monitor& monitor);
+
+  Readings readings_;
+  NoiseEvidence new_sample_;
+  Process process_;
+  std::vector<Variogram> variograms_;
+  Hypotheses hypotheses_;
+  PerHypothesis typical_scale_{};
+  Calibration calibration_;
+};
+
+// Predictions near one point, from that point's neighbours. It is large: keep one for many points.
+class LocalKriging {
+ public:
+  explicit LocalKriging(const Kriging& kriging)
+      : kriging_(kriging), axes_(kriging.tree(), {0, 0, 1}) {}
+
+  void MoveTo(const Vec3& origin);
+  void Predict(std::span<const Vec3> points, std::span<Estimate> estimates);
+
+  struct Slope {
+    double mean;
+    Vec3 gradient;  // In space: not tangent to the sphere.
+  };
+  // The mean as patches with edges of this length can follow it: without its cusps at the sites.
+  Slope Differentiate(const Vec3& point, double edge_length) const;
+
+ private:
+  friend class Kriging;
+
+  void Use(const Vec3& origin, std::span<const std::int32_t> cells);
+  // Not calibrated. Also gives the calibration's measures.
+  Estimate Mix(const LocalPrediction& prediction, const Noise& noise, Vec2& measures) const;
+
+  const Kriging& kriging_;
+  LocalAxes axes_;
+  Neighborhood neighbors_;
+  LocalSystem system_;
+  PerHypothesis weight_{}, scale_{};
+  double log_scale_ = 0;
+  std::vector<std::int32_t> cells_;
+  std::vector<Vec3> offsets_;
+  std::vector<LocalPrediction> predictions_;
+};
+
+}  // namespace drape::core

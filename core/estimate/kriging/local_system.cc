@@ -1,0 +1,271 @@
+#include "core/estimate/kriging/local_system.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/estimate/kriging/local_system.cc"
+#include <hwy/foreach_target.h>  // Must come before the headers that it repeats.
+
+#include "core/base/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace drape::core::HWY_NAMESPACE {
+
+static_assert(kHypothesisCount % kLanes == 0);
+
+// Rows or points that are worked on together, so that each load serves several products.
+inline constexpr int kTogether = 4;
+
+// The hypotheses [first, first + kLanes).
+class Variograms {
+ public:
+  HWY_INLINE Variograms(const Hypotheses& all, std::size_t first)
+      : xx_(LoadPack(&all.xx[first])),
+        xy_(LoadPack(&all.xy[first])),
+        yy_(LoadPack(&all.yy[first])) {
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      tables_[lane] = all.variograms[first + lane]->pieces();
+    }
+  }
+
+  HWY_INLINE Pack Square(const Vec3& d) const {
+    return MulAdd(xx_, d.x * d.x, MulAdd(xy_, d.x * d.y, MulAdd(yy_, d.y * d.y, d.z * d.z)));
+  }
+  HWY_INLINE WideVec3<Pack> GradientOfSquare(const Vec3& d) const {
+    return {MulAdd(xx_, 2 * d.x, xy_ * d.y), MulAdd(yy_, 2 * d.y, xy_ * d.x), 2 * d.z};
+  }
+
+  HWY_INLINE Pack At(Pack square) const {
+    const auto [c, u, octave] = Find(square);
+    return MulAdd(u, MulAdd(u, MulAdd(u, c[3], c[2]), c[1]), c[0]);
+  }
+  // The derivative by the square.
+  HWY_INLINE Pack Rate(Pack square) const {
+    const auto [c, u, octave] = Find(square);
+    const Pack by_u = MulAdd(u, MulAdd(u * 3.0, c[3], c[2] * 2.0), c[1]);
+    return by_u * static_cast<double>(1 << Variogram::kPieceBits) / octave;
+  }
+
+ private:
+  struct Place {
+    std::array<Pack, 4> coefficients;
+    Pack u, octave;  // `octave` is the power of two below the square.
+  };
+
+  HWY_INLINE Place Find(Pack square) const {
+    const PackTag real;
+    const hn::RebindToUnsigned<PackTag> whole;
+    const auto within = hn::Min(hn::Max(square.lanes, hn::Set(real, Variogram::kLeastSquare)),
+                                hn::Set(real, Variogram::kGreatestSquare));
+    const auto bits = hn::BitCast(whole, within);
+    std::array<std::uint64_t, kLanes> pieces;
+    hn::StoreU(hn::ShiftRight<Variogram::kShift>(bits), whole, pieces.data());
+    LaneRecords records;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      records[lane] = tables_[lane][pieces[lane] - Variogram::kFirstPiece].data();
+    }
+    // The bits below the piece's number, as the fraction of a number from 1 to 2.
+    const auto fraction = hn::Set(whole, (std::uint64_t{1} << 52) - 1);
+    const auto rest = hn::And(hn::ShiftLeft<Variogram::kPieceBits>(bits), fraction);
+    return {LoadRecords<4>(records), Pack(hn::Or(hn::BitCast(real, rest), hn::Set(real, 1))) - 1.0,
+            Pack(hn::BitCast(real, hn::AndNot(fraction, bits)))};
+  }
+
+  Pack xx_, xy_, yy_;
+  std::array<const Variogram::Piece*, kLanes> tables_;
+};
+
+// Where entry (i, j) of a vector's L starts.
+HWY_INLINE std::size_t EntryOf(std::size_t first, int i, int j) {
+  constexpr int kEntries = kMostNeighbors * (kMostNeighbors + 1) / 2;
+  return first * kEntries + (i * (i + 1) / 2 + j) * kLanes;
+}
+
+using Columns = std::array<std::array<Pack, kTogether>, kMostNeighbors>;
+
+// Replaces entries 1 to count - 1 of each column by L^-1 times them.
+HWY_INLINE void SolveLower(const LocalSystem& system, std::size_t first, int count, Columns& x) {
+  for (int i = 2; i < count; ++i) {
+    const double* row = &system.lower[EntryOf(first, i, 0)];
+    std::array<Pack, kTogether> sum = x[i];
+    for (int j = 1; j < i; ++j) {
+      const Pack entry = LoadPack(row + j * kLanes);
+      for (int c = 0; c < kTogether; ++c) {
+        sum[c] = Pack(hn::NegMulAdd(entry.lanes, x[j][c].lanes, sum[c].lanes));
+      }
+    }
+    x[i] = sum;
+  }
+}
+
+// Finds L's rows [begin, end) from K's, which `x` holds as its columns.
+HWY_INLINE void FactorRows(LocalSystem& system, std::size_t first, int begin, int end, Columns& x) {
+  SolveLower(system, first, begin, x);
+  for (int i = begin; i < end; ++i) {
+    const int own = i - begin;
+    const Pack diagonal = x[i][own];
+    for (int j = 1; j < i; ++j) {
+      const Pack entry = x[j][own] * LoadPack(&system.per_pivot[j][first]);
+      StorePack(entry, &system.lower[EntryOf(first, i, j)]);
+      for (int c = 0; c < kTogether; ++c) x[i][c] = x[i][c] - entry * x[j][c];
+    }
+    // A neighbour that the nearer ones predict to within rounding tells nothing, and is left out.
+    const PackMask tells = Less(diagonal * (LocalSystem::kJitter / 8), x[i][own]);
+    StorePack(Select(tells, x[i][own], diagonal), &system.pivot[i][first]);
+    StorePack(Select(tells, 1.0 / x[i][own], 0.0), &system.per_pivot[i][first]);
+  }
+}
+
+// Finds the weights w for which the mean at x is base - sum of w_i g_xi.
+HWY_INLINE void SolveForValues(LocalSystem& system, std::size_t first) {
+  const auto& [count, of] = *system.neighbors;
+  std::array<Pack, kMostNeighbors> x;
+  for (int i = 1; i < count; ++i) {
+    x[i] = of[i].value - of[0].value;
+    for (int j = 1; j < i; ++j) x[i] = x[i] - LoadPack(&system.lower[EntryOf(first, i, j)]) * x[j];
+  }
+  for (int i = 1; i < count; ++i) {
+    const Pack scaled = x[i] * LoadPack(&system.per_pivot[i][first]);
+    StorePack(x[i] * scaled, &system.surprise[i][first]);
+    x[i] = scaled;
+  }
+  Pack sum = 0.0, base = of[0].value;
+  for (int i = count - 1; i > 0; --i) {
+    for (int j = 1; j < i; ++j) x[j] = x[j] - LoadPack(&system.lower[EntryOf(first, i, j)]) * x[i];
+    StorePack(x[i], &system.weight[i][first]);
+    sum = sum + x[i];
+    base = MulAdd(x[i], LoadPack(&system.to_first[i][first]) + LoadPack(&system.first_noise[first]),
+                  base);
+  }
+  StorePack(0.0 - sum, &system.weight[0][first]);
+  StorePack(base, &system.base[first]);
+}
+
+void Factor(LocalSystem& system) {
+  const auto& [count, of] = *system.neighbors;
+  const Hypotheses& all = *system.hypotheses;
+  for (std::size_t first = 0; first < kHypothesisCount; first += kLanes) {
+    const Variograms gamma(all, first);
+    std::array<Pack, kMostNeighbors> noise, to_first;
+    for (int i = 0; i < count; ++i) {
+      noise[i] = LoadPack(&all.nugget[first]) * of[i].noise.share +
+                 LoadPack(&all.stated_weight[first]) * of[i].noise.stated;
+      if (of[i].spread > 0) noise[i] = noise[i] + gamma.At(of[i].spread) * LocalSystem::kCellMisfit;
+      to_first[i] = gamma.At(gamma.Square(of[i].offset - of[0].offset));
+      StorePack(to_first[i], &system.to_first[i][first]);
+    }
+    StorePack(noise[0], &system.first_noise[first]);
+    for (int begin = 1; begin < count; begin += kTogether) {
+      const int end = std::min(count, begin + kTogether);
+      Columns x;
+      for (int c = 0; c < kTogether; ++c) {
+        const int i = std::min(begin + c, end - 1);
+        const Pack common = to_first[i] + noise[0];
+        for (int j = 1; j < i; ++j) {
+          x[j][c] = common + to_first[j] - gamma.At(gamma.Square(of[i].offset - of[j].offset));
+        }
+        x[i][c] = MulAdd(to_first[i], 1 + LocalSystem::kJitter, common + noise[i]);
+        for (int j = i + 1; j < end; ++j) x[j][c] = 0.0;
+      }
+      FactorRows(system, first, begin, end, x);
+    }
+    SolveForValues(system, first);
+  }
+}
+
+void Predict(const LocalSystem& system, std::span<const Vec3> offsets,
+             std::span<LocalPrediction> predictions) {
+  const auto& [count, of] = *system.neighbors;
+  for (std::size_t first = 0; first < kHypothesisCount; first += kLanes) {
+    const Variograms gamma(*system.hypotheses, first);
+    const Pack noise = LoadPack(&system.first_noise[first]);
+    for (std::size_t begin = 0; begin < offsets.size(); begin += kTogether) {
+      const std::size_t here = std::min<std::size_t>(kTogether, offsets.size() - begin);
+      Columns k;
+      for (std::size_t c = 0; c < here; ++c) {
+        const Vec3 at = offsets[begin + c];
+        const Pack to_first = gamma.At(gamma.Square(at - of[0].offset));
+        Pack sum = to_first * LoadPack(&system.weight[0][first]);
+        for (int i = 1; i < count; ++i) {
+          const Pack to_this = gamma.At(gamma.Square(at - of[i].offset));
+          sum = MulAdd(to_this, LoadPack(&system.weight[i][first]), sum);
+          k[i][c] = to_first + noise + LoadPack(&system.to_first[i][first]) - to_this;
+        }
+        k[0][c] = to_first * 2.0 + noise;
+        StorePack(LoadPack(&system.base[first]) - sum, &predictions[begin + c].mean[first]);
+      }
+      for (std::size_t c = here; c < kTogether; ++c) {
+        for (int i = 0; i < count; ++i) k[i][c] = 0.0;
+      }
+      SolveLower(system, first, count, k);
+      for (std::size_t c = 0; c < here; ++c) {
+        Pack variance = k[0][c];
+        for (int i = 1; i < count; ++i) {
+          variance = variance - k[i][c] * k[i][c] * LoadPack(&system.per_pivot[i][first]);
+        }
+        StorePack(AtLeast(variance, 0), &predictions[begin + c].variance[first]);
+      }
+    }
+  }
+}
+
+void Differentiate(const LocalSystem& system, const Vec3& offset, double softening,
+                   LocalSlope& slope) {
+  const auto& [count, of] = *system.neighbors;
+  for (std::size_t first = 0; first < kHypothesisCount; first += kLanes) {
+    const Variograms gamma(*system.hypotheses, first);
+    Pack mean = LoadPack(&system.base[first]);
+    WideVec3<Pack> gradient{0.0, 0.0, 0.0};
+    for (int i = 0; i < count; ++i) {
+      const Vec3 d = offset - of[i].offset;
+      const Pack square = gamma.Square(d) + softening, weight = LoadPack(&system.weight[i][first]);
+      mean = mean - weight * gamma.At(square);
+      gradient = gradient - gamma.GradientOfSquare(d) * (weight * gamma.Rate(square));
+    }
+    StorePack(mean, &slope.mean[first]);
+    StorePack(gradient.x, &slope.x[first]);
+    StorePack(gradient.y, &slope.y[first]);
+    StorePack(gradient.z, &slope.z[first]);
+  }
+}
+
+}  // namespace drape::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace drape::core {
+
+HWY_EXPORT(Factor);
+HWY_EXPORT(Predict);
+HWY_EXPORT(Differentiate);
+
+// The matrix of the squared distance is the exponential of ((x, y), (y, -x)), which keeps areas.
+void Hypotheses::Set(int index, const Variogram& variogram, const Vec2& stretch, double its_nugget,
+                     double its_stated_weight) {
+  const double size = std::hypot(stretch.x, stretch.y);
+  const double odd = size > 0 ? std::sinh(size) / size : 1;
+  variograms[index] = &variogram;
+  xx[index] = std::cosh(size) + odd * stretch.x;
+  yy[index] = std::cosh(size) - odd * stretch.x;
+  xy[index] = 2 * odd * stretch.y;
+  nugget[index] = its_nugget;
+  stated_weight[index] = its_stated_weight;
+}
+
+void LocalSystem::Factor(const Hypotheses& its_hypotheses, const Neighborhood& its_neighbors) {
+  hypotheses = &its_hypotheses;
+  neighbors = &its_neighbors;
+  HWY_DYNAMIC_DISPATCH(Factor)(*this);
+}
+
+void LocalSystem::Predict(std::span<const Vec3> offsets,
+                          std::span<LocalPrediction> predictions) const {
+  HWY_DYNAMIC_DISPATCH(Predict)(*this, offsets, predictions);
+}
+
+LocalSlope LocalSystem::Differentiate(const Vec3& offset, double softening) const {
+  LocalSlope slope;
+  HWY_DYNAMIC_DISPATCH(Differentiate)(*this, offset, softening, slope);
+  return slope;
+}
+
+}  // namespace drape::core
+#endif

@@ -1,0 +1,126 @@
+#include "core/estimate/kriging/smooth.h"
+
+#include "core/base/parallel.h"
+#include "core/base/status.h"
+#include "core/estimate/kriging/blend.h"
+#include "core/triangulation/refinement.h"
+
+namespace drape::core {
+namespace {
+
+absl::StatusOr<SiteTriangulation::Parts> TriangulateAround(std::span<const Vec3> places,
+                                                           const TriangulationOptions& options,
+                                                           const Monitor& monitor) {
+  // The sites' own triangulation joins those that differ by rounding, and gives their hull.
+  DRAPE_ASSIGN_OR_RETURN(own, Triangulate(places, options.curved, options.rescale, monitor));
+  const Space space = own.triangulation.space;
+  SiteTriangulation::Parts parts{
+      .sites_apart = {std::move(own.triangulation.points), std::move(own.site_of_row)},
+      .hull_sites = BoundaryLoop(own.triangulation)};
+  own.triangulation.triangles = Array<Triangle>();
+  Array<Vec3>& sites = parts.sites_apart.points;
+  parts.triangulation = Refine(space, sites, NearestPoints(sites), monitor);
+  const double factor = parts.triangulation.space.scale.x / space.scale.x;
+  for (Vec3& site : sites) site = {site.x * factor, site.y * factor, site.z};
+  return parts;
+}
+
+double MeanWithin(const Hull& hull, const Nodes& nodes, const BlendedField& field) {
+  double mean = 0, area = 0;
+  for (std::size_t v = 0; v < field.gradient.size(); ++v) {
+    if (!hull.Contains(nodes.triangulation().points[v])) continue;
+    const double own = nodes.MeanEdgeAt(v) * nodes.MeanEdgeAt(v);
+    mean += (field.at_node[nodes.OfVertex(v)].mean - mean) * (own / (area += own));
+  }
+  return mean;
+}
+
+// Kriging carries a smooth field's trend on for ever. So outside the hull the field is drawn to its
+// mean, with the weight 1 - (1 - t^3)^4, where t is the distance over the sites' diameter. That is
+// 1% at an eighth of the diameter and 41% at half of it. The variance gains the change's square.
+void LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, BlendedField& field,
+              const Monitor& monitor) {
+  static_assert(kLatticeReach > 3, "The field must be level where the triangulation ends.");
+  const Space& space = nodes.triangulation().space;
+  const double mean = MeanWithin(hull, nodes, field), diameter = 2 * disc.radius;
+  ForEach(field.gradient.size(), monitor, [&](std::size_t v) {
+    for (std::size_t node = nodes.OfVertex(v); node < nodes.OfVertex(v + 1); ++node) {
+      const Vec3 point = nodes.Position(v, node);
+      if (hull.Contains(point)) continue;
+      const Vec3 away = point - hull.NearestTo(point).Position(space);
+      const double t = std::min(1.0, Norm(away) / diameter), rest = 1 - t * t * t;
+      const double kept = std::pow(rest, 4), offset = field.at_node[node].mean - mean;
+      field.at_node[node].mean = mean + kept * offset;
+      field.at_node[node].variance += std::pow((1 - kept) * offset, 2);
+      if (node != nodes.OfVertex(v)) continue;
+      const Vec3 of_kept = away * (-12 * std::pow(rest, 3) * t / (diameter * diameter));
+      field.gradient[v] =
+          field.gradient[v] * kept + Tangential(of_kept, space.Normal(point)) * offset;
+    }
+  });
+}
+
+// The quadratics pass through the variances at the nodes, as far as positive ordinates allow.
+ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field, double unit,
+                            const Monitor& monitor) {
+  const Array<Triangle>& triangles = nodes.triangulation().triangles;
+  ErrorPatches errors{unit, Array<ErrorRecord>(triangles.size())};
+  const auto root = [&](double variance) {
+    return static_cast<float>(std::clamp(std::sqrt(variance) / unit, 1e-12, 1e38));
+  };
+  ForEach(triangles.size(), monitor, [&](std::size_t t) {
+    const auto& corner = triangles[t].corner;
+    const auto at = [&](int i) { return field.at_node[nodes.OfVertex(corner[i])]; };
+    for (int i = 0; i < 3; ++i) {
+      const double ends = (at(Next(i)).variance + at(Previous(i)).variance) / 2;
+      const double middle =
+          field.at_node[nodes.OfEdge(corner[Next(i)], corner[Previous(i)])].variance;
+      errors.records[t].field[i] = root(at(i).variance);
+      errors.records[t].field[3 + i] = root(std::max(0.0, 2 * middle - ends));
+      errors.records[t].noise[i] = root(at(i).noise);
+    }
+  });
+  return errors;
+}
+
+// The range is where the variogram, without its tilt, is within a tenth of its value at the radius.
+SmoothingReport Describe(const Kriging& kriging) {
+  VariogramShape shape = kriging.process().shape;
+  shape.tilt_weight = 0;
+  const Variogram gamma(shape);
+  double range = 1;
+  while (range > 1e-9 && gamma(range * range) > 0.9 * gamma(1)) range *= 0.99;
+  return {.noise = std::sqrt(kriging.pooling().noise * kriging.process().scale),
+          .range = range * kriging.tree().radius(),
+          .smoothness = shape.smoothness};
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): it is an Estimator's signature.
+VertexData EstimateByKriging(const EstimateRequest& request, Array<double> values,
+                             const Monitor& monitor) {
+  const auto tree = request.triangulated.cell_tree(monitor);
+  const Kriging kriging(*tree, values, request.noise, monitor);
+  const Nodes nodes(request.triangulation());
+  BlendedField field = Blend(kriging, nodes, monitor);
+  LevelOff(*request.triangulated.hull(), tree->disc(), nodes, field, monitor);
+
+  VertexData data{.values = Array<double>(field.gradient.size())};
+  for (std::size_t v = 0; v < data.values.size(); ++v) {
+    data.values[v] = field.at_node[nodes.OfVertex(v)].mean;
+  }
+  data.errors = ErrorPatchesOf(nodes, field, std::sqrt(kriging.process().scale), monitor);
+  data.gradients = std::move(field.gradient);
+  data.learnt = Describe(kriging);
+  return data;
+}
+
+}  // namespace
+
+constexpr Estimator kKrigingEstimator{.name = "kriging",
+                                      .chosen_by_name = false,
+                                      .smooths = true,
+                                      .gives_errors = true,
+                                      .triangulate = TriangulateAround,
+                                      .estimate = EstimateByKriging};
+
+}  // namespace drape::core

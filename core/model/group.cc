@@ -1,0 +1,218 @@
+#include "core/model/group.h"
+
+#include "core/base/parallel.h"
+#include "core/base/status.h"
+#include "core/model/field_columns.h"
+#include "core/space/block.h"
+
+namespace drape::core {
+namespace {
+
+// A smaller batch is not worth waking another thread for.
+constexpr std::size_t kPointsForAThread = 16 * kBlockSize;
+
+FieldOutput Advanced(FieldOutput output, std::size_t by) {
+  if (by == 0) return output;
+  FieldOutput advanced = output;
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.output == nullptr || column.output(output) == nullptr) continue;
+    column.output(advanced) = column.output(output) + by;
+  }
+  return advanced;
+}
+
+std::shared_ptr<const SiteField> LessTrend(const SiteField& field, const Trend& trend,
+                                           const Group& group) {
+  auto rest = std::make_shared<SiteField>(field);
+  std::vector<double> covariates(trend.terms.size());
+  for (std::size_t site = 0; site < rest->values.size(); ++site) {
+    for (std::size_t j = 0; j < covariates.size(); ++j)
+      covariates[j] = group.covariates[j]->values[site];
+    rest->values[site] -= trend.At(covariates);
+  }
+  return rest;
+}
+
+// A field's patches plus its trend, within its bounds. NaN if a covariate is missing.
+Eased WithTrend(double rest, const Trend& trend, std::span<const double> covariates,
+                const Settings& settings) {
+  const double sum = rest + trend.At(covariates);
+  return {std::isfinite(sum) ? sum : kNaN, settings.min_value, settings.max_value, trend.unit / 50};
+}
+
+// Adds the trends to one block's outputs.
+class TrendAdder {
+ public:
+  TrendAdder(const Group& group, const Settings& settings, const QueryOptions& options,
+             std::span<const CovariateColumns> given)
+      : group_(group),
+        settings_(settings),
+        options_(options),
+        given_(given),
+        expected_(options.errors ? given.size() : 0),
+        values_(given.size()),
+        surprises_(given.size()) {}
+
+  // The block's first point is number `first` of the covariates' columns.
+  void Add(const PointsView& block, std::size_t first, std::span<const FieldOutput> outputs,
+           std::uint8_t* flags) {
+    std::vector<FieldOutput> hidden;
+    for (BlockColumn& column : expected_) {
+      hidden.push_back({group_.samples.size() + hidden.size(), column.data()});
+    }
+    if (!hidden.empty()) {
+      std::array<std::uint8_t, kBlockSize> unwanted{};
+      group_.fitted->Evaluate(block, {.extrapolation = Extrapolation::kSmooth}, hidden,
+                              unwanted.data());
+    }
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      for (std::size_t j = 0; j < given_.size(); ++j) values_[j] = given_[j].values[first + i];
+      for (std::size_t j = 0; j < expected_.size(); ++j)
+        surprises_[j] = values_[j] - expected_[j][i];
+      for (const FieldOutput& output : outputs) {
+        AddAt(i, first + i, output);
+        if (std::isnan(output.values[i])) flags[i] = kOutside;
+      }
+    }
+  }
+
+ private:
+  void AddAt(std::size_t i, std::size_t point, const FieldOutput& output) const {
+    const Trend& trend = group_.trends[output.field];
+    const Eased sum = WithTrend(output.values[i], trend, values_, settings_);
+    const double known = std::isnan(output.values[i] = sum.value) ? kNaN : 1;
+    for (std::size_t axis = 0; axis < 3 && !given_.front().gradient[axis].empty(); ++axis) {
+      double slope = output.gradient[axis][i];
+      for (std::size_t j = 0; j < given_.size(); ++j) {
+        slope += trend.terms[j].slope * given_[j].gradient[axis][point];
+      }
+      output.gradient[axis][i] = std::isfinite(slope) ? slope * sum.rate * known : kNaN;
+    }
+    if (!options_.errors) return;
+    double more = trend.ErrorAt(surprises_);
+    for (std::size_t j = 0; j < given_.size(); ++j) {
+      if (!given_[j].se.empty())
+        more = std::hypot(more, trend.terms[j].slope * given_[j].se[point]);
+    }
+    for (double* column : {output.se, output.sd}) column[i] = std::hypot(column[i], more) * known;
+  }
+
+  const Group& group_;
+  const Settings& settings_;
+  const QueryOptions& options_;
+  std::span<const CovariateColumns> given_;
+  std::vector<BlockColumn> expected_;
+  std::vector<double> values_, surprises_;  // At the current point.
+};
+
+}  // namespace
+
+absl::Status Group::Fit(const Settings& settings, std::span<FieldReport* const> reports,
+                        const Monitor& monitor) {
+  std::vector<FieldToFit> to_fit;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    to_fit.push_back({samples[i], reports[i]});
+    if (covariates.empty()) continue;
+    BeginStage(monitor, "estimating");
+    trends.push_back(Trend::Learn(*geometry, *samples[i], covariates, monitor));
+    to_fit.back().samples = LessTrend(*samples[i], trends.back(), *this);
+    if (!std::ranges::all_of(to_fit.back().samples->values,
+                             [](double v) { return std::isfinite(v); })) {
+      return Invalid(
+          "the slopes of the `covariates` overflow; give them or the values in other units");
+    }
+  }
+  FieldReport unwanted;
+  for (const auto& covariate : covariates) to_fit.push_back({covariate, &unwanted});
+  DRAPE_ASSIGN_OR_RETURN(result, geometry->Fit(to_fit, settings, monitor));
+  fitted = std::move(result);
+  for (std::size_t i = 0; i < trends.size(); ++i) {
+    for (std::size_t j = 0; j < covariates.size(); ++j) {
+      reports[i]->smoothing->covariates.push_back(
+          {.slope = trends[i].terms[j].slope, .standard_error = trends[i].StandardError(j)});
+    }
+  }
+  return absl::OkStatus();
+}
+
+void Group::Evaluate(const Settings& settings, const PointsView& points,
+                     std::span<const CovariateColumns> at_points, const QueryOptions& options,
+                     std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags,
+                     const Monitor& monitor) const {
+  ForChunks(points.size(), kPointsForAThread, monitor, [&](std::size_t begin, std::size_t end) {
+    std::vector<FieldOutput> here(outputs.size());
+    std::array<std::uint8_t, kBlockSize> unwanted{};
+    TrendAdder adder(*this, settings, options, at_points);
+    for (std::size_t at = begin; at < end; at += kBlockSize) {
+      for (std::size_t i = 0; i < here.size(); ++i) here[i] = Advanced(outputs[i], at);
+      const PointsView block = points.Slice(at, std::min(kBlockSize, end - at));
+      std::uint8_t* its_flags = flags.empty() ? unwanted.data() : &flags[at];
+      fitted->Evaluate(block, options, here, its_flags);
+      if (!trends.empty()) adder.Add(block, at, here, its_flags);
+    }
+  });
+}
+
+std::vector<FieldIntegral> Group::Integrate(const Settings& settings, const FitReport& report,
+                                            std::span<const Covariate* const> sources,
+                                            const Monitor& monitor) const {
+  const auto add_trend = [&](const PointsView& nodes, std::size_t field, std::span<double> values) {
+    if (field >= trends.size()) return;
+    const auto columns = CovariatesAt(sources, report, nodes, {});
+    if (!columns.ok()) throw std::bad_alloc();  // All else was checked.
+    std::vector<double> here(sources.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      for (std::size_t j = 0; j < here.size(); ++j) here[j] = (*columns)[j].values[i];
+      values[i] = WithTrend(values[i], trends[field], here, settings).value;
+    }
+  };
+  std::vector<FieldIntegral> integrals =
+      fitted->Integrate(trends.empty() ? Integrand() : add_trend, monitor);
+  integrals.resize(samples.size());
+  return integrals;
+}
+
+std::int64_t Group::bytes() const {
+  std::int64_t bytes = geometry->bytes() + fitted->bytes();
+  for (const auto* list : {&samples, &covariates}) {
+    for (const auto& field : *list) {
+      bytes += BytesOf(field->values, field->gradients, field->noise, field->repeats);
+    }
+  }
+  return bytes;
+}
+
+Predictions Predict(const Group& group, const Settings& settings, const Group& at,
+                    std::span<const std::size_t> sites, const Monitor& monitor) {
+  Points points;
+  std::vector<CovariateColumns> covariates(group.covariates.size());
+  for (const std::size_t site : sites) {
+    const Vec3 place = at.geometry->Place(site);
+    points.x.push_back(place.x);
+    points.y.push_back(place.y);
+    if (settings.domain != Domain::kPlane) points.z.push_back(place.z);
+    for (std::size_t j = 0; j < covariates.size(); ++j) {
+      covariates[j].values.push_back(at.covariates[j]->values[site]);
+    }
+  }
+  const std::size_t count = group.samples.size();
+  const std::vector<double> column(sites.size());
+  Predictions predictions{{count, column},
+                          {settings.smooth ? count : 0, column},
+                          std::vector<std::uint8_t>(sites.size())};
+  std::vector<std::vector<double>> unwanted = predictions.sd;
+  std::vector<FieldOutput> outputs;
+  for (std::size_t i = 0; i < count; ++i) {
+    outputs.push_back({.field = i,
+                       .values = predictions.values[i].data(),
+                       .se = settings.smooth ? unwanted[i].data() : nullptr,
+                       .sd = settings.smooth ? predictions.sd[i].data() : nullptr});
+  }
+  const QueryOptions options{
+      .extrapolation = settings.smooth ? Extrapolation::kSmooth : Extrapolation::kNearest,
+      .errors = settings.smooth};
+  group.Evaluate(settings, points.view(), covariates, options, outputs, predictions.flags, monitor);
+  return predictions;
+}
+
+}  // namespace drape::core

@@ -1,0 +1,122 @@
+#include "core/space/cell_tree.h"
+
+#include <algorithm>
+
+#include "absl/container/inlined_vector.h"
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+// How far a point lies outside the hole, or a negative number inside it.
+double Clearance(const Hole& hole, const Vec3& offset) {
+  const double square = SquaredNorm(hole.half);
+  const double along = square > 0 ? std::clamp(Dot(offset, hole.half) / square, -1.0, 1.0) : 0;
+  return Norm(offset - hole.half * along) - hole.radius;
+}
+
+}  // namespace
+
+CellTree::CellTree(const Space& space, std::span<const Vec3> sites, const Monitor& monitor)
+    : space_(space),
+      disc_(DiscAround(space, sites)),
+      cells_(2 * sites.size() - 1),
+      site_of_rank_(sites.size()) {
+  Array<Member> members(sites.size());
+  for (std::int32_t i = 0; i < std::ssize(sites); ++i) members[i] = {sites[i], i};
+  Build(0, 0, members, monitor);
+}
+
+void CellTree::Build(std::int32_t cell, std::int32_t first_rank, std::span<Member> members,
+                     const Monitor& monitor) {
+  const auto count = static_cast<std::int32_t>(members.size());
+  const Vec3 any = members.front().point;
+  if (count == 1) {
+    cells_[cell] = {any, 0, 0, first_rank, 1};
+    site_of_rank_[first_rank] = members.front().site;
+    return;
+  }
+  Vec3 sum{0, 0, 0};
+  for (const Member& member : members) sum += member.point - any;
+  const Vec3 centroid = any + sum * (1.0 / count);
+  std::array<Vec3, 3> moments{};
+  Vec3 axis{0, 0, 0};
+  for (const Member& member : members) {
+    const Vec3 d = member.point - centroid;
+    moments = {moments[0] + d * d.x, moments[1] + d * d.y, moments[2] + d * d.z};
+    if (SquaredNorm(d) > SquaredNorm(axis)) axis = d;
+  }
+  const double trace = moments[0].x + moments[1].y + moments[2].z;
+  cells_[cell] = {centroid, static_cast<float>(trace / count),
+                  static_cast<float>(Norm(axis) * (1 + 1e-6)), first_rank, count};
+
+  // A few steps of the power method turn the way to the farthest site towards the principal axis.
+  for (int step = 0; step < 3; ++step) {
+    axis = Vec3{Dot(moments[0], axis), Dot(moments[1], axis), Dot(moments[2], axis)} * (1 / trace);
+  }
+  const auto second = std::ranges::partition(
+      members, [&](const Member& member) { return Dot(member.point - centroid, axis) < 0; });
+  const std::int32_t split =
+      std::clamp(count - static_cast<std::int32_t>(second.size()), 1, count - 1);
+  const auto build = [&](std::size_t child, std::size_t /*end*/) {
+    if (child == 0) return Build(cell + 1, first_rank, members.first(split), monitor);
+    Build(cell + 2 * split, first_rank + split, members.subspan(split), monitor);
+  };
+  if (count > 8192) return ForChunks(2, 1, monitor, build);
+  build(0, 1);
+  build(1, 2);
+}
+
+std::int32_t CellTree::LeafOfRank(std::int32_t rank) const {
+  std::int32_t cell = 0;
+  while (cells_[cell].count > 1) {
+    const std::int32_t second = SecondChild(cell);
+    cell = rank < cells_[second].first_rank ? FirstChild(cell) : second;
+  }
+  return cell;
+}
+
+void CellTree::Search(const Vec3& origin, const Hole& hole, std::size_t count, Accept accept,
+                      std::vector<std::int32_t>& found) const {
+  // A cell waits at the least distance of its sites, and once accepted at that of its centroid.
+  struct Waiting {
+    double distance;
+    std::int32_t cell;
+    bool accepted;
+    bool operator<(const Waiting& other) const { return distance > other.distance; }
+  };
+  absl::InlinedVector<Waiting, 192> queue;
+  const auto wait = [&](const Waiting& waiting) {
+    queue.push_back(waiting);
+    std::push_heap(queue.begin(), queue.end());
+  };
+  const auto clearance = [&](const Cell& cell) {
+    return hole.radius < 0 ? kInfinity : Clearance(hole, cell.centroid - origin);
+  };
+  const auto offer = [&](std::int32_t index) {
+    const Cell& cell = cells_[index];
+    if (cell.first_rank >= hole.from_rank || clearance(cell) + cell.radius <= 0) return;
+    wait({Norm(cell.centroid - origin) - cell.radius, index, cell.count == 1});
+  };
+
+  found.clear();
+  offer(0);
+  while (!queue.empty() && found.size() < count) {
+    std::pop_heap(queue.begin(), queue.end());
+    const Waiting next = queue.back();
+    queue.pop_back();
+    const Cell& cell = cells_[next.cell];
+    const double distance = next.distance + cell.radius;
+    if (next.accepted) {
+      found.push_back(next.cell);
+    } else if (cell.first_rank + cell.count <= hole.from_rank && clearance(cell) > cell.radius &&
+               accept(cell, distance, found.size())) {
+      wait({distance, next.cell, true});
+    } else {
+      offer(FirstChild(next.cell));
+      offer(SecondChild(next.cell));
+    }
+  }
+}
+
+}  // namespace drape::core
