@@ -39,6 +39,7 @@ add_library(drape_server_rpc STATIC
   rpc/grid.cc
   rpc/grid_axes.cc
   rpc/query.cc
+  rpc/query_covariates.cc
   rpc/requests.cc
   rpc/sample_joiner.cc
   rpc/stats.cc)

@@ -8,6 +8,7 @@
 #include "drape/v1/query.pb.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
+#include "server/rpc/query_covariates.h"
 
 namespace drape::server {
 namespace {
@@ -26,6 +27,9 @@ void Fill(const FieldValidation& field, v1::FieldValidation& out) {
   out.set_tested_count(field.tested_count);
   Fill(field.errors, *out.mutable_errors());
   Fill(field.linear_errors, *out.mutable_linear_errors());
+  if (field.coverage) out.set_coverage(*field.coverage);
+  if (field.crps) out.set_crps(*field.crps);
+  if (field.smooth_errors) Fill(*field.smooth_errors, *out.mutable_smooth_errors());
   for (const Misfit& misfit : field.worst) {
     v1::Misfit& worst = *out.add_worst();
     worst.set_row(misfit.row);
@@ -40,9 +44,14 @@ absl::Status HandleIntegrate(Backend& backend, Call& call) {
   v1::IntegrateRequest request;
   DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
   DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
+  DRAPE_ASSIGN_OR_RETURN(covariates,
+                         QueryCovariates::Acquire(*backend.registry, handle->model->report(),
+                                                  request.covariate_models()));
   absl::StatusOr<std::vector<FieldIntegral>> integrals;
-  backend.RunLongWork(
-      [&] { integrals = handle->model->Integrate({[&call] { return call.Cancelled(); }}); });
+  backend.RunLongWork([&] {
+    integrals =
+        handle->model->Integrate({[&call] { return call.Cancelled(); }}, covariates.from_models());
+  });
   DRAPE_RETURN_IF_ERROR(integrals.status());
 
   v1::IntegrateResponse response;

@@ -5,7 +5,6 @@
 #include <unordered_map>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "server/rpc/columns.h"
 #include "server/rpc/convert.h"
@@ -14,11 +13,6 @@
 
 namespace drape::server {
 namespace {
-
-core::Columns FrameOf(const PointsView& points) {
-  if (!points.lon.empty()) return core::Columns::kLonLat;
-  return points.z.empty() ? core::Columns::kXY : core::Columns::kXYZ;
-}
 
 // How many columns of each field a query fills.
 std::int64_t CountColumns(const QueryOptions& options, core::Columns frame) {
@@ -44,7 +38,8 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
   if (options.hessian() && !gradient) {
     return absl::InvalidArgumentError("`hessian` is set, but only Gradient gives derivatives");
   }
-  QueryOptions out{.derivative_order = int{gradient} + int{options.hessian()}};
+  QueryOptions out{.derivative_order = int{gradient} + int{options.hessian()},
+                   .errors = options.errors()};
   switch (options.extrapolation()) {
     case v1::EXTRAPOLATION_UNSPECIFIED:
       break;
@@ -53,6 +48,9 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
       break;
     case v1::EXTRAPOLATION_LINEAR:
       out.extrapolation = Extrapolation::kLinear;
+      break;
+    case v1::EXTRAPOLATION_SMOOTH:
+      out.extrapolation = Extrapolation::kSmooth;
       break;
     default:
       return absl::InvalidArgumentError(
@@ -69,13 +67,14 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
 }  // namespace
 
 absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOptions& options,
-                                          bool gradient, MemoryBudget& budget) {
+                                          bool gradient, std::span<const Covariate> covariates,
+                                          MemoryBudget& budget) {
   Answerer answerer(std::move(handle), budget);
   DRAPE_ASSIGN_OR_RETURN(converted, ToQueryOptions(options, gradient));
   answerer.options_ = converted;
   DRAPE_RETURN_IF_ERROR(answerer.SelectFields(options));
   DRAPE_RETURN_IF_ERROR(
-      answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_));
+      answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_, {}, covariates));
 
   // A field, its name, and its columns in the frame that has the most.
   const std::int64_t entry_count = 2 + CountColumns(answerer.options_, core::Columns::kXYZ);
@@ -99,12 +98,9 @@ absl::Status Answerer::SelectFields(const v1::QueryOptions& options) {
   for (const std::string& name : options.fields()) {
     const auto found = positions.find(name);
     if (found == positions.end()) {
-      const auto quote = [](std::string* out, const FieldReport& f) {
-        *out += core::Quoted(f.name);
-      };
       return absl::InvalidArgumentError(absl::StrCat("`fields` has ", core::Quoted(name),
                                                      ", but the model's fields are ",
-                                                     absl::StrJoin(fields, ", ", quote)));
+                                                     FieldNames(handle_->model->report())));
     }
     if (taken[found->second]) {
       return absl::InvalidArgumentError(
@@ -132,13 +128,17 @@ absl::StatusOr<std::optional<std::string>> Answerer::GapWarning(const PointsView
 }
 
 absl::StatusOr<std::int64_t> Answerer::Fill(
-    const PointsView& points, google::protobuf::RepeatedPtrField<v1::Field>& fields,
+    const PointsView& points, std::span<const Covariate> covariates,
+    google::protobuf::RepeatedPtrField<v1::Field>& fields,
     google::protobuf::RepeatedField<std::int32_t>& extrapolated) {
   const int count = static_cast<int>(points.size());
+  // The engine's copy of the covariates: what a query gives of a field, or less.
+  const std::int64_t covariate_bytes =
+      count * covariates.size() * CountColumns(options_, FrameOf(points)) * sizeof(double);
   // The reply, and its bytes on their way out.
-  DRAPE_RETURN_IF_ERROR(memory_.GrowTo(
-      2 * (fixed_bytes_ + count * BytesPerPoint(points)) + outputs_.size() * sizeof(v1::Field),
-      "the reply"));
+  DRAPE_RETURN_IF_ERROR(memory_.GrowTo(2 * (fixed_bytes_ + count * BytesPerPoint(points)) +
+                                           outputs_.size() * sizeof(v1::Field) + covariate_bytes,
+                                       "the reply"));
 
   fields.Clear();  // It keeps the fields, and they keep their columns' room.
   extrapolated.Clear();
@@ -155,7 +155,7 @@ absl::StatusOr<std::int64_t> Answerer::Fill(
   if (count == 0) return 0;
 
   flags_.resize(count);
-  DRAPE_RETURN_IF_ERROR(handle_->model->Evaluate(points, options_, outputs_, flags_));
+  DRAPE_RETURN_IF_ERROR(handle_->model->Evaluate(points, options_, outputs_, flags_, covariates));
   if (options_.extrapolation != Extrapolation::kNone) {
     for (int i = 0; i < count; ++i) {
       if ((flags_[i] & kExtrapolated) != 0) extrapolated.Add(i);

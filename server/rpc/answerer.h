@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,9 +18,10 @@ namespace drape::server {
 // columns, so a reply that is used again costs no allocation, no copy and no zeroing.
 class Answerer {
  public:
-  // Fails as kInvalidArgument if the options don't suit the model.
+  // Fails as kInvalidArgument if the options, or the covariates at no points, don't suit the model.
   static absl::StatusOr<Answerer> Create(ModelHandle handle, const v1::QueryOptions& options,
-                                         bool gradient, MemoryBudget& budget);
+                                         bool gradient, std::span<const Covariate> covariates,
+                                         MemoryBudget& budget);
 
   // The most points with these columns whose reply stays within kMaxReplyBytes. At least 1.
   std::size_t MaxPoints(const PointsView& points) const;
@@ -27,9 +29,10 @@ class Answerer {
   // Answers the stream's next points, which are at most MaxPoints. With none, the reply has only
   // the fields' names. `reply` is new, or was last filled by this Answerer.
   template <typename Reply>
-  absl::Status Answer(const PointsView& points, Reply& reply) {
+  absl::Status Answer(const PointsView& points, std::span<const Covariate> covariates,
+                      Reply& reply) {
     const absl::StatusOr<std::int64_t> outside_count =
-        Fill(points, *reply.mutable_fields(), *reply.mutable_extrapolated());
+        Fill(points, covariates, *reply.mutable_fields(), *reply.mutable_extrapolated());
     if (!outside_count.ok()) return outside_count.status();
     reply.set_version(handle_->version);
     reply.set_offset(offset_);
@@ -48,7 +51,7 @@ class Answerer {
   absl::Status SelectFields(const v1::QueryOptions& options);
   std::int64_t BytesPerPoint(const PointsView& points) const;
   // Gives the number of points outside.
-  absl::StatusOr<std::int64_t> Fill(const PointsView& points,
+  absl::StatusOr<std::int64_t> Fill(const PointsView& points, std::span<const Covariate> covariates,
                                     google::protobuf::RepeatedPtrField<v1::Field>& fields,
                                     google::protobuf::RepeatedField<std::int32_t>& extrapolated);
 

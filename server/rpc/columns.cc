@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
@@ -20,6 +22,17 @@ const google::protobuf::FieldDescriptor* DescriptorOf(const FieldColumn& column)
 }
 
 }  // namespace
+
+core::Columns FrameOf(const PointsView& points) {
+  if (!points.lon.empty()) return core::Columns::kLonLat;
+  return points.z.empty() ? core::Columns::kXY : core::Columns::kXYZ;
+}
+
+std::string FieldNames(const FitReport& report) {
+  return absl::StrJoin(report.fields, ", ", [](std::string* out, const FieldReport& field) {
+    *out += core::Quoted(field.name);
+  });
+}
 
 // What protobuf offers in place of these two gives no pointer to the numbers.
 #pragma GCC diagnostic push

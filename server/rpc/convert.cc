@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status.h"
+#include "core/model/covariates.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
@@ -50,6 +51,19 @@ void Fill(const FitOptions& options, v1::FitOptions& out) {
   out.mutable_missing_values()->Add(options.missing_values.begin(), options.missing_values.end());
   out.set_skip_invalid(options.skip_invalid);
   if (options.max_distance) out.set_max_distance(*options.max_distance);
+  out.set_smooth(options.smooth);
+}
+
+void Fill(const SmoothingReport& smoothing, v1::SmoothingReport& out) {
+  out.set_noise(smoothing.noise);
+  out.set_range(smoothing.range);
+  out.set_smoothness(smoothing.smoothness);
+  for (const CovariateSlope& covariate : smoothing.covariates) {
+    v1::CovariateSlope& slope = *out.add_covariates();
+    slope.set_name(covariate.name);
+    slope.set_slope(covariate.slope);
+    slope.set_standard_error(covariate.standard_error);
+  }
 }
 
 void Fill(const FieldReport& field, v1::FieldReport& out) {
@@ -62,6 +76,7 @@ void Fill(const FieldReport& field, v1::FieldReport& out) {
   out.set_fallback_edge_count(field.fallback_edge_count);
   if (field.residual_rms) out.set_residual_rms(*field.residual_rms);
   if (field.residual_max) out.set_residual_max(*field.residual_max);
+  if (field.smoothing) Fill(*field.smoothing, *out.mutable_smoothing());
 }
 
 void Fill(const MeshReport& mesh, v1::MeshReport& out) {
@@ -122,6 +137,7 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   out.missing_values.assign(options.missing_values().begin(), options.missing_values().end());
   out.skip_invalid = options.skip_invalid();
   if (options.has_max_distance()) out.max_distance = options.max_distance();
+  out.smooth = options.smooth();
   return out;
 }
 
@@ -152,7 +168,8 @@ FitSize SizeOf(const FitReport& report) {
           .mesh_face_count = report.mesh ? report.triangle_count /
                                                std::max<std::int64_t>(1, report.triangulation_count)
                                          : 0,
-          .domain = report.domain};
+          .domain = report.domain,
+          .covariate_count = std::ssize(core::CovariateNames(report))};
 }
 
 v1::FitReport ToMessage(const FitReport& report, double lease_seconds) {

@@ -1,10 +1,14 @@
 // The RPCs that change models: Fit and Delete.
 
 #include <algorithm>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status.h"
+#include "core/model/covariates.h"
+#include "core/model/options.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
@@ -14,13 +18,41 @@
 namespace drape::server {
 namespace {
 
-// The memory for a fit, which takes from `like`, if there is one, whatever it does not say itself.
-std::int64_t FitBytes(FitSize size, const FitOptions& options, const ModelHandle& like) {
-  if (like == nullptr) return EstimateFitBytes(size, options);
-  const FitReport& base = like->model->report();
-  size.domain = base.domain;
-  size.mesh_face_count = std::max(size.mesh_face_count, SizeOf(base).mesh_face_count);
-  return std::max(EstimateFitBytes(size, options), EstimateFitBytes(size, base.options));
+// The options that the engine will go by, once it has seen the samples and `like`.
+FitOptions InForce(FitOptions options, const SampleJoiner& joiner, const ModelHandle& like) {
+  options.smooth |= joiner.ImpliesSmooth();
+  if (like == nullptr) return options;
+  options.smooth |= !core::CovariateNames(like->model->report()).empty();
+  return core::Inherit(std::move(options), like->model->report());
+}
+
+// The memory for a fit, which takes from `like`, if there is one, whatever it does not bring.
+std::int64_t FitBytes(FitSize size, const FitOptions& in_force, const ModelHandle& like) {
+  if (like != nullptr) {
+    const FitSize base = SizeOf(like->model->report());
+    size.domain = base.domain;
+    size.mesh_face_count = std::max(size.mesh_face_count, base.mesh_face_count);
+    if (size.covariate_count == 0) size.covariate_count = base.covariate_count;
+  }
+  return EstimateFitBytes(size, in_force);
+}
+
+// The report names each covariate once for each field, and must fit into a reply.
+absl::Status CheckReportSize(const Samples& samples, const ModelHandle& like) {
+  // On the wire, besides names; and the room for all else, which is mostly warnings.
+  constexpr std::int64_t kFieldBytes = 120, kSlopeBytes = 24, kOtherBytes = kMiB / 2;
+  std::vector<std::string> names;
+  for (const Field& covariate : samples.covariates) names.push_back(covariate.name);
+  if (names.empty() && like != nullptr) names = core::CovariateNames(like->model->report());
+  std::int64_t slope_bytes = 0, bytes = kOtherBytes;
+  for (const std::string& name : names) slope_bytes += kSlopeBytes + std::ssize(name);
+  for (const Field& field : samples.fields) {
+    bytes += kFieldBytes + std::ssize(field.name) + slope_bytes;
+  }
+  if (names.empty() || bytes <= kMaxReplyBytes) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "a report on ", samples.fields.size(), " fields with ", names.size(),
+      " covariates would pass 4 MiB; fit fewer fields in one model, or shorten the names"));
 }
 
 absl::StatusOr<ModelHandle> AcquireLike(Backend& backend, const std::string& like) {
@@ -54,8 +86,8 @@ absl::Status HandleFit(Backend& backend, Call& call) {
     DRAPE_RETURN_IF_ERROR(joiner.Add(request));
     call.summary.point_count = joiner.row_count();
     ticket->SetRowCount(joiner.row_count());
-    DRAPE_RETURN_IF_ERROR(
-        backend.budget.CheckPossible(FitBytes(joiner.Size(options), options, like), "the fit"));
+    DRAPE_RETURN_IF_ERROR(backend.budget.CheckPossible(
+        FitBytes(joiner.Size(options), InForce(options, joiner, like), like), "the fit"));
     request = v1::FitRequest();
     DRAPE_ASSIGN_OR_RETURN(another, call.Read(request));
     more = another;
@@ -64,11 +96,11 @@ absl::Status HandleFit(Backend& backend, Call& call) {
   }
   DRAPE_RETURN_IF_ERROR(joiner.Finish());
   FitSize size = joiner.Size(options);
+  const FitOptions in_force = InForce(options, joiner, like);
   Samples samples = std::move(joiner).Take();
-  size.triangulation_count = CountTriangulations(
-      samples.fields,
-      like && options.missing_values.empty() ? like->model->report().options : options);
-  DRAPE_RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, options, like), "the fit"));
+  DRAPE_RETURN_IF_ERROR(CheckReportSize(samples, like));
+  size.triangulation_count = CountTriangulations(samples.fields, in_force);
+  DRAPE_RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, in_force, like), "the fit"));
 
   const Monitor monitor{conditions.cancelled,
                         [&](std::string_view stage) { ticket->SetStage(std::string(stage)); }};

@@ -11,6 +11,7 @@
 #include "server/rpc/convert.h"
 #include "server/rpc/grid_axes.h"
 #include "server/rpc/handlers.h"
+#include "server/rpc/query_covariates.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
@@ -48,10 +49,12 @@ std::vector<double> Scattered(std::span<const double> values, double stride) {
 
 class GridStream {
  public:
-  GridStream(Backend& backend, Call& call, ModelHandle handle, Answerer answerer)
+  GridStream(Backend& backend, Call& call, ModelHandle handle,
+             std::span<const Covariate> covariates, Answerer answerer)
       : backend_(backend),
         call_(call),
         handle_(std::move(handle)),
+        covariates_(covariates),
         answerer_(std::move(answerer)) {}
 
   absl::Status SendGrid(const v1::GridRequest& request) {
@@ -128,7 +131,7 @@ class GridStream {
   // The first reply, and the samples if they were asked for.
   absl::Status SendStart(const v1::GridRequest& request, const PointsView& axes) {
     v1::GridResponse first;
-    DRAPE_RETURN_IF_ERROR(answerer_.Answer({}, first));
+    DRAPE_RETURN_IF_ERROR(answerer_.Answer({}, covariates_, first));
     if (axes.size() > 0) Fill(axes, *first.mutable_axes());
     if (static_cast<std::int64_t>(first.ByteSizeLong()) > kMaxReplyBytes) {
       return absl::ResourceExhaustedError(
@@ -163,7 +166,7 @@ class GridStream {
   absl::Status SendValues(
       const PointsView& nodes, std::size_t total,
       absl::FunctionRef<absl::StatusOr<std::optional<std::string>>()> gap_warning) {
-    DRAPE_RETURN_IF_ERROR(answerer_.Answer(nodes, values_));
+    DRAPE_RETURN_IF_ERROR(answerer_.Answer(nodes, covariates_, values_));
     blank_count_ += values_.outside_count();
     if (values_.offset() + nodes.size() == total && 10 * blank_count_ > 9 * total) {
       DRAPE_ASSIGN_OR_RETURN(warning, gap_warning());
@@ -176,6 +179,7 @@ class GridStream {
   Backend& backend_;
   Call& call_;
   const ModelHandle handle_;
+  const std::span<const Covariate> covariates_;
   Answerer answerer_;
   v1::GridResponse values_;
   std::size_t blank_count_ = 0;
@@ -187,9 +191,13 @@ absl::Status HandleGrid(Backend& backend, Call& call) {
   v1::GridRequest request;
   DRAPE_RETURN_IF_ERROR(call.ReadOnlyRequest(request));
   DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
-  DRAPE_ASSIGN_OR_RETURN(answerer, Answerer::Create(handle, request.options(),
-                                                    /*gradient=*/false, backend.budget));
-  GridStream stream(backend, call, handle, std::move(answerer));
+  DRAPE_ASSIGN_OR_RETURN(covariates,
+                         QueryCovariates::Acquire(*backend.registry, handle->model->report(),
+                                                  request.options().covariate_models()));
+  DRAPE_ASSIGN_OR_RETURN(
+      answerer, Answerer::Create(handle, request.options(),
+                                 /*gradient=*/false, covariates.from_models(), backend.budget));
+  GridStream stream(backend, call, handle, covariates.from_models(), std::move(answerer));
   return handle->model->report().mesh ? stream.SendMesh(request) : stream.SendGrid(request);
 }
 

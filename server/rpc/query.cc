@@ -6,12 +6,13 @@
 #include "core/base/status.h"
 #include "server/rpc/answerer.h"
 #include "server/rpc/handlers.h"
+#include "server/rpc/query_covariates.h"
 #include "server/rpc/requests.h"
 
 namespace drape::server {
 namespace {
 
-// The registry is asked once, so the whole stream gets one version.
+// The registry is asked once, so the whole stream gets one version of each model.
 template <typename Request, typename Reply>
 absl::Status HandleQuery(Backend& backend, Call& call) {
   Request request;
@@ -19,19 +20,27 @@ absl::Status HandleQuery(Backend& backend, Call& call) {
   DRAPE_ASSIGN_OR_RETURN(handle, backend.Acquire(call, request.model()));
   const v1::QueryOptions options = request.options();
   constexpr bool kGradient = std::is_same_v<Request, v1::GradientRequest>;
-  DRAPE_ASSIGN_OR_RETURN(answerer, Answerer::Create(handle, options, kGradient, backend.budget));
+  DRAPE_ASSIGN_OR_RETURN(sources,
+                         QueryCovariates::Acquire(*backend.registry, handle->model->report(),
+                                                  options.covariate_models()));
+  DRAPE_ASSIGN_OR_RETURN(at_no_points, sources.With({}, {}, kGradient, 0));
+  DRAPE_ASSIGN_OR_RETURN(
+      answerer, Answerer::Create(handle, options, kGradient, at_no_points, backend.budget));
   backend.CountQuery(*handle);
 
   Reply reply;
   while (true) {
     const PointsView points = View(request.points());
     DRAPE_RETURN_IF_ERROR(CheckLengths(points, "points", call.summary.point_count));
+    DRAPE_ASSIGN_OR_RETURN(covariates, sources.With(request.covariates(), points, kGradient,
+                                                    call.summary.point_count));
     const std::size_t total = points.size();
     const std::size_t most = answerer.MaxPoints(points);
     std::size_t done = 0;
     do {
       const std::size_t count = std::min(most, total - done);
-      DRAPE_RETURN_IF_ERROR(answerer.Answer(points.Slice(done, count), reply));
+      DRAPE_RETURN_IF_ERROR(
+          answerer.Answer(points.Slice(done, count), Slice(covariates, done, count), reply));
       backend.CountPoints(call, *handle, count);
       DRAPE_RETURN_IF_ERROR(call.Write(reply));
       done += count;

@@ -13,6 +13,8 @@
 namespace drape::server {
 namespace {
 
+using FieldList = google::protobuf::RepeatedPtrField<v1::Field>;
+
 // Every reply repeats the fields' names.
 constexpr std::size_t kMaxNameBytes = 200;
 
@@ -55,8 +57,44 @@ void Append(const v1::Field& given, std::size_t row_count, Field& joined) {
   }
 }
 
-std::string Label(const Field& field, const char* column) {
-  return absl::StrCat("the column ", column, " of field ",
+// A fit with `like` or a mesh may leave the points out.
+std::size_t RowCount(const v1::FitRequest& request) {
+  const std::size_t count = View(request.points()).size();
+  return count == 0 && !request.fields().empty() ? request.fields(0).values_size() : count;
+}
+
+// Here and below, `kind` is "field" or "covariate".
+absl::Status TakeNames(const char* kind, const FieldList& given, std::vector<Field>& joined) {
+  for (const v1::Field& field : given) {
+    if (field.name().size() > kMaxNameBytes) {
+      return core::Invalid("the name of ", kind, " ", core::Quoted(field.name()),
+                           " is too long; it may have at most ", kMaxNameBytes, " bytes");
+    }
+    joined.push_back({.name = field.name()});
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckSameNames(const char* kind, const FieldList& given,
+                            const std::vector<Field>& joined, std::int64_t rows_before) {
+  const auto differs = [&](const auto&... how) {
+    return core::Invalid("the message from row ", rows_before + 1, " has ", how...,
+                         "; every message with rows has the same ", kind, "s, in the same order");
+  };
+  if (given.size() != std::ssize(joined)) {
+    return differs(given.size(), " ", kind, "s, but the first had ", joined.size());
+  }
+  for (int i = 0; i < given.size(); ++i) {
+    const std::string& name = given[i].name();
+    if (name.empty() || name == joined[i].name) continue;
+    return differs(kind, " ", core::Quoted(name), " where the first had ",
+                   core::Quoted(joined[i].name));
+  }
+  return absl::OkStatus();
+}
+
+std::string Label(const char* kind, const Field& field, const char* column) {
+  return absl::StrCat("the column ", column, " of ", kind, " ",
                       core::Quoted(field.name.empty() ? "value" : field.name));
 }
 
@@ -70,6 +108,7 @@ absl::Status TooMany(const char* things, const char* flag, std::int64_t limit) {
 
 absl::Status SampleJoiner::Add(const v1::FitRequest& request) {
   DRAPE_RETURN_IF_ERROR(MatchFields(request));
+  DRAPE_RETURN_IF_ERROR(MatchCovariates(request));
   DRAPE_RETURN_IF_ERROR(AddRows(request));
   return AddMesh(request.mesh());
 }
@@ -80,40 +119,27 @@ absl::Status SampleJoiner::MatchFields(const v1::FitRequest& request) {
     if (request.fields_size() > limits_.max_fields) {
       return TooMany("fields", "--max-fields", limits_.max_fields);
     }
-    for (const v1::Field& field : request.fields()) {
-      if (field.name().size() > kMaxNameBytes) {
-        return absl::InvalidArgumentError(
-            absl::StrCat("the name of field ", core::Quoted(field.name()),
-                         " is too long; it may have at most ", kMaxNameBytes, " bytes"));
-      }
-      samples_.fields.push_back({.name = field.name()});
-    }
+    DRAPE_RETURN_IF_ERROR(TakeNames("field", request.fields(), samples_.fields));
   }
-  constexpr char kRule[] = "; every message with rows has the same fields, in the same order";
-  if (request.fields_size() != std::ssize(samples_.fields)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the message from row ", row_count_ + 1, " has ", request.fields_size(),
-                     " fields, but the first had ", samples_.fields.size(), kRule));
+  return CheckSameNames("field", request.fields(), samples_.fields, row_count_);
+}
+
+absl::Status SampleJoiner::MatchCovariates(const v1::FitRequest& request) {
+  if (request.covariates().empty() && RowCount(request) == 0) return absl::OkStatus();
+  if (samples_.covariates.empty() && row_count_ == 0) {
+    DRAPE_RETURN_IF_ERROR(TakeNames("covariate", request.covariates(), samples_.covariates));
   }
-  for (int i = 0; i < request.fields_size(); ++i) {
-    const std::string& name = request.fields(i).name();
-    if (name.empty() || name == samples_.fields[i].name) continue;
-    return absl::InvalidArgumentError(
-        absl::StrCat("the message from row ", row_count_ + 1, " has field ", core::Quoted(name),
-                     " where the first had ", core::Quoted(samples_.fields[i].name), kRule));
-  }
-  return absl::OkStatus();
+  return CheckSameNames("covariate", request.covariates(), samples_.covariates, row_count_);
 }
 
 absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
   const PointsView points = View(request.points());
-  std::size_t count = points.size();
-  if (count == 0 && !request.fields().empty()) count = request.fields(0).values_size();
+  const std::size_t count = RowCount(request);
   DRAPE_RETURN_IF_ERROR(CheckRows(request, count));
   if (count == 0) return absl::OkStatus();
 
   const std::int64_t rows = row_count_ + count;
-  std::int64_t column_count = NumberCount(points) / count;
+  std::int64_t column_count = NumberCount(points) / count + request.covariates_size();
   for (int i = 0; i < request.fields_size(); ++i) {
     column_count += CountColumns(request.fields(i), samples_.fields[i]);
   }
@@ -123,28 +149,49 @@ absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
   for (int i = 0; i < request.fields_size(); ++i) {
     Append(request.fields(i), rows, samples_.fields[i]);
   }
+  for (int i = 0; i < request.covariates_size(); ++i) {
+    Append(request.covariates(i), rows, samples_.covariates[i]);
+  }
   row_count_ = rows;
+  return absl::OkStatus();
+}
+
+absl::Status SampleJoiner::CheckColumns(const v1::FitRequest& request, std::size_t count) const {
+  const auto check_length = [&](const std::string& label, std::size_t size) {
+    if (size == count) return absl::OkStatus();
+    const bool by_values = View(request.points()).size() == 0 && !request.fields().empty();
+    return UnequalLengths(label, size,
+                          by_values ? Label("field", samples_.fields[0], "values") : "points",
+                          count, row_count_);
+  };
+  for (const FieldColumn& column : kFieldColumns) {
+    const bool is_values = column.part == FieldColumn::kValues;
+    for (int i = 0; i < request.fields_size(); ++i) {
+      const std::size_t size = View(request.fields(i), column).size();
+      if (size == 0 && !is_values) continue;
+      const std::string label = Label("field", samples_.fields[i], column.name);
+      if (column.samples == nullptr) {
+        return core::Invalid(label, " is only for replies; a fit does not take it");
+      }
+      DRAPE_RETURN_IF_ERROR(check_length(label, size));
+    }
+    for (int i = 0; i < request.covariates_size(); ++i) {
+      const std::size_t size = View(request.covariates(i), column).size();
+      if (size == 0 && !is_values) continue;
+      const std::string label = Label("covariate", samples_.covariates[i], column.name);
+      if (!is_values) {
+        return core::Invalid(label, " has no meaning in a fit, which takes only its values");
+      }
+      DRAPE_RETURN_IF_ERROR(check_length(label, size));
+    }
+  }
   return absl::OkStatus();
 }
 
 absl::Status SampleJoiner::CheckRows(const v1::FitRequest& request, std::size_t count) {
   const PointsView points = View(request.points());
   DRAPE_RETURN_IF_ERROR(CheckLengths(points, "points", row_count_));
-  for (int i = 0; i < request.fields_size(); ++i) {
-    for (const FieldColumn& column : kFieldColumns) {
-      const std::size_t size = View(request.fields(i), column).size();
-      if (size == 0 && column.part != FieldColumn::kValues) continue;
-      if (column.samples == nullptr) {
-        return absl::InvalidArgumentError(
-            absl::StrCat(Label(samples_.fields[i], column.name),
-                         " is only for replies; a fit does not take it"));
-      }
-      if (size == count) continue;
-      return UnequalLengths(Label(samples_.fields[i], column.name), size,
-                            points.size() > 0 ? "points" : Label(samples_.fields[0], "values"),
-                            count, row_count_);
-    }
-  }
+  DRAPE_RETURN_IF_ERROR(CheckColumns(request, count));
   if (count == 0) return absl::OkStatus();
 
   if (request.fields().empty()) {
@@ -199,9 +246,15 @@ absl::Status SampleJoiner::Finish() {
   return CheckLengths(samples_.mesh->normals.view(), "mesh.normals", 0);
 }
 
+bool SampleJoiner::ImpliesSmooth() const {
+  return !samples_.covariates.empty() ||
+         std::ranges::any_of(samples_.fields, [](const Field& it) { return !it.sigma.empty(); });
+}
+
 FitSize SampleJoiner::Size(const FitOptions& options) const {
   FitSize size{.row_count = row_count_,
-               .field_count = std::max<std::int64_t>(1, std::ssize(samples_.fields))};
+               .field_count = std::max<std::int64_t>(1, std::ssize(samples_.fields)),
+               .covariate_count = std::ssize(samples_.covariates)};
   if (samples_.mesh) {
     size.domain = Domain::kSurface;
     size.mesh_face_count =

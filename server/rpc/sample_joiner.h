@@ -31,12 +31,17 @@ class SampleJoiner {
   // The size so far. It supposes that all fields have values in the same rows.
   FitSize Size(const FitOptions& options) const;
 
+  // Whether the rows so far have a sigma or a covariate.
+  bool ImpliesSmooth() const;
+
   Samples Take() && { return std::move(samples_); }
 
  private:
   absl::Status MatchFields(const v1::FitRequest& request);
+  absl::Status MatchCovariates(const v1::FitRequest& request);
   absl::Status AddRows(const v1::FitRequest& request);
   absl::Status CheckRows(const v1::FitRequest& request, std::size_t count);
+  absl::Status CheckColumns(const v1::FitRequest& request, std::size_t count) const;
   absl::Status AddMesh(const v1::Mesh& mesh);
   absl::Status Reserve(std::int64_t row_bytes, std::int64_t mesh_bytes);
 
