@@ -88,10 +88,11 @@ def test_every_option_and_column_has_a_name_in_python():
     assert names(reports.FitOptions) <= set(_keywords.FitKeywords.__annotations__)
     query = {*_keywords.QueryKeywords.__annotations__}
     query |= {*inspect.signature(drape_client.Model.gradient).parameters}
-    assert names(_messages.QueryOptions) - query == {"extrapolation"}  # As `extrapolate`.
+    assert names(_messages.QueryOptions) - query == {"extrapolation", "covariate_models"}
+    assert {"extrapolate", "covariates"} <= query
     grid = set(_keywords.GridKeywords.__annotations__)
     assert names(_messages.GridRequest) - grid == {"model", "options", "width", "height"}
-    assert names(_messages.Field) - names(drape_client.Result) == {"name"}
+    assert names(_messages.Field) - names(drape_client.Result) == {"name", "sigma"}
 
 
 def random_value(spec, rng):

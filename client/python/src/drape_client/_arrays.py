@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._messages import FRAMES, Points
+from ._messages import FRAMES, Frame, Points
 from ._wire import Doubles
 
 
@@ -21,6 +21,19 @@ def is_instance(value: object, module: str, *names: str) -> bool:
     """Whether `value` is of one of these classes of an optional package."""
     package = sys.modules.get(module)
     return package is not None and isinstance(value, tuple(getattr(package, n) for n in names))
+
+
+def has_names(value: object) -> bool:
+    """Whether `value` is a dict, a Dataset or a DataFrame rather than one array."""
+    return isinstance(value, Mapping) or is_instance(value, "pandas", "DataFrame")
+
+
+def by_name(what: str, value: Any) -> dict[str, Any]:
+    """The entries of something that `has_names`."""
+    entries = {str(name): entry for name, entry in value.items()}
+    if len(entries) != len(value.keys()):
+        raise ValueError(f"two of the {what} have the same name")
+    return entries
 
 
 def import_xarray() -> Any:
@@ -135,17 +148,27 @@ class Layout:
         return array[()]
 
 
-class Places:
-    """Coordinates, broadcast together and flattened."""
+def frame_of(coordinates: Mapping[str, ArrayLike]) -> Frame:
+    """The coordinates' names, which must go together."""
+    if tuple(coordinates) not in FRAMES:
+        raise TypeError(
+            "give the places as x= and y=, as lon= and lat=, or as x=, y= and z=; "
+            f"got {', '.join(coordinates) or 'none'}"
+        )
+    return tuple(coordinates)
 
-    def __init__(self, given: Mapping[str, ArrayLike], model: Any = None) -> None:
-        if tuple(given) not in FRAMES:
-            raise TypeError(
-                "give the places as x= and y=, as lon= and lat=, or as x=, y= and z=; "
-                f"got {', '.join(given) or 'none'}"
-            )
-        self.frame = tuple(given)
-        self.layout = Layout(given, model)
+
+class Places:
+    """Coordinates, broadcast together and with any `others`, and flattened."""
+
+    def __init__(
+        self,
+        given: Mapping[str, ArrayLike],
+        model: Any = None,
+        others: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.frame = frame_of(given)
+        self.layout = Layout({**given, **(others or {})}, model)
         self.columns = {
             name: self.layout.column(name, it, broadcast=True) for name, it in given.items()
         }

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from . import _keywords, _leases
-from ._arrays import take_coordinates
+from ._arrays import has_names, take_coordinates
 from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings
 from ._errors import DataLossError, DeadlineExceededError, UnavailableError, warn
-from ._fit import Mesh, Upload, fit_options, has_named_fields
+from ._fit import Mesh, Upload, fit_options
 from ._model import Model
 from ._progress import ProgressChoice, reporting
 from ._regrid import regrid
@@ -82,6 +82,10 @@ class Client(Session):
         to known slopes, in the form of `values`. The places may be left out with `like`, and with
         a `mesh`, whose vertices they then are. The other keywords are those of `FitOptions`, with
         `bounds` as (min, max). Each of the report's warnings is issued as a `FitWarning`.
+
+        `smooth=True` is for noisy samples, and these two imply it. `sigma` is their known standard
+        errors: a number, an array, or a dict of either by field. `covariates` maps names to arrays
+        that explain part of every field, such as elevation.
         """
         _keywords.check(keywords, _keywords.FitKeywords)
         model = self._fit(name, values, derivatives, mesh, keywords)
@@ -100,7 +104,10 @@ class Client(Session):
         order = None
         if isinstance(like := given.get("like"), Model):
             given["like"], order = like.name, like._order
-        upload = Upload(take_coordinates(given), values, derivatives, mesh, order)
+        sigma, covariates = given.pop("sigma", None), given.pop("covariates", None)
+        upload = Upload(
+            take_coordinates(given), values, derivatives, mesh, order, sigma, covariates
+        )
         timeout = given.pop("timeout", None)
         given.pop("progress", None)
         if name is None and given.get("lease_seconds") is None:
@@ -112,7 +119,7 @@ class Client(Session):
             reply = self._connection.write(
                 lambda attempt: upload.send(attempt, full_name, options, report), timeout
             )
-        named_fields = has_named_fields(values)
+        named_fields = has_names(values)
         model = Model(self, full_name, reply.version, reply.report, named_fields=named_fields)
         model._order = upload.order
         if name is None:

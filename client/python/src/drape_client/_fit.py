@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _messages
-from ._arrays import Layout, Places, batches, doubles, is_instance
+from ._arrays import Layout, Places, batches, by_name, doubles, has_names
 from ._connection import Attempt
+from ._covariates import by_covariate, names_a_model
 from ._messages import Field, FitRequest, FitResponse, Points, StatsRequest
 from ._order import RowOrder
 from ._progress import Progress, Reporter
@@ -33,11 +34,6 @@ class Mesh:
     vertices: ArrayLike
     triangles: ArrayLike
     normals: ArrayLike | None = None
-
-
-def has_named_fields(values: object) -> bool:
-    """Whether `values` is a dict, a Dataset or a DataFrame rather than one array."""
-    return isinstance(values, Mapping) or is_instance(values, "pandas", "DataFrame")
 
 
 def fit_options(keywords: dict[str, Any]) -> FitOptions:
@@ -89,11 +85,9 @@ def _mesh_parts(mesh: Mesh) -> list[_messages.Mesh]:
 
 
 def _by_field(values: Any) -> dict[str, Any]:
-    if not has_named_fields(values):
+    if not has_names(values):
         return {"value": values}
-    fields = {str(name): column for name, column in values.items()}
-    if len(fields) != len(values.keys()):
-        raise ValueError("two of the fields have the same name")
+    fields = by_name("fields", values)
     if not fields:
         raise ValueError("values has no fields")
     return fields
@@ -109,6 +103,8 @@ class Upload:
         derivatives: Mapping[str, Any] | None,
         mesh: Mesh | None,
         like: RowOrder | None,
+        sigma: Any,
+        covariates: Any,
     ) -> None:
         fields = _by_field(values)
         # Rows follow the first field, with or without places, so that `like` finds them again.
@@ -134,18 +130,38 @@ class Upload:
         for key, given in (derivatives or {}).items():
             if key not in _DERIVATIVE_NAMES:
                 raise ValueError(f"derivatives has the key {key!r}; use {_DERIVATIVE_NAMES}")
-            if has_named_fields(given) != has_named_fields(values):
+            if has_names(given) != has_names(values):
                 raise ValueError(f"give {key} as values is given: one array, or a dict by field")
             for name, it in _by_field(given).items():
-                if name not in self._fields:
-                    raise ValueError(f"{key} is given for {name!r}, which is not a field")
-                self._fields[name][key] = column(f"{key} of {name!r}", it)
+                self._field(name, key)[key] = column(f"{key} of {name!r}", it)
+        if sigma is not None:
+            sigmas = by_name("sigmas", sigma) if has_names(sigma) else dict.fromkeys(fields, sigma)
+            for name, it in sigmas.items():
+                label = f"sigma of {name!r}"
+                self._field(name, "sigma")["sigma"] = (
+                    np.broadcast_to(doubles(label, it), self.row_count)
+                    if np.ndim(it) == 0
+                    else column(label, it)
+                )
+        self._covariates = {}
+        for name, it in by_covariate(covariates).items():
+            if names_a_model(it):
+                raise TypeError(
+                    f"a fit needs the values of covariate {name!r} at the samples; "
+                    "to take them from a model, call it there"
+                )
+            self._covariates[name] = column(f"covariate {name!r}", it)
+
+    def _field(self, name: str, key: str) -> dict[str, Doubles]:
+        if name not in self._fields:
+            raise ValueError(f"{key} is given for {name!r}, which is not a field")
+        return self._fields[name]
 
     def _requests(self, first: FitRequest) -> Iterator[FitRequest]:
         yield first
         for part in self._mesh:
             yield FitRequest(mesh=part)
-        column_count = 3 + sum(map(len, self._fields.values()))
+        column_count = 3 + len(self._covariates) + sum(map(len, self._fields.values()))
         for rows in batches(self.row_count, max(_MESSAGE_BYTES // (8 * column_count), 1)):
             yield FitRequest(
                 points=self._places.points(rows) if self._places else None,
@@ -153,6 +169,7 @@ class Upload:
                     Field(name, **{key: column[rows] for key, column in columns.items()})
                     for name, columns in self._fields.items()
                 ),
+                covariates=tuple(Field(name, it[rows]) for name, it in self._covariates.items()),
             )
             self._sent_count = min(rows.stop, self.row_count)
 

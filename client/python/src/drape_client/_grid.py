@@ -32,6 +32,7 @@ _LON_LAT = {
         'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
     ),
 }
+_ERRORS = {"se": "standard error of", "sd": "standard deviation of a new sample of"}
 
 
 def _join(parts: Iterable[Points | None]) -> dict[str, Doubles]:
@@ -71,6 +72,30 @@ class _Nodes:
         return tuple(self.sizes), column.reshape(tuple(self.sizes.values()))
 
 
+def _variables(gathered: Gathered, nodes: _Nodes, taken: set[str]) -> dict[str, Any]:
+    """Each field and its errors, under names that are not `taken`. Fields have the first choice."""
+
+    def claim(name: str) -> str:
+        while name in taken:
+            name += "_fit"
+        taken.add(name)
+        return name
+
+    def variable(column: Doubles, attributes: dict[str, str]) -> tuple[Any, ...]:
+        limits = {"actual_range": [np.fmin.reduce(column), np.fmax.reduce(column)]}
+        encoding = {"grid_mapping": "crs"} if "crs" in nodes.coords else {}
+        return (*nodes.variable(column), limits | attributes, encoding)
+
+    variables = {}
+    for name, columns in [(claim(name), it) for name, it in gathered.fields.items()]:
+        errors = {kind: claim(f"{name}_{kind}") for kind in _ERRORS if kind in columns}
+        links = {"ancillary_variables": " ".join(errors.values())} if errors else {}
+        variables[name] = variable(columns["values"], links)
+        for kind, own in errors.items():
+            variables[own] = variable(columns[kind], {"long_name": f"{_ERRORS[kind]} {name}"})
+    return variables
+
+
 def fetch_grid(
     attempt: Attempt, request: GridRequest, report: Reporter | None
 ) -> tuple[xarray.Dataset, list[str]]:
@@ -78,6 +103,7 @@ def fetch_grid(
     package = import_xarray()
     preamble: list[GridResponse] = []
     warnings: list[str] = []
+    kinds = ("values", *(_ERRORS if request.options and request.options.errors else ()))
     nodes, gathered = _Nodes([]), Gathered(0)
     with attempt.stream("Grid", [request], GridResponse) as replies:
         for reply in replies:
@@ -87,7 +113,7 @@ def fetch_grid(
                 continue
             if not gathered.size:
                 nodes = _Nodes(preamble)
-                gathered = Gathered(int(np.prod(list(nodes.sizes.values()))))
+                gathered = Gathered(int(np.prod(list(nodes.sizes.values()))), kinds)
             gathered.add(reply)
             if report:
                 report(Progress("gridding", gathered.filled, gathered.size))
@@ -97,16 +123,9 @@ def fetch_grid(
         nodes.coords["extrapolated"] = nodes.variable(gathered.extrapolated)
     if "lon" in nodes.sizes:
         nodes.coords["crs"] = ((), 4326, _LON_LAT)
-    taken = {*nodes.coords, *package.Dataset(coords=nodes.coords).dims}
-    variables = {}
-    for name, columns in gathered.fields.items():
-        while name in taken:
-            name += "_fit"
-        taken.add(name)
-        values = columns["values"]
-        attributes = {"actual_range": [np.fmin.reduce(values), np.fmax.reduce(values)]}
-        encoding = {"grid_mapping": "crs"} if "crs" in nodes.coords else {}
-        variables[name] = (*nodes.variable(values), attributes, encoding)
+    variables = _variables(
+        gathered, nodes, {*nodes.coords, *package.Dataset(coords=nodes.coords).dims}
+    )
     dataset: xarray.Dataset = package.Dataset(
         variables,
         nodes.coords,

@@ -1,7 +1,7 @@
 """The keyword arguments that several calls share. docs/python.md describes each."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Protocol, TypedDict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict
 
 from numpy.typing import ArrayLike
 
@@ -45,6 +45,7 @@ class MethodKeywords(TypedDict, total=False):
     radius_unit: Unit | None
     missing_values: float | Sequence[float] | None
     skip_invalid: bool
+    smooth: bool
 
 
 class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
@@ -55,6 +56,8 @@ class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
     if_absent: bool
     if_version: int | None
     lease_seconds: float | None
+    sigma: ArrayLike | Mapping[Any, Any] | None
+    covariates: ArrayLike | Mapping[Any, Any] | None
 
 
 class ReachKeywords(CallKeywords, total=False):
@@ -63,9 +66,14 @@ class ReachKeywords(CallKeywords, total=False):
     max_gap_unit: Unit | None
 
 
-class AnswerKeywords(ReachKeywords, total=False):
+class CovariateKeywords(CallKeywords, total=False):
+    covariates: ArrayLike | Mapping[Any, Any] | None
+
+
+class AnswerKeywords(ReachKeywords, CovariateKeywords, total=False):
     max_distance: float | None
     fields: str | Sequence[str] | None
+    errors: bool
 
 
 class QueryKeywords(PlaceKeywords, AnswerKeywords, total=False):

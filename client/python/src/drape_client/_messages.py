@@ -10,7 +10,7 @@ from typing import Annotated, Literal, NamedTuple, get_args, get_type_hints
 from ._wire import INT32, Doubles, Int32s
 from .reports import FieldIntegral, FieldValidation, FitOptions, FitReport, Unit
 
-Extrapolation = Literal["nearest", "linear"]
+Extrapolation = Literal["nearest", "linear", "smooth"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Points:
     lat: Annotated[Doubles | None, 5] = None
 
 
-Part = Literal["values", "gradient", "hessian"]
+Part = Literal["values", "gradient", "hessian", "errors"]
 Frame = tuple[str, ...]
 
 _XYZ, _LON_LAT = (("x", "y", "z"),), (("lon", "lat"),)
@@ -31,7 +31,7 @@ FRAMES: tuple[Frame, ...] = _CARTESIAN + _LON_LAT
 
 
 class _Column(NamedTuple):
-    part: Part  # What a query must ask for to get it.
+    part: Part | None  # What a query must ask for to get it. None if it is only for fits.
     frames: tuple[Frame, ...] = FRAMES  # The coordinates that it goes with.
 
 
@@ -55,6 +55,9 @@ class Field:
     east_east: Annotated[Doubles | None, 14, _Column("hessian", _LON_LAT)] = None
     east_north: Annotated[Doubles | None, 15, _Column("hessian", _LON_LAT)] = None
     north_north: Annotated[Doubles | None, 16, _Column("hessian", _LON_LAT)] = None
+    sigma: Annotated[Doubles | None, 17, _Column(None)] = None
+    se: Annotated[Doubles | None, 18, _Column("errors")] = None
+    sd: Annotated[Doubles | None, 19, _Column("errors")] = None
 
 
 _COLUMNS: dict[str, _Column] = {
@@ -87,6 +90,7 @@ class FitRequest:
     points: Annotated[Points | None, 3] = None
     fields: Annotated[tuple[Field, ...], 4] = ()
     mesh: Annotated[Mesh | None, 5] = None
+    covariates: Annotated[tuple[Field, ...], 6] = ()
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,13 @@ class DeleteResponse:
 
 
 @dataclass(frozen=True)
+class CovariateModel:
+    covariate: Annotated[str, 1] = ""
+    model: Annotated[str, 2] = ""
+    field: Annotated[str, 3] = ""
+
+
+@dataclass(frozen=True)
 class QueryOptions:
     extrapolation: Annotated[Extrapolation | None, 1] = None
     max_gap: Annotated[float | None, 2] = None
@@ -114,6 +125,8 @@ class QueryOptions:
     fields: Annotated[tuple[str, ...], 4] = ()
     hessian: Annotated[bool, 5] = False
     max_gap_unit: Annotated[Unit | None, 6] = None
+    errors: Annotated[bool, 7] = False
+    covariate_models: Annotated[tuple[CovariateModel, ...], 8] = ()
 
 
 @dataclass(frozen=True)
@@ -121,6 +134,7 @@ class EvaluateRequest:
     model: Annotated[str, 1] = ""
     options: Annotated[QueryOptions | None, 2] = None
     points: Annotated[Points | None, 3] = None
+    covariates: Annotated[tuple[Field, ...], 4] = ()
 
 
 @dataclass(frozen=True)
@@ -137,6 +151,7 @@ class GradientRequest:
     model: Annotated[str, 1] = ""
     options: Annotated[QueryOptions | None, 2] = None
     points: Annotated[Points | None, 3] = None
+    covariates: Annotated[tuple[Field, ...], 4] = ()
 
 
 @dataclass(frozen=True)
@@ -183,6 +198,7 @@ class GridResponse:
 @dataclass(frozen=True)
 class IntegrateRequest:
     model: Annotated[str, 1] = ""
+    covariate_models: Annotated[tuple[CovariateModel, ...], 2] = ()
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _keywords, _messages
-from ._arrays import Places, take_coordinates
+from ._arrays import take_coordinates
 from ._connection import Attempt
+from ._covariates import Covariates
 from ._errors import GridWarning, warn
 from ._grid import fetch_grid
-from ._messages import GridRequest, QueryOptions, Region
+from ._messages import CovariateModel, GridRequest, QueryOptions, Region
 from ._order import RowOrder
 from ._progress import Progress, reporting
 from ._query import Query, Result
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     import xarray
     from typing_extensions import Self, Unpack
 
-    from ._keywords import CallKeywords, GridKeywords, QueryKeywords
+    from ._keywords import CallKeywords, CovariateKeywords, GridKeywords, QueryKeywords
 
 
 def _numbers(name: str, given: Any, *parts: str) -> tuple[Any, ...]:
@@ -58,8 +59,9 @@ class Model:
 
     def __repr__(self) -> str:
         report = self.report
+        method = f"smoothing {report.method}" if report.options.smooth else report.method
         return (
-            f"<drape model {self.name!r} version {self.version}: {report.method} on the "
+            f"<drape model {self.name!r} version {self.version}: {method} on the "
             f"{report.domain}, {report.used_count} samples of {', '.join(self.fields)}>"
         )
 
@@ -89,11 +91,19 @@ class Model:
 
         The coordinates broadcast together. The result has their shape, and is a DataArray, a
         Series or a masked array if they are.
+
+        `covariates` maps each of the model's covariates to an array, which broadcasts with the
+        coordinates, or to another model: a `Model`, its name, or a pair of either and a field.
         """
+        if keywords.get("errors"):
+            raise TypeError("calling a model gives values alone; use evaluate(errors=True)")
         return self.evaluate(**keywords).values
 
     def evaluate(self, **keywords: Unpack[QueryKeywords]) -> Result:
-        """As calling the model, but also says which version answered and what was extrapolated."""
+        """As calling the model, but also says which version answered and what was extrapolated.
+
+        After a fit with `smooth`, `errors=True` adds `se` and `sd`.
+        """
         return self._query(dict(keywords), with_gradient=False, hessian=False)
 
     def gradient(self, *, hessian: bool = False, **keywords: Unpack[QueryKeywords]) -> Result:
@@ -101,10 +111,16 @@ class Model:
 
         The result has `dx` and `dy`; or `dx`, `dy` and `dz`; or `east` and `north`, per unit of
         length on a sphere of the model's radius. `hessian` adds a quintic's second derivatives.
+        A covariate that is not a model needs its own: {"values": ..., "dx": ..., "dy": ...}.
         """
         return self._query(dict(keywords), with_gradient=True, hessian=hessian)
 
-    def _options(self, keywords: Mapping[str, Any], hessian: bool = False) -> QueryOptions:
+    def _covariates(self, keywords: Mapping[str, Any]) -> Covariates:
+        return Covariates(keywords.get("covariates"), self.client.address)
+
+    def _options(
+        self, keywords: Mapping[str, Any], models: tuple[CovariateModel, ...], hessian: bool = False
+    ) -> QueryOptions:
         fields = keywords.get("fields")
         if fields is None:
             fields = () if self._named_fields else self.fields
@@ -115,6 +131,8 @@ class Model:
             max_distance=keywords.get("max_distance"),
             fields=(fields,) if isinstance(fields, str) else tuple(dict.fromkeys(fields)),
             hessian=hessian,
+            errors=keywords.get("errors", False),
+            covariate_models=models,
             **distance("max_gap", keywords),
         )
 
@@ -124,14 +142,15 @@ class Model:
 
     def _query(self, keywords: dict[str, Any], *, with_gradient: bool, hessian: bool) -> Result:
         _keywords.check(keywords, _keywords.QueryKeywords)
-        places = Places(take_coordinates(keywords))
-        query = Query(self.name, self._options(keywords, hessian), places, with_gradient)
+        covariates = self._covariates(keywords)
+        options = self._options(keywords, covariates.models, hessian)
+        query = Query(self.name, options, take_coordinates(keywords), covariates, with_gradient)
         with reporting(self._session._progress_choice(keywords)) as report:
             gathered = self._session._connection.read(
                 lambda attempt: query.run(attempt, report), keywords.get("timeout")
             )
         gathered.allocate(query.options.fields or self.fields)
-        restore = places.layout.restore
+        restore = query.places.layout.restore
         columns = {
             kind: self._shaped(
                 {name: restore(it[kind], name) for name, it in gathered.fields.items()},
@@ -149,6 +168,7 @@ class Model:
         (width, height) in nodes, or `step`, or neither. A model on a mesh gives the values at its
         vertices, with `x`, `y`, `z` and `triangles` as coordinates. A `max_gap` that is below the
         samples' usual spacing and blanks nearly all of the grid issues a `GridWarning`.
+        `errors=True` adds the variables FIELD_se and FIELD_sd. `covariates` must all be models.
         """
         _keywords.check(keywords, _keywords.GridKeywords)
         size, edges = keywords.get("size"), keywords.get("region")
@@ -158,7 +178,7 @@ class Model:
             region = Region(*_numbers("region", edges, "west", "east", "south", "north"))
         request = GridRequest(
             self.name,
-            self._options(keywords),
+            self._options(keywords, self._covariates(keywords).only_models("a grid")),
             region,
             width,
             height,
@@ -175,7 +195,6 @@ class Model:
     def _per_field(
         self, method: str, request: object, reply_type: Any, stage: str, keywords: CallKeywords
     ) -> Any:
-        _keywords.check(keywords, _keywords.CallKeywords)
         with reporting(self._session._progress_choice(keywords)) as report:
 
             def call(attempt: Attempt) -> Any:
@@ -186,9 +205,15 @@ class Model:
             reply = self._session._connection.read(call, keywords.get("timeout"))
         return self._shaped({field.name: field for field in reply.fields})
 
-    def integrate(self, **keywords: Unpack[CallKeywords]) -> FieldIntegral | Any:
-        """The `integral`, `area` and `mean` of the field, or a dict of them by field."""
-        request, reply_type = _messages.IntegrateRequest(self.name), _messages.IntegrateResponse
+    def integrate(self, **keywords: Unpack[CovariateKeywords]) -> FieldIntegral | Any:
+        """The `integral`, `area` and `mean` of the field, or a dict of them by field.
+
+        `covariates` must all be models, and the integral is then over the part that they cover.
+        """
+        _keywords.check(keywords, _keywords.CovariateKeywords)
+        models = self._covariates(keywords).only_models("an integral")
+        request = _messages.IntegrateRequest(self.name, models)
+        reply_type = _messages.IntegrateResponse
         return self._per_field("Integrate", request, reply_type, "integrating", keywords)
 
     def validate(
@@ -198,6 +223,7 @@ class Model:
 
         Rows count from 1, in the order of `values.ravel()`.
         """
+        _keywords.check(keywords, _keywords.CallKeywords)
         request = _messages.ValidateRequest(self.name, worst_count)
         return self._per_field(
             "Validate", request, _messages.ValidateResponse, "validating", keywords

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _messages
-from ._arrays import Places, batches
+from ._arrays import Places, batches, frame_of, is_instance
 from ._connection import Attempt
+from ._covariates import Covariates
 from ._errors import DrapeError
-from ._messages import EvaluateResponse, GradientResponse, GridResponse, Part, QueryOptions
+from ._messages import EvaluateResponse, Field, GradientResponse, GridResponse, Part, QueryOptions
 from ._progress import Progress, Reporter
 from ._wire import Doubles
 
@@ -25,8 +27,8 @@ _BATCH_POINTS = 65_536
 class Result:
     """The whole answer to a query.
 
-    `values` and each derivative is an array of the queries' shape, or a dict of them by field if
-    calling the model gives a dict. Derivatives that the query has not got are None.
+    `values`, each derivative and each error is an array of the queries' shape, or a dict of them by
+    field if calling the model gives a dict. Those that the query has not got are None.
     """
 
     version: int  # Of the model that answered.
@@ -47,6 +49,8 @@ class Result:
     east_east: Any = None
     east_north: Any = None
     north_north: Any = None
+    se: Any = None  # The standard error of the field.
+    sd: Any = None  # That of a new sample, which has noise too.
 
     def __repr__(self) -> str:
         given = (f"{name}={it!r}" for name, it in vars(self).items() if it is not None)
@@ -94,21 +98,50 @@ class Gathered:
             raise DrapeError(f"the server answered {self.filled} of {self.size} points")
 
 
-@dataclass(frozen=True)
-class Query:
-    """One call of Evaluate or of Gradient."""
+def _leading(arrays: Iterable[Any]) -> Any:
+    """The covariate whose dimensions the coordinates must follow. One without names comes first."""
+    shaped = [it for it in arrays if np.ndim(it) > 0]
+    return min(shaped, key=lambda it: is_instance(it, "xarray", "DataArray"), default=None)
 
-    model: str
-    options: QueryOptions
-    places: Places
-    with_gradient: bool
+
+class Query:
+    """One call of Evaluate or of Gradient. The covariates' arrays broadcast with the places."""
+
+    def __init__(
+        self,
+        model: str,
+        options: QueryOptions,
+        coordinates: Mapping[str, ArrayLike],
+        covariates: Covariates,
+        with_gradient: bool,
+    ) -> None:
+        self.model, self.options, self.with_gradient = model, options, with_gradient
+        parts: list[Part] = ["values", "gradient"] if with_gradient else ["values"]
+        given = covariates.columns(_messages.column_names(parts, frame_of(coordinates)))
+
+        def label(name: str, key: str) -> str:
+            return f"covariate {name!r}" if key == "values" else f"{key} of covariate {name!r}"
+
+        arrays = {label(name, key): it for name in given for key, it in given[name].items()}
+        self.places = Places(coordinates, _leading(arrays.values()), arrays)
+        column = self.places.layout.column
+        self._covariates = {
+            name: {key: column(label(name, key), it, broadcast=True) for key, it in columns.items()}
+            for name, columns in given.items()
+        }
+        # However many covariates there are, a request is no larger than one of x, y and z.
+        self._batch_points = _BATCH_POINTS * 3 // max(3, len(coordinates) + len(arrays))
 
     def _requests(self) -> Iterator[object]:
         request = _messages.GradientRequest if self.with_gradient else _messages.EvaluateRequest
-        slices = batches(self.places.layout.size, _BATCH_POINTS)
-        yield request(self.model, self.options, self.places.points(next(slices, slice(0))))
-        for rows in slices:
-            yield request(points=self.places.points(rows))
+        start: dict[str, Any] = {"model": self.model, "options": self.options}
+        for rows in batches(max(self.places.layout.size, 1), self._batch_points):
+            covariates = tuple(
+                Field(name, **{key: column[rows] for key, column in columns.items()})
+                for name, columns in self._covariates.items()
+            )
+            yield request(**start, points=self.places.points(rows), covariates=covariates)
+            start = {}
 
     def run(self, attempt: Attempt, report: Reporter | None) -> Gathered:
         """Sends all the points and gathers all the replies."""
@@ -116,6 +149,7 @@ class Query:
             "values": True,
             "gradient": self.with_gradient,
             "hessian": self.options.hessian,
+            "errors": self.options.errors,
         }
         kinds = _messages.column_names([it for it in asked if asked[it]], self.places.frame)
         gathered = Gathered(self.places.layout.size, kinds)
@@ -123,7 +157,7 @@ class Query:
         reply_type: Any = GradientResponse if self.with_gradient else EvaluateResponse
         number_count = gathered.size * len(gathered.kinds) * len(self.options.fields)
         call: AbstractContextManager[Iterable[Any]]
-        if 0 < number_count <= _BATCH_POINTS:
+        if 0 < number_count <= self._batch_points:
             # One request with one reply. That spares the two threads that a stream starts.
             call = nullcontext([attempt.unary(method, next(self._requests()), reply_type)])
         else:

@@ -3,7 +3,12 @@
 import re
 
 # The options whose keyword is not their name in the API.
-_KEYWORDS = {"extrapolation": "extrapolate=", "width": "size[0]", "height": "size[1]"}
+_KEYWORDS = {
+    "covariate_models": "covariates=",
+    "extrapolation": "extrapolate=",
+    "width": "size[0]",
+    "height": "size[1]",
+}
 
 # A user's text, which is in double quotes, or an option. See "Errors" in docs/api.md.
 _TEXT_OR_OPTION = re.compile(r'"(?:\\.|[^"\\])*"?|`([a-z_]+)(?:=([^`"]+))?`')

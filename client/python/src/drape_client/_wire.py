@@ -149,7 +149,9 @@ def _parts(message: object) -> list[bytes | memoryview]:
     message_type: type = type(message)
     for spec in schema(message_type).values():
         value = getattr(message, spec.name)
-        if value is None or (spec.label == "plain" and isinstance(value, str) and not value):
+        # A server refuses an option that it does not know, even one that is sent as False.
+        is_unset = isinstance(value, str | bool | np.bool_) and not value
+        if value is None or (spec.label == "plain" and is_unset):
             continue
         try:
             for item in value if spec.label == "repeated" else (value,):

@@ -46,6 +46,7 @@ class FitOptions:
     if_version: Annotated[int | None, 17] = None
     lease_seconds: Annotated[float | None, 18] = None
     radius_unit: Annotated[Unit | None, 19] = None
+    smooth: Annotated[bool, 20] = False
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,32 @@ class Extent:
 
 
 @dataclass(frozen=True)
+class CovariateSlope:
+    """How a field changes with a covariate."""
+
+    name: Annotated[str, 1] = ""
+    slope: Annotated[float, 2] = 0.0
+    standard_error: Annotated[float, 3] = 0.0
+
+    def __str__(self) -> str:
+        return f"{self.slope:.4g} ± {self.standard_error:.2g} for each unit of {self.name}"
+
+
+@dataclass(frozen=True)
+class SmoothingReport:
+    """What a fit with `smooth` learnt about one field."""
+
+    noise: Annotated[float, 1] = 0.0
+    range: Annotated[float, 2] = 0.0
+    smoothness: Annotated[float, 3] = 0.0
+    covariates: Annotated[tuple[CovariateSlope, ...], 4] = ()
+
+    def __str__(self) -> str:
+        learnt = f"noise {self.noise:.4g}, range {self.range:.4g}, smoothness {self.smoothness:.2g}"
+        return "\n".join([learnt, *map(str, self.covariates)])
+
+
+@dataclass(frozen=True)
 class FieldReport:
     """What a fit did with one field."""
 
@@ -80,6 +107,7 @@ class FieldReport:
     fallback_edge_count: Annotated[int, 7] = 0
     residual_rms: Annotated[float | None, 8] = None
     residual_max: Annotated[float | None, 9] = None
+    smoothing: Annotated[SmoothingReport | None, 10] = None
 
 
 @dataclass(frozen=True)
@@ -137,6 +165,12 @@ class ErrorSummary:
     mean_absolute_error: Annotated[float, 2] = 0.0
     max_error: Annotated[float, 3] = 0.0
 
+    def __str__(self) -> str:
+        return (
+            f"RMSE {self.rmse:.4g}, mean absolute error {self.mean_absolute_error:.4g}, "
+            f"largest {self.max_error:.4g}"
+        )
+
 
 @dataclass(frozen=True)
 class Misfit:
@@ -156,6 +190,25 @@ class FieldValidation:
     errors: Annotated[ErrorSummary, 3] = field(default_factory=ErrorSummary)
     linear_errors: Annotated[ErrorSummary, 4] = field(default_factory=ErrorSummary)
     worst: Annotated[tuple[Misfit, ...], 5] = ()
+    coverage: Annotated[float | None, 6] = None
+    crps: Annotated[float | None, 7] = None
+    smooth_errors: Annotated[ErrorSummary | None, 8] = None
+
+    def __str__(self) -> str:
+        lines = [
+            f"{self.name}: {self.tested_count} samples, each predicted from others",
+            f"this model: {self.errors}",
+            f"linear interpolation: {self.linear_errors}",
+        ]
+        if self.smooth_errors is not None:
+            lines.append(f"with smooth=True, about: {self.smooth_errors}")
+        if self.coverage is not None:
+            lines.append(f"95% intervals cover {self.coverage:.1%}; CRPS {self.crps:.4g}")
+        lines += (
+            f"row {it.row} is {it.value:.6g}, but predicted as {it.predicted:.6g}"
+            for it in self.worst
+        )
+        return "\n  ".join(lines)
 
 
 @dataclass(frozen=True)
