@@ -1,5 +1,6 @@
 #include "client/cli/command.h"
 
+#include "client/cli/covariates.h"
 #include "client/cli/distance.h"
 
 namespace drape::cli {
@@ -12,11 +13,18 @@ void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options) {
              return absl::OkStatus();
            })
       .repeats = true;
-  flags.Choice("--extrapolate", {"nearest", "linear"},
-               "Outside the data, give the boundary's value, or continue its slope",
+  flags.Switch("--errors",
+               "Add FIELD_se, the field's standard error, and FIELD_sd, that of a new sample "
+               "(needs a fit with --smooth)",
+               [options] { options->set_errors(true); });
+  DeclareCovariateModelFlag(flags, options->mutable_covariate_models());
+  flags.Choice("--extrapolate", {"nearest", "linear", "smooth"},
+               "Outside the data, give the boundary's value, continue its slope, or level off "
+               "without a crease (needs a fit with --smooth)",
                [options](const std::string& choice) {
-                 options->set_extrapolation(choice == "nearest" ? v1::EXTRAPOLATION_NEAREST
-                                                                : v1::EXTRAPOLATION_LINEAR);
+                 options->set_extrapolation(choice == "nearest"  ? v1::EXTRAPOLATION_NEAREST
+                                            : choice == "linear" ? v1::EXTRAPOLATION_LINEAR
+                                                                 : v1::EXTRAPOLATION_SMOOTH);
                });
   DeclareDistanceFlag(flags, "--max-gap", "D",
                       "Give nan farther than D from every sample; on the sphere give a unit, as in "
@@ -33,7 +41,7 @@ void DeclareJsonFlag(Flags& flags, bool* json) {
   flags.Switch("--json", "Print the server's reply as JSON", [json] { *json = true; });
 }
 
-absl::StatusOr<v1::Domain> DomainOf(const client::Client& client, const std::string& model) {
+absl::StatusOr<v1::FitReport> ReportOf(const client::Client& client, const std::string& model) {
   const absl::StatusOr<v1::StatsResponse> stats = client.Stats(model);
   if (!stats.ok()) return stats.status();
   if (stats->models().empty()) {
@@ -41,7 +49,7 @@ absl::StatusOr<v1::Domain> DomainOf(const client::Client& client, const std::str
   }
   const v1::ModelStats& found = stats->models(0);
   if (!found.error().empty()) return absl::DataLossError(found.error());
-  return found.report().domain();
+  return found.report();
 }
 
 }  // namespace drape::cli

@@ -33,12 +33,12 @@ std::unique_ptr<Command> MakeIntegrateCommand();
 std::unique_ptr<Command> MakeDeleteCommand();
 std::unique_ptr<Command> MakeHealthCommand();
 
-// Declares the flags that all queries share: --extrapolate, --max-gap, --max-distance and --field.
+// Declares the flags that all queries share, such as --field, --errors and --extrapolate.
 void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options);
 
 void DeclareJsonFlag(Flags& flags, bool* json);
 
 // Asks the server.
-absl::StatusOr<v1::Domain> DomainOf(const client::Client& client, const std::string& model);
+absl::StatusOr<v1::FitReport> ReportOf(const client::Client& client, const std::string& model);
 
 }  // namespace drape::cli

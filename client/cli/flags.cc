@@ -44,6 +44,17 @@ Flag& Flags::Text(std::string name, std::string value, std::string help, std::st
   });
 }
 
+Flag& Flags::Texts(std::string name, std::string value, std::string help,
+                   std::vector<std::string>* target) {
+  Flag& flag =
+      Add(std::move(name), std::move(value), std::move(help), [target](const std::string& text) {
+        target->push_back(text);
+        return absl::OkStatus();
+      });
+  flag.repeats = true;
+  return flag;
+}
+
 Flag& Flags::Positive(std::string name, std::string value, std::string help,
                       std::function<void(double)> set) {
   return Add(std::move(name), std::move(value), std::move(help),

@@ -35,6 +35,9 @@ class Flags {
 
   Flag& Switch(std::string name, std::string help, std::function<void()> set);
   Flag& Text(std::string name, std::string value, std::string help, std::string* target);
+  // A text that may be given many times.
+  Flag& Texts(std::string name, std::string value, std::string help,
+              std::vector<std::string>* target);
   // A finite number above 0.
   Flag& Positive(std::string name, std::string value, std::string help,
                  std::function<void(double)> set);

@@ -92,9 +92,11 @@ absl::Status Client::Grid(
   }
 }
 
-absl::StatusOr<v1::IntegrateResponse> Client::Integrate(std::string_view model) const {
+absl::StatusOr<v1::IntegrateResponse> Client::Integrate(
+    std::string_view model, const std::vector<v1::CovariateModel>& covariate_models) const {
   v1::IntegrateRequest request;
   request.set_model(std::string(model));
+  request.mutable_covariate_models()->Add(covariate_models.begin(), covariate_models.end());
   return Ask(*connection_, &v1::Interpolator::Stub::Integrate, request, connection_->Deadline());
 }
 

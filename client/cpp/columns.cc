@@ -30,14 +30,16 @@ absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fi
   note("z", points.z);
   note("lon", points.lon);
   note("lat", points.lat);
-  for (const Field& field : fields) {
-    const std::string name = absl::StrCat("field \"", field.name, "\"");
+  const auto note_field = [&](const char* kind, const Field& field) {
+    const std::string name = absl::StrCat(kind, " \"", field.name, "\"");
     columns.emplace_back(name, field.values.size());
     for (const FieldColumn& column : kFieldColumns) {
       if (column.samples != nullptr)
         note(absl::StrCat(column.name, " of ", name), field.*column.samples);
     }
-  }
+  };
+  for (const Field& field : fields) note_field("field", field);
+  for (const Field& covariate : points.covariates) note_field("covariate", covariate);
   if (columns.empty()) return 0;
   const auto& [first_name, count] = columns.front();
   for (const auto& [name, size] : columns) {
@@ -50,10 +52,33 @@ absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fi
   return count;
 }
 
+Field Slice(const Field& field, size_t first, size_t count) {
+  Field part = {.name = field.name};
+  for (const FieldColumn& column : kFieldColumns) {
+    if (column.samples != nullptr)
+      part.*column.samples = Slice(field.*column.samples, first, count);
+  }
+  return part;
+}
+
 Points Slice(const Points& points, size_t first, size_t count) {
-  return {Slice(points.x, first, count), Slice(points.y, first, count),
-          Slice(points.z, first, count), Slice(points.lon, first, count),
-          Slice(points.lat, first, count)};
+  Points part = {Slice(points.x, first, count), Slice(points.y, first, count),
+                 Slice(points.z, first, count), Slice(points.lon, first, count),
+                 Slice(points.lat, first, count)};
+  for (const Field& covariate : points.covariates) {
+    part.covariates.push_back(Slice(covariate, first, count));
+  }
+  return part;
+}
+
+size_t CountColumns(std::span<const Field> fields) {
+  size_t count = 0;
+  for (const Field& field : fields) {
+    count += std::ranges::count_if(kFieldColumns, [&](const FieldColumn& column) {
+      return column.samples != nullptr && !(field.*column.samples).empty();
+    });
+  }
+  return count;
 }
 
 Points View(const v1::Points& points) {
@@ -69,11 +94,11 @@ void Append(const Points& points, v1::Points& message) {
   AppendColumn(points.lat, message.mutable_lat());
 }
 
-void Append(const Field& field, size_t first, size_t count, v1::Field& message) {
+void Append(const Field& field, v1::Field& message) {
   message.set_name(field.name);
   for (const FieldColumn& column : kFieldColumns) {
     if (column.samples == nullptr) continue;
-    AppendColumn(Slice(field.*column.samples, first, count), (message.*column.mutable_numbers)());
+    AppendColumn(field.*column.samples, (message.*column.mutable_numbers)());
   }
 }
 

@@ -11,6 +11,8 @@
 
 namespace drape::client {
 
+inline constexpr size_t kNumbersInMessage = 65536;  // An eighth of the limit of 4 MiB.
+
 // The length that all columns in use share, or an error that names two that differ.
 absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fields = {});
 
@@ -20,6 +22,7 @@ std::span<const T> Slice(std::span<const T> column, size_t first, size_t count) 
   if (first >= column.size()) return {};
   return column.subspan(first, std::min(count, column.size() - first));
 }
+Field Slice(const Field& field, size_t first, size_t count);
 Points Slice(const Points& points, size_t first, size_t count);
 
 template <typename T>
@@ -28,9 +31,12 @@ std::span<const T> View(const google::protobuf::RepeatedField<T>& column) {
 }
 Points View(const v1::Points& points);
 
-// Appends to the message's columns.
+// How many columns the fields use.
+size_t CountColumns(std::span<const Field> fields);
+
+// Appends to the message's columns. Of points, that is only their coordinates.
 void Append(const Points& points, v1::Points& message);
-void Append(const Field& field, size_t first, size_t count, v1::Field& message);
+void Append(const Field& field, v1::Field& message);
 
 // Joins the answer to the next points onto `answer`.
 void Append(Answer next, Answer& answer);

@@ -11,8 +11,8 @@
 namespace drape::client {
 
 struct FieldColumn {
-  // What a query must ask for to get the column.
-  enum Part : std::uint8_t { kValues, kGradient, kHessian };
+  // What a query must ask for to get the column. None gets one of kNone.
+  enum Part : std::uint8_t { kValues, kErrors, kGradient, kHessian, kNone };
   // A bit for each way to give the points.
   enum Frames : std::uint8_t { kXY = 1, kXYZ = 2, kCartesian = 3, kLonLat = 4, kAny = 7 };
   using Numbers = google::protobuf::RepeatedField<double>;
@@ -30,6 +30,9 @@ struct FieldColumn {
   #name, FieldColumn::part, FieldColumn::frames, &v1::Field::name, &v1::Field::mutable_##name
 inline constexpr auto kFieldColumns = std::to_array<FieldColumn>({
     {DRAPE_COLUMN(values, kValues, kAny), &Field::values},
+    {DRAPE_COLUMN(sigma, kNone, kAny), &Field::sigma},
+    {DRAPE_COLUMN(se, kErrors, kAny)},
+    {DRAPE_COLUMN(sd, kErrors, kAny)},
     {DRAPE_COLUMN(dx, kGradient, kCartesian), &Field::dx},
     {DRAPE_COLUMN(dy, kGradient, kCartesian), &Field::dy},
     {DRAPE_COLUMN(dz, kGradient, kXYZ), &Field::dz},

@@ -11,8 +11,6 @@
 namespace drape::client {
 namespace {
 
-constexpr size_t kNumbersInMessage = 65536;  // An eighth of the limit of 4 MiB.
-
 using FitWriter = grpc::ClientWriter<v1::FitRequest>;
 
 // Both senders stop when a write fails. The cause then comes from Finish.
@@ -34,13 +32,18 @@ bool SendMesh(const v1::Mesh& mesh, FitWriter& writer) {
 
 bool SendRows(const Samples& samples, size_t count, const ProgressCallback& progress,
               FitWriter& writer) {
-  const size_t most_columns = 3 + 4 * samples.fields.size();
+  const size_t most_columns =
+      3 + CountColumns(samples.fields) + CountColumns(samples.points.covariates);
   const size_t step = std::max<size_t>(1, kNumbersInMessage / most_columns);
   for (size_t first = 0; first < count; first += step) {
     v1::FitRequest request;
-    Append(Slice(samples.points, first, step), *request.mutable_points());
+    const Points points = Slice(samples.points, first, step);
+    Append(points, *request.mutable_points());
     if (request.points().ByteSizeLong() == 0) request.clear_points();
-    for (const Field& field : samples.fields) Append(field, first, step, *request.add_fields());
+    for (const Field& field : samples.fields) {
+      Append(Slice(field, first, step), *request.add_fields());
+    }
+    for (const Field& covariate : points.covariates) Append(covariate, *request.add_covariates());
     if (!writer.Write(request)) return false;
     if (progress) {
       progress({"sending", static_cast<int64_t>(std::min(count, first + step)),

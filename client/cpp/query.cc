@@ -44,13 +44,15 @@ class RetryingStream final : public QueryStream {
   absl::Status Write(const Points& points) override {
     const absl::StatusOr<size_t> count = CountRows(points);
     if (!count.ok()) return count.status();
-    std::vector<Message> messages(
-        std::max<size_t>(1, (*count + kPointsInMessage - 1) / kPointsInMessage));
+    const size_t step = std::clamp<size_t>(
+        kNumbersInMessage / (3 + CountColumns(points.covariates)), 1, kPointsInMessage);
+    std::vector<Message> messages(std::max<size_t>(1, (*count + step - 1) / step));
     for (size_t i = 0; i < messages.size(); ++i) {
-      const size_t first = i * kPointsInMessage;
-      messages[i].request = std::make_shared<Request>();
-      messages[i].count = std::min(kPointsInMessage, *count - first);
-      Append(Slice(points, first, kPointsInMessage), *messages[i].request->mutable_points());
+      const Points part = Slice(points, i * step, step);
+      const auto request = std::make_shared<Request>();
+      Append(part, *request->mutable_points());
+      for (const Field& covariate : part.covariates) Append(covariate, *request->add_covariates());
+      messages[i] = {request, std::min(step, *count - i * step)};
     }
     messages.back().ends_batch = true;
 

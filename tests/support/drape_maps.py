@@ -7,15 +7,17 @@ WHITE = (255, 255, 255)
 
 
 class Map:
-    """Finds the frame and the bar by their long, grey outlines."""
+    """Finds a panel's frame and bar by their long, grey outlines."""
 
-    def __init__(self, path):
+    def __init__(self, path, panel=0):
         self.pixels = np.asarray(Image.open(path).convert("RGB")).astype(int)
         outline = (np.abs(self.pixels - (89, 92, 99)) <= 1).all(axis=2)
         counts = outline.sum(axis=0)
         columns = np.flatnonzero(counts > 0.8 * counts.max())
         # Each line is two pixels thick, and centred on the edge.
-        self.left, self.right, bar_left, bar_right = columns[1::2]
+        panels = columns[1::2].reshape(-1, 4)
+        self.panel_count = len(panels)
+        self.left, self.right, bar_left, bar_right = panels[panel]
         rows = np.flatnonzero(outline[:, self.left : self.right].mean(axis=1) > 0.8)
         self.top, self.bottom = rows[0] + 1, rows[-1]
         self.bar = self.pixels[self.top : self.bottom, (bar_left + bar_right) // 2][::-1]

@@ -15,7 +15,8 @@
 
 namespace drape::client {
 
-// Its one field is x + 1000000 * version, and is extrapolated where x is a multiple of 1000.
+// Its one field is x + 1000000 * version plus any covariates, and is extrapolated where x is a
+// multiple of 1000.
 class ScriptedServer final : public v1::Interpolator::Service {
  public:
   static constexpr int kPointsInReply = 3000;
@@ -69,7 +70,9 @@ class ScriptedServer final : public v1::Interpolator::Service {
         v1::Field& field = *reply.add_fields();
         field.set_name("f");
         for (int i = start; i < std::min(x.size(), start + kPointsInReply); ++i) {
-          field.add_values(x[i] + 1e6 * static_cast<double>(version));
+          double value = x[i] + 1e6 * static_cast<double>(version);
+          for (const v1::Field& covariate : request.covariates()) value += covariate.values(i);
+          field.add_values(value);
           if (std::is_same_v<Request, v1::GradientRequest>) field.add_dx(1);
           if (std::fmod(x[i], 1000) == 0) reply.add_extrapolated(i - start);
         }
@@ -98,7 +101,12 @@ class ScriptedServer final : public v1::Interpolator::Service {
         (i < fitted.fields_size() ? fitted.mutable_fields(i) : fitted.add_fields())
             ->MergeFrom(request.fields(i));
       }
+      for (int i = 0; i < request.covariates_size(); ++i) {
+        (i < fitted.covariates_size() ? fitted.mutable_covariates(i) : fitted.add_covariates())
+            ->MergeFrom(request.covariates(i));
+      }
       request.clear_fields();
+      request.clear_covariates();
       fitted.MergeFrom(request);
     }
     response->set_version(version);

@@ -9,6 +9,7 @@
 #include "absl/strings/str_split.h"
 #include "client/cli/command.h"
 #include "client/cli/commands/fit_flags.h"
+#include "client/cli/covariates.h"
 #include "client/cli/mesh/read_mesh.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/progress.h"
@@ -27,6 +28,10 @@ client::Samples ViewSamples(const SampleTable& table) {
   }
   for (const FieldColumns& columns : table.fields) {
     samples.fields.push_back({.name = columns.name, .values = table.numbers[columns.values]});
+    if (columns.sigma) samples.fields.back().sigma = table.numbers[*columns.sigma];
+  }
+  for (const FieldColumns& columns : table.covariates) {
+    samples.points.covariates.push_back({columns.name, table.numbers[columns.values]});
   }
   return samples;
 }
@@ -37,7 +42,7 @@ std::string Taken(const std::string& role, const Table& table, size_t column) {
 }
 
 std::string DescribeColumns(const Table& table, const SampleTable& samples) {
-  std::vector<std::string> coordinates, fields;
+  std::vector<std::string> coordinates, fields, covariates;
   for (const auto& [axis, column] : samples.coordinates) {
     coordinates.push_back(Taken(kAxisNames[axis], table, column));
   }
@@ -47,12 +52,15 @@ std::string DescribeColumns(const Table& table, const SampleTable& samples) {
   };
   for (const FieldColumns& field : samples.fields) {
     fields.push_back(field.name);
+    if (field.sigma) name_of(&fields.back().append(" with sigma from "), *field.sigma);
     if (field.derivatives.empty()) continue;
     fields.back() += " with derivatives " + absl::StrJoin(field.derivatives, " and ", name_of);
   }
+  for (const FieldColumns& covariate : samples.covariates) covariates.push_back(covariate.name);
   return absl::StrCat(
       "coordinates: ", coordinates.empty() ? "none" : absl::StrJoin(coordinates, ", "),
       "; fields: ", absl::StrJoin(fields, ", "),
+      covariates.empty() ? "" : "; covariates: ", absl::StrJoin(covariates, ", "),
       samples.passed_over.empty() ? "" : "; passed over: ",
       absl::StrJoin(samples.passed_over, ", ", name_of));
 }
@@ -78,13 +86,16 @@ class FitCommand final : public Command {
     flags.Text("NAME", "", "The model to make or replace", &model_).required = true;
     flags.Text("FILE", "", "The samples: a table, or - for standard input", &input_.path).required =
         true;
-    flags
-        .Add("--value", "COL", "A column to fit; repeat for more (default: every numeric one)",
-             [this](const std::string& column) {
-               request_.values.push_back(column);
-               return absl::OkStatus();
-             })
-        .repeats = true;
+    flags.Texts("--value", "COL", "A column to fit; repeat for more (default: every numeric one)",
+                &request_.values);
+    flags.Texts("--sigma", "COL",
+                "Each sample's known standard error; once for all fields, or once for each "
+                "(implies --smooth)",
+                &request_.sigmas);
+    flags.Texts("--covariate", "COL",
+                "A column that explains part of the fields, such as elevation; repeat for more "
+                "(implies --smooth)",
+                &request_.covariates);
     flags
         .Add("--derivatives", "COL,COL[,COL]",
              "Columns of known derivatives; repeat for each field",
@@ -105,7 +116,10 @@ class FitCommand final : public Command {
 
   absl::Status Run(const client::Client& client) override {
     if (absl::Status status = CheckNames(client, model_, options_); !status.ok()) return status;
-    const absl::StatusOr<v1::Domain> domain = FindDomain(client);
+    const absl::StatusOr<v1::FitReport> like =
+        options_.like().empty() ? v1::FitReport() : ReportOf(client, options_.like());
+    if (!like.ok()) return like.status();
+    const absl::StatusOr<v1::Domain> domain = FindDomain(*like);
     if (!domain.ok()) return domain.status();
     std::optional<v1::Mesh> mesh;
     if (!mesh_path_.empty()) {
@@ -113,7 +127,7 @@ class FitCommand final : public Command {
       if (!read.ok()) return read.status();
       mesh = *std::move(read);
     }
-    const absl::StatusOr<SampleTable> table = ReadTable(*domain);
+    const absl::StatusOr<SampleTable> table = ReadTable(*domain, CovariatesOf(*like));
     if (!table.ok()) return table.status();
 
     client::Samples samples = ViewSamples(*table);
@@ -147,7 +161,7 @@ class FitCommand final : public Command {
 
  private:
   // Unspecified if the columns are to decide.
-  absl::StatusOr<v1::Domain> FindDomain(const client::Client& client) const {
+  absl::StatusOr<v1::Domain> FindDomain(const v1::FitReport& like) const {
     if (!mesh_path_.empty()) {
       if (options_.domain() == v1::DOMAIN_UNSPECIFIED || options_.domain() == v1::DOMAIN_SURFACE) {
         return v1::DOMAIN_SURFACE;
@@ -158,12 +172,30 @@ class FitCommand final : public Command {
     if (options_.like().empty() && options_.domain() == v1::DOMAIN_SURFACE) {
       return UsageError("--domain surface needs --mesh");
     }
-    if (options_.like().empty() || options_.domain() != v1::DOMAIN_UNSPECIFIED)
-      return options_.domain();
-    return DomainOf(client, options_.like());
+    return options_.domain() == v1::DOMAIN_UNSPECIFIED ? like.domain() : options_.domain();
   }
 
-  absl::StatusOr<SampleTable> ReadTable(v1::Domain domain) {
+  // The covariates of --like's model are this one's too, so columns of their names are no fields.
+  // If the table has none of them, the server keeps that model's values.
+  absl::Status InheritCovariates(const Table& table, const std::vector<std::string>& inherited) {
+    const auto is_there = [&](const std::string& name) {
+      return table.has_header() && HasColumn(table, name);
+    };
+    if (!request_.covariates.empty() || std::ranges::none_of(inherited, is_there)) {
+      return absl::OkStatus();
+    }
+    if (const auto lacking = std::ranges::find_if_not(inherited, is_there);
+        lacking != inherited.end()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "it has some of the covariates of model ", Quote(options_.like()), ", but not ",
+          Quote(*lacking), "; add that column, or name those that you want with --covariate"));
+    }
+    request_.covariates = inherited;
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<SampleTable> ReadTable(v1::Domain domain,
+                                        const std::vector<std::string>& inherited) {
     request_.coordinates = input_.coordinates;
     CoordinateRequest& coordinates = request_.coordinates;
     if (domain == v1::DOMAIN_UNSPECIFIED && !coordinates.named[kZ].empty()) {
@@ -176,14 +208,18 @@ class FitCommand final : public Command {
     coordinates.optional = !mesh_path_.empty() || !options_.like().empty();
     request_.max_bytes = input_.options.max_bytes;
     input_.options.may_lack_coordinates = coordinates.optional;
-    input_.options.wanted_names = request_.values;
-    for (const std::vector<std::string>& names : request_.derivatives) {
+    const auto want = [&](const std::vector<std::string>& names) {
       std::ranges::copy(names, std::back_inserter(input_.options.wanted_names));
-    }
+    };
+    for (const auto& names : {request_.values, request_.sigmas, request_.covariates}) want(names);
+    std::ranges::for_each(request_.derivatives, want);
 
     const absl::StatusOr<std::unique_ptr<Table>> opened = input_.Open();
     if (!opened.ok()) return opened.status();
     Table& table = **opened;
+    if (absl::Status status = InheritCovariates(table, inherited); !status.ok()) {
+      return input_.Blame(status);
+    }
     ProgressBar bar;
     absl::StatusOr<SampleTable> samples = ReadSamples(table, request_, [&](int64_t rows) {
       bar.UpdateShare("reading", table.ShareRead(), rows);

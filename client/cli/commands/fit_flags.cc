@@ -58,6 +58,9 @@ absl::Status ParseBounds(const std::string& text, v1::Bounds& bounds) {
 
 void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
   constexpr int64_t kMostInt = std::numeric_limits<int32_t>::max();
+  flags.Switch("--smooth",
+               "The samples are noisy: estimate the fields, with standard errors, by kriging",
+               [=] { options->set_smooth(true); });
   DeclareName(flags, "--method", kMethods,
               "Default: hybrid-cubic; on a mesh zhan; with --bounds powell-sabin",
               options->mutable_method());

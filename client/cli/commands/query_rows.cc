@@ -64,16 +64,25 @@ class BatchQueue {
   bool abandoned_ = false;
 };
 
+using client::FieldColumn;
+
 class RowSender {
  public:
-  RowSender(Table& table, const TableFlags& input, std::span<const Coordinate> coordinates,
-            BatchQueue& queue, client::QueryStream& stream)
+  RowSender(Table& table, const TableFlags& input, const QueryColumns& columns, BatchQueue& queue,
+            client::QueryStream& stream)
       : table_(table),
-        input_(input),
+        columns_(columns),
         queue_(queue),
         stream_(stream),
-        axes_(table.columns().size()) {
-    for (const auto& [axis, column] : coordinates) axes_[column] = axis;
+        inputs_(table.columns().size(), {.missing = input.missing_numbers}) {
+    for (const Coordinate& coordinate : columns.coordinates) inputs_[coordinate.column].sent = true;
+    for (const CovariateColumns& covariate : columns.covariates) {
+      for (const auto& [part, column] : covariate.sources) {
+        if (std::exchange(inputs_[column].sent, true) || part.part != FieldColumn::kValues)
+          continue;
+        std::ranges::copy(columns.missing_covariates, std::back_inserter(inputs_[column].missing));
+      }
+    }
   }
 
   // Fails only for the input's faults: the stream's show where it is read.
@@ -99,15 +108,22 @@ class RowSender {
   static constexpr size_t kMostRows = 8192;
   static constexpr size_t kMostBytes = 1U << 20U;
 
+  // A column of the table.
+  struct Input {
+    bool sent = false;
+    std::vector<double> missing;  // The numbers that stand for no value.
+    std::vector<double> numbers;  // Of this batch.
+  };
+
   absl::Status AddRow() {
-    for (size_t column = 0; column < axes_.size(); ++column) {
+    for (size_t column = 0; column < inputs_.size(); ++column) {
       const Value value = table_.Get(column);
-      if (const std::optional<Axis> axis = axes_[column]) {
+      if (Input& input = inputs_[column]; input.sent) {
         if (value.kind == Value::kText || value.kind == Value::kAmbiguous) {
           return NotANumberError(table_, column, value);
         }
-        const bool missing = std::ranges::count(input_.missing_numbers, value.number) > 0;
-        numbers_[*axis].push_back(missing ? Value().number : value.number);
+        const bool missing = std::ranges::count(input.missing, value.number) > 0;
+        input.numbers.push_back(missing ? Value().number : value.number);
       }
       if (value.kind == Value::kNumber) {
         batch_.text += value.text;
@@ -120,11 +136,22 @@ class RowSender {
     return absl::OkStatus();
   }
 
-  bool Send() {
+  client::Points ViewPoints() const {
+    // A row that was refused may have left numbers behind.
+    const auto view = [&](size_t column) {
+      return std::span(inputs_[column].numbers).first(batch_.ends.size());
+    };
     client::Points points;
-    for (const std::optional<Axis> axis : axes_) {
-      if (axis) ColumnOf(points, *axis) = std::span(numbers_[*axis]).first(batch_.ends.size());
+    for (const auto& [axis, column] : columns_.coordinates) ColumnOf(points, axis) = view(column);
+    for (const CovariateColumns& covariate : columns_.covariates) {
+      client::Field& field = points.covariates.emplace_back(client::Field{.name = covariate.name});
+      for (const auto& [part, column] : covariate.sources) field.*part.samples = view(column);
     }
+    return points;
+  }
+
+  bool Send() {
+    const client::Points points = ViewPoints();
     batch_.share_read = table_.ShareRead();
     Batch next;
     next.text.reserve(batch_.text.size() + batch_.text.size() / 8);
@@ -132,21 +159,18 @@ class RowSender {
     sent_any_ = true;
     const bool sent =
         queue_.Push(std::exchange(batch_, std::move(next))) && stream_.Write(points).ok();
-    for (std::vector<double>& numbers : numbers_) numbers.clear();
+    for (Input& input : inputs_) input.numbers.clear();
     return sent;
   }
 
   Table& table_;
-  const TableFlags& input_;
+  const QueryColumns& columns_;
   BatchQueue& queue_;
   client::QueryStream& stream_;
-  std::vector<std::optional<Axis>> axes_;  // For each column.
-  std::array<std::vector<double>, kAxisNames.size()> numbers_;
+  std::vector<Input> inputs_;
   Batch batch_;
   bool sent_any_ = false;
 };
-
-using client::FieldColumn;
 
 // The columns that each field adds to the output.
 std::vector<FieldColumn> WantedColumns(const QueryColumns& query) {
@@ -195,12 +219,18 @@ class RowPrinter {
  private:
   void AppendHeader(const client::Answer& answer) {
     std::set<std::string> taken(names_.begin(), names_.end());
-    const auto add = [&](std::string name) {
-      while (!taken.insert(name).second) name += "_fit";
+    // An error gives way to a field of its name, as in a grid.
+    const auto add = [&](std::string name, bool is_error = false) {
+      while ((is_error && std::ranges::count(answer.fields, name, &v1::Field::name) > 0) ||
+             !taken.insert(name).second) {
+        name += "_fit";
+      }
       names_.push_back(name);
     };
     for (const v1::Field& field : answer.fields) {
-      for (const FieldColumn& column : wanted_) add(Heading(field, column));
+      for (const FieldColumn& column : wanted_) {
+        add(Heading(field, column), column.part == FieldColumn::kErrors);
+      }
     }
     if (mark_) add("extrapolated");
     for (const std::string& name : names_) {
@@ -252,7 +282,7 @@ absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
   BatchQueue queue;
   absl::Status read;
   std::thread sender([&] {
-    read = RowSender(table, input, columns.coordinates, queue, stream).Run();
+    read = RowSender(table, input, columns, queue, stream).Run();
     stream.Close();
   });
   absl::StatusOr<QueryTotals> totals = printer.Run(queue, stream);

@@ -6,6 +6,7 @@
 #include <set>
 #include <span>
 
+#include "client/cli/commands/query_covariates.h"
 #include "client/cli/table_flags.h"
 #include "client/cpp/field_columns.h"
 #include "drape/client.h"
@@ -14,6 +15,8 @@ namespace drape::cli {
 
 struct QueryColumns {
   std::vector<Coordinate> coordinates;
+  std::vector<CovariateColumns> covariates;
+  std::vector<double> missing_covariates;  // The numbers that stood for no value in the fit.
   std::set<client::FieldColumn::Part> parts = {client::FieldColumn::kValues};
   bool mark_extrapolated = false;
 };

@@ -4,9 +4,11 @@
 #include <optional>
 
 #include "client/cli/command.h"
+#include "client/cli/covariates.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/output/report.h"
+#include "client/cli/output/smoothing.h"
 #include "client/cli/output/spelling.h"
 
 namespace drape::cli {
@@ -44,7 +46,11 @@ class ValidateCommand final : public Command {
     absl::StatusOr<v1::ValidateResponse> validation;
     ShowWhile("cross-validating", [&] { validation = client.Validate(model_, worst_count_); });
     if (!validation.ok()) return WithFlags(validation.status());
-    return json_ ? PrintJson(*validation) : Print(DescribeValidation(*validation));
+    absl::Status printed = json_ ? PrintJson(*validation) : Print(DescribeValidation(*validation));
+    for (const v1::FieldValidation& field : validation->fields()) {
+      if (const std::optional<std::string> hint = HintAtSmoothing(field)) Note(*hint);
+    }
+    return printed;
   }
 
  private:
@@ -57,18 +63,27 @@ class IntegrateCommand final : public Command {
  public:
   void Declare(Flags& flags) override {
     flags.Text("NAME", "", "The model", &model_).required = true;
+    DeclareCovariateModelFlag(flags, &covariate_models_);
     DeclareJsonFlag(flags, &json_);
   }
 
   absl::Status Run(const client::Client& client) override {
+    if (!covariate_models_.empty()) {
+      const absl::StatusOr<v1::FitReport> report = ReportOf(client, model_);
+      if (!report.ok()) return report.status();
+      SpellCovariates(*report, covariate_models_);
+    }
     absl::StatusOr<v1::IntegrateResponse> integrals;
-    ShowWhile("integrating", [&] { integrals = client.Integrate(model_); });
-    if (!integrals.ok()) return integrals.status();
+    ShowWhile("integrating", [&] {
+      integrals = client.Integrate(model_, {covariate_models_.begin(), covariate_models_.end()});
+    });
+    if (!integrals.ok()) return WithFlags(integrals.status());
     return json_ ? PrintJson(*integrals) : Print(DescribeIntegrals(*integrals));
   }
 
  private:
   std::string model_;
+  CovariateModels covariate_models_;
   bool json_ = false;
 };
 

@@ -7,7 +7,7 @@ _drape_flags() {
 
 _drape() {
   local program=${COMP_WORDS[0]/#\~/$HOME} current=${COMP_WORDS[COMP_CWORD]}
-  local help commands flags command='' value='' words='' word i
+  local help commands flags command='' value='' words='' typed='' word i
   local -i arguments=0
   help=$("$program" --help 2>/dev/null) || return
   commands=$(sed -nE '/^Commands:/,/^$/s/^  ([a-z]+) .*/\1/p' <<<"$help")
@@ -17,9 +17,9 @@ _drape() {
   local -a before
   read -ra before <<<"${COMP_LINE:0:COMP_POINT}"
   if [[ ${COMP_LINE:COMP_POINT-1:1} != ' ' ]]; then
-    word=${before[-1]}
+    typed=${before[-1]}
     unset 'before[-1]'
-    [[ $word == --*=* ]] && before+=("${word%%=*}") && current=${word#*=}
+    [[ $typed == --*=* ]] && before+=("${typed%%=*}") && typed=${typed#*=} && current=$typed
   fi
   local -a connection=()
   for ((i = 1; i < ${#before[@]}; i++)); do
@@ -38,6 +38,7 @@ _drape() {
     fi
   done
 
+  [[ $value == COL=MODEL* && $typed == *=* ]] && value=MODEL && current=${typed##*=}
   if [[ $value == *'|'* ]]; then
     words=${value//|/ }
   elif [[ -z $value && $current == -* ]]; then

@@ -45,20 +45,20 @@ std::string EsriHeader(const GridLayout& layout, const std::string& no_data) {
                       "\n");
 }
 
-class EsriAsciiWriter : public GridWriter {
+// The file of one layer.
+class EsriAsciiFile {
  public:
-  EsriAsciiWriter(TextFile file, CFile spool, const GridLayout& layout)
+  EsriAsciiFile(TextFile file, CFile spool, const GridLayout& layout)
       : file_(std::move(file)), spool_(std::move(spool)), layout_(layout) {}
 
-  absl::Status WriteRow(std::size_t /*row*/, GridRow values) override {
-    const std::vector<double>& row = values[0];
+  absl::Status WriteRow(const std::vector<double>& row) {
     range_.Add(row);
     return std::fwrite(row.data(), sizeof(double), row.size(), spool_.get()) == row.size()
                ? absl::OkStatus()
                : SystemError();
   }
 
-  absl::Status Finish() override {
+  absl::Status Finish() {
     const std::string no_data = NoDataText(range_);
     std::string& text = file_.text();
     text = EsriHeader(layout_, no_data);
@@ -89,20 +89,45 @@ class EsriAsciiWriter : public GridWriter {
   ValueRange range_;
 };
 
+class EsriAsciiWriter : public GridWriter {
+ public:
+  explicit EsriAsciiWriter(std::vector<EsriAsciiFile> files) : files_(std::move(files)) {}
+
+  absl::Status WriteRow(std::size_t /*row*/, GridRow values) override {
+    absl::Status status;
+    for (std::size_t i = 0; status.ok() && i < files_.size(); ++i)
+      status = files_[i].WriteRow(values[i]);
+    return status;
+  }
+
+  absl::Status Finish() override {
+    absl::Status status;
+    for (std::size_t i = 0; status.ok() && i < files_.size(); ++i) status = files_[i].Finish();
+    return status;
+  }
+
+ private:
+  std::vector<EsriAsciiFile> files_;
+};
+
 }  // namespace
 
-OpenedGridWriter OpenEsriAscii(const std::string& path, const GridLayout& layout) {
+OpenedGridWriter OpenEsriAscii(std::span<const std::string> paths, const GridLayout& layout) {
   if (!HasSquareCells(layout)) {
     return absl::InvalidArgumentError(absl::StrCat("ESRI ASCII needs square cells, and these are ",
                                                    layout.x.step(), " by ", layout.y.step(),
                                                    "; set them with --step, or write .tif or .nc"));
   }
-  absl::StatusOr<TextFile> file = TextFile::Open(path);
-  if (!file.ok()) return file.status();
-  const std::string spool_path = path + ".rows";
-  CFile spool(std::fopen(spool_path.c_str(), "w+bx"), std::fclose);
-  if (spool == nullptr || unlink(spool_path.c_str()) != 0) return SystemError();
-  return std::make_unique<EsriAsciiWriter>(*std::move(file), std::move(spool), layout);
+  std::vector<EsriAsciiFile> files;
+  for (const std::string& path : paths) {
+    absl::StatusOr<TextFile> file = TextFile::Open(path);
+    if (!file.ok()) return file.status();
+    const std::string spool_path = path + ".rows";
+    CFile spool(std::fopen(spool_path.c_str(), "w+bx"), std::fclose);
+    if (spool == nullptr || unlink(spool_path.c_str()) != 0) return SystemError();
+    files.emplace_back(*std::move(file), std::move(spool), layout);
+  }
+  return std::make_unique<EsriAsciiWriter>(std::move(files));
 }
 
 }  // namespace drape::cli

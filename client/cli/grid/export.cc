@@ -9,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/grid/replies.h"
 #include "client/cli/grid/staged_file.h"
 #include "client/cli/grid/text_file.h"
@@ -19,7 +20,8 @@
 namespace drape::cli {
 namespace {
 
-using Write = std::function<absl::Status(const std::string& path)>;
+using Paths = std::vector<std::string>;
+using Write = std::function<absl::Status(const Paths& hidden)>;
 
 // Says of which file an error speaks. Standard output's errors already do.
 absl::Status About(const std::string& path, const absl::Status& status) {
@@ -27,17 +29,37 @@ absl::Status About(const std::string& path, const absl::Status& status) {
   return {status.code(), absl::StrCat("can't write ", path, ": ", status.message())};
 }
 
-// Has `write` fill a hidden file, and on success puts that in the target's place.
-absl::Status WriteStaged(const std::string& target, const Write& write) {
-  if (target == "-") return write(target);
-  const absl::StatusOr<std::unique_ptr<StagedFile>> file = StagedFile::Create(target);
-  if (!file.ok()) return About(target, file.status());
-  if (absl::Status written = write((*file)->path()); !written.ok()) return written;
-  return About(target, (*file)->Commit());
+// Has `write` fill a hidden file for each target, and on success puts those in the targets' places.
+absl::Status WriteStaged(const Paths& targets, const Write& write) {
+  if (targets.front() == "-") return write(targets);
+  std::vector<std::unique_ptr<StagedFile>> files;
+  Paths hidden;
+  for (const std::string& target : targets) {
+    absl::StatusOr<std::unique_ptr<StagedFile>> file = StagedFile::Create(target);
+    if (!file.ok()) return About(target, file.status());
+    hidden.push_back((*file)->path());
+    files.push_back(*std::move(file));
+  }
+  absl::Status status = write(hidden);
+  for (std::size_t i = 0; status.ok() && i < files.size(); ++i) {
+    status = About(targets[i], files[i]->Commit());
+  }
+  return status;
 }
 
-OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
+Paths FilesOf(const GridTarget& target) {
+  Paths paths = {target.path};
+  if (target.format != GridFormat::kEsriAscii) return paths;
+  for (auto kind = std::next(target.kinds.begin()); kind != target.kinds.end(); ++kind) {
+    paths.push_back(target.path);
+    paths.back().insert(target.path.rfind('.'), GridLayer::Suffix(*kind));
+  }
+  return paths;
+}
+
+OpenedGridWriter OpenWriter(const Paths& paths, const GridLayout& layout,
                             const GridTarget& target) {
+  const std::string& path = paths.front();
   if (std::min(layout.x.size(), layout.y.size()) < 2 && target.format != GridFormat::kCsv &&
       target.format != GridFormat::kNetCdf) {
     return absl::InvalidArgumentError(
@@ -50,7 +72,7 @@ OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
     case GridFormat::kGeoTiff:
       return OpenGeoTiff(path, layout);
     case GridFormat::kEsriAscii:
-      return OpenEsriAscii(path, layout);
+      return OpenEsriAscii(paths, layout);
     case GridFormat::kCsv:
       return OpenGridCsv(path, layout);
     case GridFormat::kPng:
@@ -62,14 +84,15 @@ OpenedGridWriter OpenWriter(const std::string& path, const GridLayout& layout,
 }
 
 // ESRI ASCII keeps its coordinate system in a second file, which readers find by its name.
-absl::Status WritePrj(const GridTarget& target) {
-  const std::string prj = std::filesystem::path(target.path).replace_extension(".prj");
+absl::Status WritePrj(const std::string& grid, const GridTarget& target) {
+  const std::string prj = std::filesystem::path(grid).replace_extension(".prj");
   if (target.crs && !target.crs->esri_wkt.empty()) {
-    return WriteStaged(prj, [&](const std::string& path) {
-      return About(prj, WriteTextFile(path, target.crs->esri_wkt));
+    return WriteStaged({prj}, [&](const Paths& hidden) {
+      return About(prj, WriteTextFile(hidden.front(), target.crs->esri_wkt));
     });
   }
-  if (target.crs) Warn("a .prj file can't express " + target.crs->name + "; GeoTIFF can");
+  if (target.crs && grid == target.path)
+    Warn("a .prj file can't express " + target.crs->name + "; GeoTIFF can");
   if (std::error_code ignored; std::filesystem::exists(prj, ignored)) {
     Warn(prj + " was there before, and readers will apply it to this grid");
   }
@@ -83,8 +106,9 @@ void Summarize(const GridTarget& target, const RowAssembler& rows, const Warning
   if (target.path != "-") {
     Note(absl::StrFormat(
         "wrote %s: %dx%d nodes, %s %.10g to %.10g, %s %.10g to %.10g; %d of them blank",
-        target.path, layout.x.size(), layout.y.size(), layout.x_name(), layout.x.min(),
-        layout.x.max(), layout.y_name(), layout.y.min(), layout.y.max(), rows.blank_count()));
+        absl::StrJoin(FilesOf(target), ", "), layout.x.size(), layout.y.size(), layout.x_name(),
+        layout.x.min(), layout.x.max(), layout.y_name(), layout.y.min(), layout.y.max(),
+        rows.blank_count()));
   }
   std::ranges::for_each(warnings, Warn);
   if (warnings.empty() && rows.blank_count() == rows.node_count()) {
@@ -117,23 +141,25 @@ absl::StatusOr<GridFormat> GridFormatOf(const std::string& path) {
 absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
   std::optional<RowAssembler> rows;
   Warnings warnings;
-  absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
-    rows.emplace([&](GridLayout& layout) {
+  absl::Status written = WriteStaged(FilesOf(target), [&](const Paths& hidden) {
+    rows.emplace(target.kinds, [&](GridLayout& layout) {
       layout.model = target.model;
       layout.crs = target.crs;
-      return OpenWriter(path, layout, target);
+      layout.standard_name = target.standard_name;
+      return OpenWriter(hidden, layout, target);
     });
     ProgressBar bar;
     absl::Status status = call([&](const v1::GridResponse& reply) {
       // On a terminal the bar would get between the lines of standard output.
-      if (path != "-") bar.Update("gridding", rows->received_count(), rows->node_count());
+      if (target.path != "-") bar.Update("gridding", rows->received_count(), rows->node_count());
       for (const std::string& warning : reply.warnings()) warnings.push_back(WithFlags(warning));
       return About(target.path, rows->Add(reply));
     });
     if (status.ok()) status = About(target.path, rows->Finish());
     bar.Clear();
-    if (status.ok() && target.format == GridFormat::kEsriAscii) {
-      status = WritePrj(target);
+    if (target.format != GridFormat::kEsriAscii) return status;
+    for (const std::string& grid : FilesOf(target)) {
+      if (status.ok()) status = WritePrj(grid, target);
     }
     return status;
   });
@@ -144,7 +170,8 @@ absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
 absl::Status ExportVertices(const GridCall& call, const GridTarget& target) {
   std::string summary;
   Warnings warnings;
-  absl::Status written = WriteStaged(target.path, [&](const std::string& path) {
+  absl::Status written = WriteStaged({target.path}, [&](const Paths& hidden) {
+    const std::string& path = hidden.front();
     VertexAssembler vertices;
     absl::Status called = call([&](const v1::GridResponse& reply) {
       for (const std::string& warning : reply.warnings()) warnings.push_back(WithFlags(warning));

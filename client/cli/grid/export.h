@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "absl/status/status.h"
@@ -25,6 +26,8 @@ struct GridTarget {
   std::string model;
   std::optional<Crs> crs;
   MapStyle style;
+  std::set<GridLayer::Kind> kinds = {GridLayer::kValue};  // The layers that each field gets.
+  std::string standard_name;
 };
 
 // Makes the call, as Client::Grid does.
@@ -33,6 +36,7 @@ using GridCall = std::function<absl::Status(const ReceiveReply&)>;
 
 // For a regular grid, in any format but kVtu; and for a model on a mesh, in kVtu or kCsv. On
 // failure an earlier file stays as it was. Progress, warnings and a summary go to standard error.
+// ESRI ASCII puts each layer after the first in a file of its own, such as depth_se.asc.
 absl::Status ExportGrid(const GridCall& call, const GridTarget& target);
 absl::Status ExportVertices(const GridCall& call, const GridTarget& target);
 

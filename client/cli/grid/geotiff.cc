@@ -75,9 +75,9 @@ bool PutShape(TIFF* tiff, const GridLayout& layout) {
   const auto put = [&](ttag_t tag, std::uint32_t value) {
     return TIFFSetField(tiff, tag, value) != 0;
   };
-  const std::vector<std::uint16_t> extra(layout.fields.size() - 1, EXTRASAMPLE_UNSPECIFIED);
+  const std::vector<std::uint16_t> extra(layout.layers.size() - 1, EXTRASAMPLE_UNSPECIFIED);
   return put(TIFFTAG_IMAGEWIDTH, layout.x.size()) && put(TIFFTAG_IMAGELENGTH, layout.y.size()) &&
-         put(TIFFTAG_SAMPLESPERPIXEL, layout.fields.size()) && put(TIFFTAG_BITSPERSAMPLE, 64) &&
+         put(TIFFTAG_SAMPLESPERPIXEL, layout.layers.size()) && put(TIFFTAG_BITSPERSAMPLE, 64) &&
          put(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP) &&
          put(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK) &&
          put(TIFFTAG_PLANARCONFIG, extra.empty() ? PLANARCONFIG_CONTIG : PLANARCONFIG_SEPARATE) &&
@@ -127,12 +127,13 @@ OpenedGridWriter OpenGeoTiff(const std::string& path, const GridLayout& layout) 
   TIFFSetWarningHandler(nullptr);
   // Each strip also has an offset and a length.
   const std::uint64_t bytes =
-      (layout.x.size() + 1) * layout.y.size() * layout.fields.size() * sizeof(double);
+      (layout.x.size() + 1) * layout.y.size() * layout.layers.size() * sizeof(double);
   errno = 0;
   TIFF* const tiff = XTIFFOpen(path.c_str(), bytes > kMaxClassicBytes ? "w8" : "w");
   if (tiff == nullptr) return TiffError();
   auto writer = std::make_unique<GeoTiffWriter>(tiff, layout.y.size());
-  if (!PutShape(tiff, layout) || !PutPlace(tiff, layout) || !PutBandNames(tiff, layout.fields)) {
+  if (!PutShape(tiff, layout) || !PutPlace(tiff, layout) ||
+      !PutBandNames(tiff, layout.layer_names())) {
     return TiffError();
   }
   return writer;

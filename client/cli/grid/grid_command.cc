@@ -1,5 +1,6 @@
 // `drape grid`
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -7,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/command.h"
+#include "client/cli/covariates.h"
 #include "client/cli/grid/export.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/spelling.h"
@@ -33,6 +35,18 @@ class GridCommand final : public Command {
     flags.Add("--crs", "EPSG:CODE", "The coordinate system to label the grid with",
               by(&GridCommand::SetCrs));
     DeclareQueryFlags(flags, request_.mutable_options());
+    flags
+        .Choice("--layer", {"value", "se", "sd"},
+                "Write only this, of the value and its two errors; repeat for more",
+                [this](const std::string& name) {
+                  layers_.insert(name == "value" ? GridLayer::kValue
+                                 : name == "se"  ? GridLayer::kSe
+                                                 : GridLayer::kSd);
+                })
+        .repeats = true;
+    flags.Text("--standard-name", "NAME",
+               "The field's CF standard name in NetCDF, such as air_temperature",
+               &target_.standard_name);
     flags.Text("--title", "TEXT", "A map's title", &target_.style.title);
     flags.Text("--color-label", "TEXT", "The label of a map's colour bar",
                &target_.style.color_label);
@@ -45,11 +59,10 @@ class GridCommand final : public Command {
   absl::Status Run(const client::Client& client) override {
     if (absl::Status usage = CheckFlags(); !usage.ok()) return usage;
     request_.set_model(target_.model);
-    const absl::StatusOr<v1::StatsResponse> stats = client.Stats(target_.model);
-    if (!stats.ok()) return stats.status();
-    if (stats->models().empty()) return absl::NotFoundError("the server knows no such model");
-    const v1::ModelStats& model = stats->models(0);
-    if (!model.error().empty()) return absl::DataLossError(model.error());
+    ChooseLayers();
+    const absl::StatusOr<v1::FitReport> report = ReportOf(client, target_.model);
+    if (!report.ok()) return report.status();
+    SpellCovariates(*report, *request_.mutable_options()->mutable_covariate_models());
 
     const GridCall call = [&](const ReceiveReply& receive) {
       absl::Status own;  // A failure to write, which is not in the server's words.
@@ -57,11 +70,11 @@ class GridCommand final : public Command {
           request_, [&](const v1::GridResponse& reply) { return own = receive(reply); });
       return own.ok() ? WithFlags(status) : status;
     };
-    if (model.report().domain() == v1::DOMAIN_SURFACE) {
+    if (report->domain() == v1::DOMAIN_SURFACE) {
       const absl::Status suits = CheckForMesh();
       return suits.ok() ? ExportVertices(call, target_) : suits;
     }
-    const absl::Status completed = CompleteForGrid(model.report());
+    const absl::Status completed = CompleteForGrid(*report);
     return completed.ok() ? ExportGrid(call, target_) : completed;
   }
 
@@ -113,6 +126,17 @@ class GridCommand final : public Command {
     return absl::OkStatus();
   }
 
+  void ChooseLayers() {
+    v1::QueryOptions& options = *request_.mutable_options();
+    if (!layers_.empty()) {
+      target_.kinds = layers_;
+    } else if (options.errors()) {
+      target_.kinds.insert(GridLayer::kSe);
+      if (target_.format != GridFormat::kPng) target_.kinds.insert(GridLayer::kSd);
+    }
+    options.set_errors(target_.kinds != std::set{GridLayer::kValue});
+  }
+
   bool HoldsOneField() const {
     return target_.format == GridFormat::kPng || target_.format == GridFormat::kEsriAscii;
   }
@@ -129,6 +153,9 @@ class GridCommand final : public Command {
     }
     if (target_.crs && (target_.format == GridFormat::kCsv || target_.format == GridFormat::kVtu)) {
       return UsageError("--crs needs a file that can hold it: .nc, .tif, .asc or .png");
+    }
+    if (!target_.standard_name.empty() && target_.format != GridFormat::kNetCdf) {
+      return UsageError("--standard-name needs a .nc file");
     }
     if (HoldsOneField() && request_.options().fields_size() > 1) {
       return UsageError(
@@ -167,8 +194,13 @@ class GridCommand final : public Command {
       Warn(absl::StrCat("this format holds one field, so it gets \"", first, "\", the first of ",
                         report.fields_size(), "; --field picks another"));
     }
+    const int chosen_count = request_.options().fields_size();
+    if (!target_.standard_name.empty() &&
+        (chosen_count > 0 ? chosen_count : report.fields_size()) > 1) {
+      return UsageError("--standard-name names one field; choose it with one --field");
+    }
     if (target_.format == GridFormat::kPng && !request_.has_step() && !request_.has_width()) {
-      request_.set_width(kMapWidth + 1);
+      request_.set_width((target_.kinds.size() > 1 ? kPanelWidth : kMapWidth) + 1);
       request_.set_height(kMapHeight + 1);
     }
     return absl::OkStatus();
@@ -176,6 +208,7 @@ class GridCommand final : public Command {
 
   v1::GridRequest request_;
   GridTarget target_;
+  std::set<GridLayer::Kind> layers_;  // By --layer.
 };
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace {
 class GridCsvWriter : public GridWriter {
  public:
   GridCsvWriter(TextFile file, const GridLayout& layout) : file_(std::move(file)), layout_(layout) {
-    file_.text() = GridCsvHeader({layout.x_name(), layout.y_name()}, layout.fields);
+    file_.text() = GridCsvHeader({layout.x_name(), layout.y_name()}, layout.layer_names());
   }
 
   absl::Status WriteRow(std::size_t row, GridRow values) override {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -25,20 +26,39 @@ struct GridAxis {
   double step() const { return (max() - min()) / static_cast<double>(size() - 1); }
 };
 
+// A number for each node: a field's value, its standard error, or that of a new sample.
+struct GridLayer {
+  enum Kind : std::uint8_t { kValue, kSe, kSd };
+
+  std::string field;
+  Kind kind = kValue;
+  std::string name;  // "depth" or "depth_se". No two layers of a grid have the same.
+
+  // What follows the field's name in the layer's.
+  static const char* Suffix(Kind kind) { return kind == kValue ? "" : kind == kSe ? "_se" : "_sd"; }
+};
+
 // Values belong to the nodes, which lie on the region's edges and not half a cell inside them.
 struct GridLayout {
   std::string model;
-  std::vector<std::string> fields;  // One or more.
+  std::vector<GridLayer> layers;  // One or more, field by field.
   GridAxis x, y;
   bool is_lon_lat = false;  // Whether the model calls them lon and lat.
   std::optional<Crs> crs;
+  std::string standard_name;  // CF's, if the grid has one field and the user has said.
 
+  std::vector<std::string> layer_names() const {
+    std::vector<std::string> names;
+    names.reserve(layers.size());
+    for (const GridLayer& layer : layers) names.push_back(layer.name);
+    return names;
+  }
   const char* x_name() const { return is_lon_lat ? "lon" : "x"; }
   const char* y_name() const { return is_lon_lat ? "lat" : "y"; }
   bool in_degrees() const { return is_lon_lat || (crs && crs->is_geographic); }
 };
 
-// One row from west to east, for each field. NaN means "none".
+// One row from west to east, for each layer. NaN means "none".
 using GridRow = std::span<const std::vector<double>>;
 
 // Takes any samples, then each row once, from south to north, then Finish. The layout must outlive
@@ -57,14 +77,15 @@ class GridWriter {
 
 using OpenedGridWriter = absl::StatusOr<std::unique_ptr<GridWriter>>;
 
-// CF NetCDF, with a variable of doubles for each field.
+// CF NetCDF, with a variable of doubles for each layer. Errors are their field's ancillary
+// variables.
 OpenedGridWriter OpenNetCdf(const std::string& path, const GridLayout& layout);
 
-// GeoTIFF, with a band of doubles for each field.
+// GeoTIFF, with a band of doubles for each layer.
 OpenedGridWriter OpenGeoTiff(const std::string& path, const GridLayout& layout);
 
-// ESRI ASCII, of the first field. The cells must be square.
-OpenedGridWriter OpenEsriAscii(const std::string& path, const GridLayout& layout);
+// ESRI ASCII, with a file for each layer. The cells must be square.
+OpenedGridWriter OpenEsriAscii(std::span<const std::string> paths, const GridLayout& layout);
 
 // CSV, with a line for each node. The path "-" is standard output.
 OpenedGridWriter OpenGridCsv(const std::string& path, const GridLayout& layout);

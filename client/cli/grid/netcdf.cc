@@ -2,6 +2,7 @@
 
 #include <netcdf.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <filesystem>
@@ -11,6 +12,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/grid/grid_writer.h"
 #include "client/cli/grid/labels.h"
 #include "client/cli/grid/value_range.h"
@@ -36,16 +38,18 @@ std::string LegalName(const std::string& field) {
   return name;
 }
 
-// A field keeps its name if it can. The others give way to those that do.
+// A layer keeps its name if it can. The others give way to those that do.
 std::vector<std::string> VariableNames(const GridLayout& layout) {
   std::set<std::string> reserved = {layout.x_name(), layout.y_name()};
   if (layout.crs) reserved.insert(kCrsVariable);
   std::set<std::string> taken = reserved;
-  taken.insert(layout.fields.begin(), layout.fields.end());
+  for (const GridLayer& layer : layout.layers) taken.insert(layer.name);
   std::vector<std::string> names;
-  for (const std::string& field : layout.fields) {
-    std::string name = LegalName(field);
-    if (name != field || reserved.contains(field)) {
+  for (const GridLayer& layer : layout.layers) {
+    std::string name = LegalName(layer.name);
+    // Spaces part the names in a list of ancillary variables.
+    if (layer.kind != GridLayer::kValue) std::ranges::replace(name, ' ', '_');
+    if (name != layer.name || reserved.contains(name)) {
       while (!taken.insert(name).second) name += "_fit";
     }
     names.push_back(std::move(name));
@@ -56,7 +60,7 @@ std::vector<std::string> VariableNames(const GridLayout& layout) {
 class NetCdfWriter : public GridWriter {
  public:
   explicit NetCdfWriter(const GridLayout& layout)
-      : layout_(layout), ranges_(layout.fields.size()) {}
+      : layout_(layout), ranges_(layout.layers.size()) {}
   ~NetCdfWriter() override {
     if (file_) nc_abort(*file_);
   }
@@ -77,7 +81,7 @@ class NetCdfWriter : public GridWriter {
     const int x = DefineAxis(layout_.x, /*is_x=*/true, dimensions[1]);
     const int y = DefineAxis(layout_.y, /*is_x=*/false, dimensions[0]);
     const std::optional<int> crs = DefineCrs();
-    DefineFields(dimensions);
+    DefineLayers(dimensions);
     Check(nc_enddef(file));
     Check(nc_put_var_double(file, x, layout_.x.nodes.data()));
     Check(nc_put_var_double(file, y, layout_.y.nodes.data()));
@@ -161,16 +165,37 @@ class NetCdfWriter : public GridWriter {
     return variable;
   }
 
-  void DefineFields(const std::array<int, 2>& dimensions) {
+  void DefineLayers(const std::array<int, 2>& dimensions) {
     const std::vector<std::string> names = VariableNames(layout_);
     for (std::size_t i = 0; i < names.size(); ++i) {
       int& variable = variables_.emplace_back();
       Check(nc_def_var(*file_, names[i].c_str(), NC_DOUBLE, 2, dimensions.data(), &variable));
-      PutText(variable, "long_name", layout_.fields[i]);
+      Describe(variable, layout_.layers[i], names);
       PutNumbers(variable, "_FillValue", {std::nan("")});
       PutRange(variable, std::nan(""), std::nan(""));  // Room for the one that Finish writes.
       if (layout_.crs) PutText(variable, "grid_mapping", kCrsVariable);
     }
+  }
+
+  // CF marks a standard error by a word after the quantity's standard name, so only if that is
+  // known. `names` are those of all the layers' variables.
+  void Describe(int variable, const GridLayer& layer, const std::vector<std::string>& names) {
+    const std::string& standard = layout_.standard_name;
+    if (layer.kind == GridLayer::kSd) {
+      return PutText(variable, "long_name", "standard error of a new sample of " + layer.field);
+    }
+    if (layer.kind == GridLayer::kSe) {
+      if (!standard.empty()) PutText(variable, "standard_name", standard + " standard_error");
+      return PutText(variable, "long_name", "standard error of " + layer.field);
+    }
+    PutText(variable, "long_name", layer.field);
+    if (!standard.empty()) PutText(variable, "standard_name", standard);
+    std::vector<std::string> errors;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      const GridLayer& other = layout_.layers[i];
+      if (other.field == layer.field && other.kind != GridLayer::kValue) errors.push_back(names[i]);
+    }
+    if (!errors.empty()) PutText(variable, "ancillary_variables", absl::StrJoin(errors, " "));
   }
 
   const GridLayout& layout_;

@@ -9,6 +9,28 @@ absl::Status Malformed() {
   return absl::DataLossError("the server's replies don't make a whole grid");
 }
 
+const google::protobuf::RepeatedField<double>& NumbersOf(const v1::Field& field,
+                                                         GridLayer::Kind kind) {
+  if (kind == GridLayer::kValue) return field.values();
+  return kind == GridLayer::kSe ? field.se() : field.sd();
+}
+
+// An error gives way to a field of its name, as in `drape eval`.
+std::vector<GridLayer> LayersOf(const v1::GridResponse& reply,
+                                const std::set<GridLayer::Kind>& kinds) {
+  std::set<std::string> taken;
+  for (const v1::Field& field : reply.fields()) taken.insert(field.name());
+  std::vector<GridLayer> layers;
+  for (const v1::Field& field : reply.fields()) {
+    for (const GridLayer::Kind kind : kinds) {
+      std::string name = field.name() + GridLayer::Suffix(kind);
+      while (kind != GridLayer::kValue && !taken.insert(name).second) name += "_fit";
+      layers.push_back({field.name(), kind, name});
+    }
+  }
+  return layers;
+}
+
 }  // namespace
 
 absl::Status RowAssembler::Start(const v1::GridResponse& reply) {
@@ -19,8 +41,8 @@ absl::Status RowAssembler::Start(const v1::GridResponse& reply) {
   if (x.empty() || y.empty() || reply.fields().empty()) return Malformed();
   layout_.x.nodes.assign(x.begin(), x.end());
   layout_.y.nodes.assign(y.begin(), y.end());
-  for (const v1::Field& field : reply.fields()) layout_.fields.push_back(field.name());
-  row_.resize(layout_.fields.size());
+  layout_.layers = LayersOf(reply, kinds_);
+  row_.resize(layout_.layers.size());
   OpenedGridWriter writer = open_(layout_);
   if (!writer.ok()) return writer.status();
   writer_ = *std::move(writer);
@@ -30,18 +52,23 @@ absl::Status RowAssembler::Start(const v1::GridResponse& reply) {
 absl::Status RowAssembler::AddValues(const v1::GridResponse& reply) {
   const std::int64_t count = reply.fields().empty() ? 0 : reply.fields(0).values_size();
   if (count == 0) return absl::OkStatus();
-  const auto is_as_long = [&](const v1::Field& field) { return field.values_size() == count; };
+  std::vector<const double*> layers;
+  for (const v1::Field& field : reply.fields()) {
+    for (const GridLayer::Kind kind : kinds_) {
+      if (NumbersOf(field, kind).size() != count) return Malformed();
+      layers.push_back(NumbersOf(field, kind).data());
+    }
+  }
   if (reply.offset() != received_count_ || received_count_ + count > node_count() ||
-      reply.fields_size() != std::ssize(row_) || !std::ranges::all_of(reply.fields(), is_as_long)) {
+      layers.size() != row_.size()) {
     return Malformed();
   }
   blank_count_ += reply.outside_count();
   const auto width = std::ssize(layout_.x);
   for (std::int64_t done = 0; done < count;) {
     const std::int64_t part = std::min(count - done, width - received_count_ % width);
-    for (int i = 0; i < reply.fields_size(); ++i) {
-      const double* const values = reply.fields(i).values().data() + done;
-      row_[i].insert(row_[i].end(), values, values + part);
+    for (std::size_t i = 0; i < layers.size(); ++i) {
+      row_[i].insert(row_[i].end(), layers[i] + done, layers[i] + done + part);
     }
     done += part;
     received_count_ += part;
@@ -50,7 +77,7 @@ absl::Status RowAssembler::AddValues(const v1::GridResponse& reply) {
         !written.ok()) {
       return written;
     }
-    for (std::vector<double>& field : row_) field.clear();
+    for (std::vector<double>& layer : row_) layer.clear();
   }
   return absl::OkStatus();
 }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <set>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -20,7 +21,9 @@ class RowAssembler {
   // Called at the first reply. It may add to the layout, which lives as long as the assembler.
   using Opener = std::function<OpenedGridWriter(GridLayout&)>;
 
-  explicit RowAssembler(Opener open) : open_(std::move(open)) {}
+  // Each field gets a layer of each of the `kinds`.
+  RowAssembler(std::set<GridLayer::Kind> kinds, Opener open)
+      : kinds_(std::move(kinds)), open_(std::move(open)) {}
 
   absl::Status Add(const v1::GridResponse& reply);
   // Fails, without finishing the file, unless every node has come.
@@ -36,6 +39,7 @@ class RowAssembler {
   absl::Status Start(const v1::GridResponse& reply);
   absl::Status AddValues(const v1::GridResponse& reply);
 
+  std::set<GridLayer::Kind> kinds_;
   Opener open_;
   GridLayout layout_;
   std::unique_ptr<GridWriter> writer_;

@@ -9,9 +9,11 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/covariates.h"
 #include "client/cli/distance.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/csv.h"
+#include "client/cli/output/smoothing.h"
 #include "client/cli/output/spelling.h"
 
 namespace drape::cli {
@@ -84,7 +86,7 @@ std::string FieldText(const v1::FieldReport& field, const v1::FitReport& report)
   if (field.fallback_edge_count() > 0) {
     text += StrCat(", rule I on ", field.fallback_edge_count(), " edges");
   }
-  if (field.has_residual_rms()) {
+  if (field.has_residual_rms() && !field.has_smoothing()) {
     text += StrCat(", residual ", Rounded(field.residual_rms()), " rms and ",
                    Rounded(field.residual_max()), " at most");
   }
@@ -92,13 +94,16 @@ std::string FieldText(const v1::FieldReport& field, const v1::FitReport& report)
 }
 
 // The options that the other lines don't show, as the flags that set them.
-std::string OptionsText(const v1::FitOptions& options) {
+std::string OptionsText(const v1::FitReport& report) {
+  const v1::FitOptions& options = report.options();
   std::vector<std::string> flags;
   const auto add = [&](bool given, const std::string& text) {
     if (given) flags.push_back(text);
   };
   const auto end = [](bool has, double bound) { return has ? FormatNumber(bound) : ""; };
   const v1::Bounds& bounds = options.bounds();
+  add(options.smooth(), "--smooth");
+  for (const std::string& name : CovariatesOf(report)) add(true, "--covariate " + name);
   add(!options.interior().empty(), "--interior " + options.interior());
   add(options.has_blend_exponent(), StrCat("--blend-exponent ", options.blend_exponent()));
   add(options.as_published(), "--as-published");
@@ -124,7 +129,7 @@ Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& rep
                {"version", StrCat(version)},
                {"domain", DomainName(report.domain())},
                {"method", report.method()}};
-  if (const std::string options = OptionsText(report.options()); !options.empty()) {
+  if (const std::string options = OptionsText(report); !options.empty()) {
     rows.push_back({"options", options});
   }
   rows.push_back({"samples", StrCat(report.used_count(), " used, ", report.skipped_count(),
@@ -141,8 +146,12 @@ Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& rep
                                    mesh.dropped_face_count(), " dropped")});
   }
   rows.push_back({"extent", ExtentText(report.extent())});
-  for (const v1::FieldReport& field : report.fields())
+  for (const v1::FieldReport& field : report.fields()) {
     rows.push_back({"field", FieldText(field, report)});
+    if (!field.has_smoothing()) continue;
+    for (const auto& row : DescribeSmoothing(field, report))
+      rows.push_back({"  " + row[0], row[1]});
+  }
   rows.push_back({"memory", Bytes(report.memory_bytes())});
   rows.push_back({"fit time", Seconds(report.fit_seconds())});
   return rows;
@@ -238,13 +247,22 @@ std::string DescribeValidation(const v1::ValidateResponse& validation) {
   std::vector<std::string> sections;
   for (const v1::FieldValidation& field : validation.fields()) {
     Rows errors = {{"", "rmse", "mean absolute", "max error"}};
-    for (const auto& [name, summary] :
-         {std::pair{"this model", &field.errors()}, {"linear", &field.linear_errors()}}) {
-      errors.push_back({name, Rounded(summary->rmse()), Rounded(summary->mean_absolute_error()),
-                        Rounded(summary->max_error())});
-    }
+    const auto add = [&](const char* name, const v1::ErrorSummary& summary) {
+      errors.push_back({name, Rounded(summary.rmse()), Rounded(summary.mean_absolute_error()),
+                        Rounded(summary.max_error())});
+    };
+    add("this model", field.errors());
+    add("linear", field.linear_errors());
+    if (field.has_smooth_errors()) add("--smooth", field.smooth_errors());
     sections.push_back(StrCat(Printable(field.name()), ": ", field.tested_count(),
                               " samples, each predicted without it\n", Align(errors)));
+    if (field.has_coverage()) {
+      sections.push_back(
+          Align({{"coverage", absl::StrFormat("%.1f%% of the samples lie in their 95%% intervals",
+                                              100 * field.coverage())},
+                 {"CRPS", Rounded(field.crps()) +
+                              ": like the mean absolute error, but it judges the intervals too"}}));
+    }
     if (field.worst().empty()) continue;
     Rows worst = {{"worst row", "value", "predicted"}};
     for (const v1::Misfit& misfit : field.worst()) {

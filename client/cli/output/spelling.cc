@@ -11,6 +11,8 @@ namespace {
 
 // The options whose flag is not their name in the API with dashes.
 constexpr auto kOtherFlags = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"covariate_models", "--covariate-model"},
+    {"covariates", "--covariate"},
     {"extrapolation", "--extrapolate"},
     {"fields", "--field"},
     {"height", "the height in --size"},

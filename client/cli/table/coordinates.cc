@@ -11,18 +11,6 @@
 namespace drape::cli {
 namespace {
 
-std::string ListColumns(const Table& table) {
-  const std::vector<Column>& columns = table.columns();
-  if (!table.has_header())
-    return absl::StrCat("it has no header, and columns 1 to ", columns.size());
-  constexpr size_t kMost = 30;
-  std::vector<std::string> names;
-  for (size_t i = 0; i < std::min(kMost, columns.size()); ++i)
-    names.push_back(Quote(columns[i].name));
-  return absl::StrCat("its columns are ", absl::StrJoin(names, ", "),
-                      columns.size() > kMost ? ", ..." : "");
-}
-
 std::string ListAxes(std::span<const Frame> frames, const char* prefix, const char* glue) {
   std::vector<std::string> lists;
   for (const Frame& frame : frames) {
@@ -50,6 +38,19 @@ std::vector<size_t> ColumnsNamed(const Table& table, Axis axis) {
   }
   // "Latitude N" may hold the letter of a hemisphere, beside the column with the number.
   if (found.size() > 1) std::erase_if(found, [&](size_t i) { return table.columns()[i].textual; });
+  return found;
+}
+
+std::vector<size_t> ColumnsCalled(const Table& table, const std::string& word) {
+  std::vector<size_t> found = ColumnsWhere(table, [&](const Column& c) { return c.name == word; });
+  if (found.empty()) {
+    found =
+        ColumnsWhere(table, [&](const Column& c) { return absl::EqualsIgnoreCase(c.name, word); });
+  }
+  if (found.empty()) {
+    found = ColumnsWhere(
+        table, [&](const Column& c) { return absl::EqualsIgnoreCase(BareName(c.name), word); });
+  }
   return found;
 }
 
@@ -126,15 +127,7 @@ absl::StatusOr<std::vector<Coordinate>> FindCoordinates(const Table& table,
 }
 
 absl::StatusOr<size_t> FindColumn(const Table& table, const std::string& word) {
-  std::vector<size_t> found = ColumnsWhere(table, [&](const Column& c) { return c.name == word; });
-  if (found.empty()) {
-    found =
-        ColumnsWhere(table, [&](const Column& c) { return absl::EqualsIgnoreCase(c.name, word); });
-  }
-  if (found.empty()) {
-    found = ColumnsWhere(
-        table, [&](const Column& c) { return absl::EqualsIgnoreCase(BareName(c.name), word); });
-  }
+  const std::vector<size_t> found = ColumnsCalled(table, word);
   if (found.size() == 1) return found.front();
   if (found.size() > 1) {
     return absl::InvalidArgumentError(absl::StrCat(Quote(word), " names columns ", found[0] + 1,
@@ -148,6 +141,23 @@ absl::StatusOr<size_t> FindColumn(const Table& table, const std::string& word) {
   }
   return absl::InvalidArgumentError(
       absl::StrCat("it has no column ", Quote(word), ": ", ListColumns(table)));
+}
+
+bool HasColumn(const Table& table, const std::string& name) {
+  if (table.has_header()) return !ColumnsCalled(table, name).empty();
+  return name.starts_with("column") && FindColumn(table, name).ok();
+}
+
+std::string ListColumns(const Table& table) {
+  const std::vector<Column>& columns = table.columns();
+  if (!table.has_header())
+    return absl::StrCat("it has no header, and columns 1 to ", columns.size());
+  constexpr size_t kMost = 30;
+  std::vector<std::string> names;
+  for (size_t i = 0; i < std::min(kMost, columns.size()); ++i)
+    names.push_back(Quote(columns[i].name));
+  return absl::StrCat("its columns are ", absl::StrJoin(names, ", "),
+                      columns.size() > kMost ? ", ..." : "");
 }
 
 std::vector<std::string> NameColumns(const Table& table, std::span<const Coordinate> coordinates) {

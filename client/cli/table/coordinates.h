@@ -36,6 +36,13 @@ absl::StatusOr<std::vector<Coordinate>> FindCoordinates(const Table& table,
 // The column that `word` means: by its name, in any case and without its unit; or by number from 1.
 absl::StatusOr<size_t> FindColumn(const Table& table, const std::string& word);
 
+// Whether FindColumn knows `name` as a column's name, rather than as its number. Without a header,
+// the names are "column1" and so on.
+bool HasColumn(const Table& table, const std::string& name);
+
+// "its columns are ...", for a message.
+std::string ListColumns(const Table& table);
+
 // The name of each column in results: its own; or, if there is no header, "lon" or "column3".
 std::vector<std::string> NameColumns(const Table& table, std::span<const Coordinate> coordinates);
 

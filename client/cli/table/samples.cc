@@ -120,6 +120,10 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
     if (!columns.ok()) return columns.status();
     derivatives.push_back(*std::move(columns));
   }
+  const absl::StatusOr<std::vector<size_t>> sigmas = Claim(table, request.sigmas, tallies);
+  if (!sigmas.ok()) return sigmas.status();
+  const absl::StatusOr<std::vector<size_t>> covariates = Claim(table, request.covariates, tallies);
+  if (!covariates.ok()) return covariates.status();
 
   samples.numbers.resize(names.size());
   absl::Status status = ReadRows(table, request.max_bytes, progress, tallies, samples);
@@ -133,13 +137,23 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
                      "choose the fields with --value"));
   }
   derivatives.resize(values->size());
+  if (sigmas->size() > 1 && sigmas->size() != values->size()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--sigma is given ", sigmas->size(), " times, but the fields number ", values->size(),
+        "; give it once for all or once for each, in order, and choose the fields with --value"));
+  }
 
+  const auto name_of = [&](size_t column) {
+    return names[column].empty() ? absl::StrCat("column", column + 1) : names[column];
+  };
+  for (const size_t column : *covariates) samples.covariates.push_back({name_of(column), column});
   std::set<std::string> taken;
   for (size_t i = 0; i < values->size(); ++i) {
     const size_t column = (*values)[i];
-    std::string name = names[column].empty() ? absl::StrCat("column", column + 1) : names[column];
+    std::string name = name_of(column);
     while (!taken.insert(name).second) absl::StrAppend(&name, "_", column + 1);
     samples.fields.push_back({name, column, derivatives[i]});
+    if (!sigmas->empty()) samples.fields.back().sigma = (*sigmas)[i % sigmas->size()];
     tallies[column].use = Use::kNeeded;
   }
   for (size_t column = 0; column < names.size(); ++column) {

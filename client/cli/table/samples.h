@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,17 +22,21 @@ struct SampleRequest {
   // None, or the columns of each field's derivatives, one for each coordinate.
   std::vector<std::vector<std::string>> derivatives;
   int64_t max_bytes = TableOptions().max_bytes;
+  // None; or the column of standard errors for all fields; or one for each.
+  std::vector<std::string> sigmas;
+  std::vector<std::string> covariates;
 };
 
 struct FieldColumns {
   std::string name;  // Not empty, and unique.
   size_t values = 0;
   std::vector<size_t> derivatives;
+  std::optional<size_t> sigma;
 };
 
 struct SampleTable {
   std::vector<Coordinate> coordinates;
-  std::vector<FieldColumns> fields;
+  std::vector<FieldColumns> fields, covariates;
   std::vector<size_t> passed_over;
   // For each column that is used, every row's number, with NaN for a missing one.
   std::vector<std::vector<double>> numbers;

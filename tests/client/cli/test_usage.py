@@ -96,4 +96,7 @@ def test_completion_knows_commands_choices_and_models(server):
     assert complete(f"{start} eval --max-gap 2 h") == ["hill"]
     assert complete(f"{start} fit m f --like ") == ["hill"]
     assert complete(f"{start} eval hill ") == []
+    assert complete(f"{start} grid m --extrapolate s") == ["smooth"]
+    assert complete(f"{start} grid m --covariate-model elevation=h") == ["hill"]
+    assert complete(f"{start} integrate m --covariate-model=elevation=") == ["hill"]
     assert complete("drape-server --data") == ["--data-dir"]

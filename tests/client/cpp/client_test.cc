@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <numeric>
 #include <thread>
 
@@ -65,6 +66,32 @@ TEST_F(ClientTest, JoinsDerivatives) {
   const absl::StatusOr<Answer> answer = client_.Gradient("m", {.x = x, .y = x});
   ASSERT_NO_FATAL_FAILURE(ExpectWhole(answer, 20000, 1));
   EXPECT_EQ(answer->fields[0].dx_size(), 20000);
+}
+
+TEST_F(ClientTest, SplitsCovariatesWithTheirPointsBelowTheLimitOfAMessage) {
+  const std::vector<double> x = Counting(10000);
+  const Points points = {.x = x, .y = x, .covariates = std::vector(32, Field{"c", x, x, x})};
+  const absl::StatusOr<Answer> answer = client_.Gradient("m", points);
+  ASSERT_TRUE(answer.ok()) << answer.status();
+  ASSERT_EQ(answer->fields[0].values_size(), 10000);
+  for (int i = 0; i < 10000; ++i) ASSERT_EQ(answer->fields[0].values(i), 1e6 + 33 * i);
+}
+
+TEST_F(ClientTest, FitsWithSigmasAndCovariates) {
+  const std::vector<double> x = Counting(50000);
+  const Samples samples = {.points = {.x = x, .y = x, .covariates = {{"c", x}}},
+                           .fields = {{.name = "f", .values = x, .sigma = x}}};
+  ASSERT_TRUE(client_.Fit("m", samples).ok());
+  EXPECT_TRUE(std::ranges::equal(server_.fitted.fields(0).sigma(), x));
+  EXPECT_EQ(server_.fitted.covariates(0).name(), "c");
+  EXPECT_TRUE(std::ranges::equal(server_.fitted.covariates(0).values(), x));
+}
+
+TEST_F(ClientTest, NamesACovariateOfAnotherLength) {
+  const std::vector<double> x = Counting(3), c = Counting(2);
+  const absl::Status status =
+      client_.Evaluate("m", {.x = x, .y = x, .covariates = {{"c", c}}}).status();
+  EXPECT_THAT(std::string(status.message()), HasSubstr("covariate \"c\" has 2"));
 }
 
 TEST_F(ClientTest, OneThreadMayWriteAHugeBatchBeforeReading) {

@@ -1,5 +1,6 @@
 #include "client/cli/grid/map/canvas.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <numbers>
@@ -20,6 +21,27 @@ Canvas::Canvas(int width, int height)
   cairo_font_options_set_hint_style(options, CAIRO_HINT_STYLE_SLIGHT);
   cairo_set_font_options(cairo_.get(), options);
   cairo_font_options_destroy(options);
+}
+
+Canvas Canvas::SideBySide(const std::vector<Canvas>& parts) {
+  int width = 0, height = 0;
+  for (const Canvas& part : parts) {
+    width += cairo_image_surface_get_width(part.surface_.get());
+    height = std::max(height, cairo_image_surface_get_height(part.surface_.get()));
+  }
+  Canvas whole(width, height);
+  int left = 0;
+  for (const Canvas& part : parts) {
+    cairo_set_source_surface(whole.cairo_.get(), part.surface_.get(), left, 0);
+    cairo_paint(whole.cairo_.get());
+    left += cairo_image_surface_get_width(part.surface_.get());
+    if (whole.status() == CAIRO_STATUS_SUCCESS) whole.inherited_ = part.status();
+  }
+  return whole;
+}
+
+cairo_status_t Canvas::status() const {
+  return inherited_ == CAIRO_STATUS_SUCCESS ? cairo_status(cairo_.get()) : inherited_;
 }
 
 void Canvas::Use(const Paint& paint) {
@@ -111,7 +133,7 @@ absl::Status Canvas::SavePng(const std::string& path) {
     return CAIRO_STATUS_SUCCESS;
   };
   std::string png;
-  cairo_status_t status = cairo_status(cairo_.get());
+  cairo_status_t status = this->status();
   if (status == CAIRO_STATUS_SUCCESS) {
     status = cairo_surface_write_to_png_stream(surface_.get(), append, &png);
   }

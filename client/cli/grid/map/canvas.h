@@ -33,6 +33,9 @@ class Canvas {
 
   Canvas(int width, int height);
 
+  // The pictures from left to right, with their tops level.
+  static Canvas SideBySide(const std::vector<Canvas>& parts);
+
   double TextWidth(const std::string& text, const Font& font);
   // `at` is level with the middle of the digits. `anchor` is how much of the text lies before it:
   // 0, 0.5 or 1. Upright text reads upwards.
@@ -50,12 +53,14 @@ class Canvas {
   absl::Status SavePng(const std::string& path);
 
  private:
+  cairo_status_t status() const;
   void Use(const Paint& paint);
   void Use(const Font& font);
   void Trace(const std::vector<Point>& corners);
 
   std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)> surface_;
   std::unique_ptr<cairo_t, decltype(&cairo_destroy)> cairo_;
+  cairo_status_t inherited_ = CAIRO_STATUS_SUCCESS;  // The first failure of its parts.
 };
 
 }  // namespace drape::cli

@@ -1,6 +1,6 @@
-// The scale is a path through Ottosson's Oklab ("A perceptual color space for image processing"),
-// along which lightness and tint each change at a constant speed. Like Smith and van der Walt's
-// viridis, it turns from violet to yellow.
+// The scale of values is a path through Ottosson's Oklab ("A perceptual color space for image
+// processing"), along which lightness and tint each change at a constant speed. Like Smith and van
+// der Walt's viridis, it turns from violet to yellow.
 
 #include "client/cli/grid/map/color_scale.h"
 
@@ -62,6 +62,13 @@ std::array<Color, kShades> MakeShades() {
 Color ScaleColor(double fraction) {
   static const std::array<Color, kShades> shades = MakeShades();
   return shades[fraction > 0 ? std::lround(std::min(fraction, 1.0) * (kShades - 1)) : 0];
+}
+
+Color ErrorColor(double fraction) {
+  const double t = fraction > 0 ? std::min(fraction, 1.0) : 0;
+  const double hue = (100 - 100 * t) * std::numbers::pi / 180;
+  const double chroma = 0.14 - 0.24 * (t - 0.6) * (t - 0.6);
+  return ToSrgb(0.95 - 0.6 * t, {chroma * std::cos(hue), chroma * std::sin(hue)});
 }
 
 }  // namespace drape::cli

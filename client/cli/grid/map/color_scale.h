@@ -14,4 +14,8 @@ struct Color {
 // still reads in grey or to a colour-blind eye.
 Color ScaleColor(double fraction);
 
+// For errors, so that nobody takes them for values: from pale yellow at 0, through orange, to dark
+// red at 1. Lightness falls steadily.
+Color ErrorColor(double fraction);
+
 }  // namespace drape::cli

@@ -39,28 +39,37 @@ ValueRange Widened(const ValueRange& range) {
   return {range.min - room, range.max + room};
 }
 
-// Measures everything first, since the labels decide the picture's size.
+// A panel beside the first need not name the field again.
+std::string DefaultTitle(const GridLayout& layout, const GridLayer& layer) {
+  const std::string of_what = layer.kind == GridLayer::kSd ? " of a new sample" : "";
+  if (&layer != &layout.layers.front()) return "Standard error" + of_what;
+  const std::string names =
+      layer.field == layout.model ? layer.field : layout.model + ": " + layer.field;
+  return layer.kind == GridLayer::kValue ? names : names + ", standard error" + of_what;
+}
+
+// One panel. Measures everything first, since the labels decide the picture's size.
 class MapDrawing {
  public:
-  MapDrawing(const GridLayout& layout, const MapStyle& style, const MapRaster& raster)
+  MapDrawing(const GridLayout& layout, const GridLayer& layer, const MapStyle& style,
+             const MapRaster& raster)
       : layout_(layout),
         raster_(raster),
-        colors_(style.color_range.value_or(Widened(raster.range()))) {
-    const std::string& field = layout.fields.front();
-    const std::string names = field == layout.model ? field : layout.model + ": " + field;
-    title_ = Printable(style.title.empty() ? names : style.title);
-    color_label_ = Printable(style.color_label.empty() ? field : style.color_label);
+        colors_(style.color_range.value_or(Widened(raster.range()))),
+        color_at_(layer.kind == GridLayer::kValue ? ScaleColor : ErrorColor) {
+    title_ = Printable(style.title.empty() ? DefaultTitle(layout, layer) : style.title);
+    color_label_ = Printable(style.color_label.empty() ? layer.name : style.color_label);
     ChooseTicks();
     Arrange();
   }
 
-  absl::Status Save(const std::string& path) {
+  Canvas Draw() && {
     DrawField();
     DrawSamples();
     DrawAxes();
     DrawBar();
     FitText(title_, kTitleFont, {frame_.X(0), kMargin + kTitleFont.size / 2}, 0, title_room_);
-    return canvas_.SavePng(path);
+    return std::move(canvas_);
   }
 
  private:
@@ -127,7 +136,7 @@ class MapDrawing {
     }
     canvas_.Pixels(frame_.left, frame_.top, frame_.width, frame_.height, [&](int x, int y) {
       const auto [value, cover] = raster_.At(x, y);
-      return Canvas::Paint{ScaleColor((value - colors_.min) / (colors_.max - colors_.min)), cover};
+      return Canvas::Paint{color_at_((value - colors_.min) / (colors_.max - colors_.min)), cover};
     });
     if (raster_.range().empty()) {
       canvas_.Text("No values", kLabelFont, {frame_.X(0.5), frame_.Y(0.5)}, 0.5);
@@ -187,10 +196,10 @@ class MapDrawing {
     const Canvas::Point low_left = {bar_.X(0), bar_.Y(0)}, low_right = {bar_.X(1), bar_.Y(0)};
     const Canvas::Point top_tip = {bar_.X(0.5), frame_.Y(1)}, low_tip = {bar_.X(0.5), frame_.Y(0)};
     canvas_.Pixels(bar_.left, bar_.top, bar_.width, bar_.height, [&](int, int y) {
-      return Canvas::Paint{ScaleColor(1 - (y + 0.5) / bar_.height)};
+      return Canvas::Paint{color_at_(1 - (y + 0.5) / bar_.height)};
     });
-    canvas_.Polygon({top_left, top_tip, top_right}, ScaleColor(1));
-    canvas_.Polygon({low_left, low_tip, low_right}, ScaleColor(0));
+    canvas_.Polygon({top_left, top_tip, top_right}, color_at_(1));
+    canvas_.Polygon({low_left, low_tip, low_right}, color_at_(0));
     canvas_.Outline({top_left, top_tip, top_right, low_right, low_tip, low_left}, kStroke,
                     kSoftInk);
     DrawSideTicks(bar_, bar_ticks_, 1);
@@ -201,6 +210,7 @@ class MapDrawing {
   const GridLayout& layout_;
   const MapRaster& raster_;
   const ValueRange colors_;
+  Color (*const color_at_)(double fraction);
   std::string title_, color_label_;
   std::vector<Tick> x_ticks_, y_ticks_, bar_ticks_;
   Box frame_{}, bar_{};
@@ -211,22 +221,36 @@ class MapDrawing {
 class MapWriter : public GridWriter {
  public:
   MapWriter(std::string path, const GridLayout& layout, MapStyle style)
-      : path_(std::move(path)), layout_(layout), style_(std::move(style)), raster_(layout) {}
+      : path_(std::move(path)), layout_(layout), style_(std::move(style)) {
+    rasters_.reserve(layout.layers.size());
+    while (rasters_.size() < layout.layers.size()) rasters_.emplace_back(layout);
+  }
 
-  void AddSample(double x, double y) override { raster_.AddSample(x, y); }
+  void AddSample(double x, double y) override {
+    for (MapRaster& raster : rasters_) raster.AddSample(x, y);
+  }
 
   absl::Status WriteRow(std::size_t row, GridRow values) override {
-    raster_.AddRow(row, values[0]);
+    for (std::size_t i = 0; i < rasters_.size(); ++i) rasters_[i].AddRow(row, values[i]);
     return absl::OkStatus();
   }
 
-  absl::Status Finish() override { return MapDrawing(layout_, style_, raster_).Save(path_); }
+  absl::Status Finish() override {
+    const MapStyle beside = {.color_label = style_.color_label};
+    std::vector<Canvas> panels;
+    panels.reserve(rasters_.size());
+    for (std::size_t i = 0; i < rasters_.size(); ++i) {
+      panels.push_back(
+          MapDrawing(layout_, layout_.layers[i], i == 0 ? style_ : beside, rasters_[i]).Draw());
+    }
+    return Canvas::SideBySide(panels).SavePng(path_);
+  }
 
  private:
   std::string path_;
   const GridLayout& layout_;
   MapStyle style_;
-  MapRaster raster_;
+  std::vector<MapRaster> rasters_;  // For each layer.
 };
 
 }  // namespace

@@ -31,7 +31,8 @@ std::size_t NodeOf(std::size_t position, std::size_t kept_count, std::size_t nod
 
 MapRaster::MapRaster(const GridLayout& layout)
     : layout_(layout),
-      width_(std::lround(std::min<double>(kMapWidth, kMapHeight * FrameAspect(layout)))),
+      width_(std::lround(std::min<double>(layout.layers.size() > 1 ? kPanelWidth : kMapWidth,
+                                          kMapHeight * FrameAspect(layout)))),
       height_(std::lround(width_ / FrameAspect(layout))),
       kept_columns_(std::min<std::size_t>(layout.x.size(), 2 * width_)),
       kept_rows_(std::min<std::size_t>(layout.y.size(), 2 * height_)),

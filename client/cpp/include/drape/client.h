@@ -51,25 +51,30 @@ struct ConnectOptions {
   absl::Duration keepalive = absl::Seconds(30);
 };
 
-// Views of columns of equal length: `x, y`, or `lon, lat` in degrees, or `x, y, z`.
-struct Points {
-  std::span<const double> x, y, z, lon, lat;
-};
-
-// Views of one field's samples. NaN means "none". The derivatives may be left empty.
+// Views of one quantity at each place. NaN means "none". All but the values may be left empty.
 struct Field {
   std::string name;
   std::span<const double> values;
   std::span<const double> dx, dy, dz, east, north;
+  std::span<const double> sigma;  // In a fit: each value's known standard error. Implies `smooth`.
+};
+
+// Views of columns of equal length: `x, y`, or `lon, lat` in degrees, or `x, y, z`.
+struct Points {
+  std::span<const double> x, y, z, lon, lat;
+  // Quantities that explain part of the fields, such as elevation. In a fit they imply `smooth`.
+  // A query then needs each, here or in its `covariate_models`; a gradient, with derivatives.
+  std::vector<Field> covariates;
 };
 
 struct Samples {
-  Points points;  // May be empty with a mesh, whose vertices the rows then are, or with `like`.
+  Points points;  // Needs no coordinates with a mesh, whose vertices the rows then are, or `like`.
   std::vector<Field> fields;
   const v1::Mesh* mesh = nullptr;
 };
 
-// The fields at a batch of points, in the order of the points.
+// The fields at a batch of points, in the order of the points. With the option `errors`, each has
+// `se` and `sd`.
 struct Answer {
   int64_t version = 0;
   std::vector<v1::Field> fields;
@@ -141,7 +146,9 @@ class Client {
   absl::Status Grid(const v1::GridRequest& request,
                     const std::function<absl::Status(const v1::GridResponse&)>& receive) const;
 
-  absl::StatusOr<v1::IntegrateResponse> Integrate(std::string_view model) const;
+  // A model with covariates needs a model for each.
+  absl::StatusOr<v1::IntegrateResponse> Integrate(
+      std::string_view model, const std::vector<v1::CovariateModel>& covariate_models = {}) const;
 
   // `worst_count` is how many of the worst samples to list, if not the server's default.
   absl::StatusOr<v1::ValidateResponse> Validate(std::string_view model,

@@ -1,6 +1,5 @@
 """The files of `drape grid`, as GDAL, GMT and xarray read them."""
 
-import io
 import json
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from drape_grids import read_csv, read_with_gdal, read_with_gmt
 from drape_testing import run
 
 EAST, NORTH = 500_000, 4_100_000
@@ -16,10 +16,6 @@ EAST, NORTH = 500_000, 4_100_000
 
 def fit(server, name, columns, *flags):
     server.drape("fit", name, "-", *flags, stdin=pd.DataFrame(columns).to_csv(index=False))
-
-
-def read_csv(text):
-    return pd.read_csv(io.StringIO(text), dtype=object).astype(float)  # Rounds correctly.
 
 
 @pytest.fixture(scope="module")
@@ -33,25 +29,6 @@ def drape(shared_server):
     heat = lat / 10 + 3 * np.sin(np.radians(lon - 20)) * np.cos(np.radians(lat))
     fit(shared_server, "globe", {"lon": lon, "lat": lat, "heat": heat})
     return shared_server.drape
-
-
-# Each reader gives arrays of x, y and value, with an entry for each node in any order.
-
-
-def read_with_gdal(path, band=1):
-    exact = ["--config", "AAIGRID_DATATYPE", "Float64"]
-    info = json.loads(run("gdalinfo", *exact, "-json", path).stdout)
-    run("gdal_translate", *exact, "-of", "ENVI", "-b", band, path, "band.raw")
-    values = np.fromfile("band.raw")
-    values[values == float(info["bands"][band - 1]["noDataValue"])] = np.nan
-    left, dx, _, top, _, dy = info["geoTransform"]
-    row, column = np.divmod(np.arange(values.size), info["size"][0])
-    return left + (column + 0.5) * dx, top + (row + 0.5) * dy, values
-
-
-def read_with_gmt(path):
-    text = run("gmt", "grd2xyz", path, "--FORMAT_FLOAT_OUT=%.17g", "--GMT_HISTORY=false").stdout
-    return np.loadtxt(io.StringIO(text), unpack=True)
 
 
 def read_with_xarray(path, engine="netcdf4"):
