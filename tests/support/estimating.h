@@ -12,7 +12,7 @@ namespace drape::test {
 class EstimatorRig {
  public:
   EstimatorRig(const core::Estimator& estimator, Places places)
-      : triangulated_(Triangulate(estimator, std::move(places)), kOptions) {}
+      : triangulated_(Triangulate(estimator, std::move(places)), OptionsOf(estimator)) {}
 
   const core::SiteTriangulation& triangulated() const { return triangulated_; }
   const core::Triangulation& triangulation() const { return triangulated_.triangulation(); }
@@ -30,12 +30,16 @@ class EstimatorRig {
   }
 
  private:
-  static constexpr core::TriangulationOptions kOptions{.split_hull = true, .vertex_count = 60};
+  static core::TriangulationOptions OptionsOf(const core::Estimator& estimator) {
+    return {.split_hull = !estimator.gives_errors,
+            .vertex_count = 60,
+            .beyond_hull = estimator.gives_errors};
+  }
 
   static core::SiteTriangulation::Parts Triangulate(const core::Estimator& estimator,
                                                     Places places) {
     for (Vec3& place : places) place.z = 1;
-    return Must(estimator.triangulate(places, kOptions, {}));
+    return Must(estimator.triangulate(places, OptionsOf(estimator), {}));
   }
 
   core::SiteTriangulation triangulated_;

@@ -52,7 +52,8 @@ Samples HermiteSamplesOf(const Places& places, Domain domain, const Function& fu
 }
 
 absl::StatusOr<Answers> TryQuery(const Model& model, const PointsView& points,
-                                 const QueryOptions& options, std::size_t field) {
+                                 const QueryOptions& options, std::size_t field,
+                                 std::span<const Covariate> covariates) {
   const std::size_t count = points.size();
   const int order = options.derivative_order;
   Answers answers{.values = std::vector<double>(count), .flags = std::vector<std::uint8_t>(count)};
@@ -67,7 +68,12 @@ absl::StatusOr<Answers> TryQuery(const Model& model, const PointsView& points,
     second[i].resize(count);
     output.hessian[i] = second[i].data();
   }
-  absl::Status status = model.Evaluate(points, options, {&output, 1}, answers.flags);
+  if (options.errors) {
+    answers.se = answers.sd = answers.values;
+    output.se = answers.se.data();
+    output.sd = answers.sd.data();
+  }
+  absl::Status status = model.Evaluate(points, options, {&output, 1}, answers.flags, covariates);
   if (!status.ok()) return status;
 
   for (std::size_t i = 0; order >= 1 && i < count; ++i) {
@@ -82,8 +88,9 @@ absl::StatusOr<Answers> TryQuery(const Model& model, const PointsView& points,
 }
 
 Answers Query(const Model& model, const Places& places, const QueryOptions& options,
-              std::size_t field) {
-  return Must(TryQuery(model, ColumnsOf(places, model.report().domain).view(), options, field));
+              std::size_t field, std::span<const Covariate> covariates) {
+  return Must(
+      TryQuery(model, ColumnsOf(places, model.report().domain).view(), options, field, covariates));
 }
 
 ErrorSummary ErrorsOf(std::span<const double> values, std::span<const double> expected) {

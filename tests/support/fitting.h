@@ -40,13 +40,15 @@ struct Answers {
   std::vector<Vec3> gradients;
   std::vector<std::array<Vec3, 3>> hessians;  // By rows.
   std::vector<std::uint8_t> flags;
+  std::vector<double> se, sd;  // If errors were asked for.
 };
 
 absl::StatusOr<Answers> TryQuery(const Model& model, const PointsView& points,
-                                 const QueryOptions& options = {}, std::size_t field = 0);
+                                 const QueryOptions& options = {}, std::size_t field = 0,
+                                 std::span<const Covariate> covariates = {});
 // Queries in the columns of ColumnsOf.
 Answers Query(const Model& model, const Places& places, const QueryOptions& options = {},
-              std::size_t field = 0);
+              std::size_t field = 0, std::span<const Covariate> covariates = {});
 
 // Absolute errors. All three are NaN if any value is, so that no bound on them holds.
 ErrorSummary ErrorsOf(std::span<const double> values, std::span<const double> expected);

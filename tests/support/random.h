@@ -36,6 +36,12 @@ class Random {
     return low + (high - low) * (static_cast<double>(Bits() >> 11U) * 0x1p-53);
   }
 
+  // Standard normal, by Box and Muller's method.
+  double Normal() {
+    const double size = std::sqrt(-2 * std::log1p(-Uniform()));
+    return size * std::cos(Uniform(0, 2 * kPi));
+  }
+
   // Uniform on the unit sphere.
   Vec3 Direction() {
     const double z = Uniform(-1, 1), angle = Uniform(0, 2 * kPi), r = std::sqrt(1 - z * z);

@@ -19,6 +19,8 @@ Vec3 OnEllipsoid(const Vec3& p) {
 
 std::vector<double> NumbersOf(const Answers& answers) {
   std::vector<double> numbers = answers.values;
+  numbers.insert(numbers.end(), answers.se.begin(), answers.se.end());
+  numbers.insert(numbers.end(), answers.sd.begin(), answers.sd.end());
   const auto add = [&](const Vec3& a) { numbers.insert(numbers.end(), {a.x, a.y, a.z}); };
   for (const Vec3& gradient : answers.gradients) add(gradient);
   for (const auto& rows : answers.hessians) std::for_each(rows.begin(), rows.end(), add);

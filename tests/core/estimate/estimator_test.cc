@@ -25,6 +25,7 @@ TEST(EstimatorTable, EachGivesALinearFieldAtEveryVertexThroughItsGuards) {
   const auto linear = [&](const Vec3& p) { return Dot(slope, p); };
   for (const core::Estimator* estimator : core::AllEstimators()) {
     SCOPED_TRACE(estimator->name);
+    if (estimator->gives_errors) continue;  // The next test has these.
     const EstimatorRig rig(*estimator, RandomInSquare(400, 1));
     const core::VertexData data = rig.Estimate(rig.Request(*estimator), linear);
     const auto& points = rig.triangulation().points;
@@ -36,6 +37,31 @@ TEST(EstimatorTable, EachGivesALinearFieldAtEveryVertexThroughItsGuards) {
       ASSERT_NEAR(jet.value, linear(points[v]), 1e-12) << v;
       ASSERT_LT(Norm(jet.gradient - slope), 1e-10) << v;
     }
+  }
+}
+
+// A statistical estimate allows for noise, and levels off outside, so it is never exact.
+TEST(EstimatorTable, OneThatGivesErrorsReachesPastTheHullAndIsNearlyLinearWithinIt) {
+  const Vec3 slope{0.7, -0.4, 0};
+  const auto linear = [&](const Vec3& p) { return Dot(slope, p); };
+  for (const core::Estimator* estimator : core::AllEstimators()) {
+    SCOPED_TRACE(estimator->name);
+    const EstimatorRig rig(*estimator, RandomInSquare(400, 1));
+    const core::VertexData data = rig.Estimate(rig.Request(*estimator), linear);
+    ASSERT_EQ(data.errors.records.size(),
+              estimator->gives_errors ? rig.triangulation().triangles.size() : 0);
+    if (!estimator->gives_errors) continue;
+    const auto& points = rig.triangulation().points;
+    std::size_t inside = 0;
+    for (std::size_t v = 0; v < points.size(); ++v) {
+      if (!rig.triangulated().hull()->Contains(points[v])) continue;
+      ++inside;
+      const core::Jet jet = JetAt(rig.triangulation(), data, v);
+      ASSERT_NEAR(jet.value, linear(points[v]), 1e-4) << v;
+      ASSERT_LT(Norm(jet.gradient - slope), 1e-2) << v;
+    }
+    EXPECT_GT(inside, 400);
+    EXPECT_LT(inside, points.size());
   }
 }
 

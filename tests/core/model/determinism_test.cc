@@ -1,11 +1,11 @@
 // Law (4) of Model: what a result may not depend on.
 
-#include <hwy/targets.h>
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 
 #include <set>
 
+#include "tests/support/only_target.h"
 #include "tests/support/scenes.h"
 
 namespace drape::test {
@@ -103,13 +103,6 @@ TEST(Determinism, TheOrderOfTheRowsChangesNeitherResultNorEstimator) {
     }
   }
 }
-
-// Lets the engine use one instruction set alone, while it lives.
-class OnlyTarget {
- public:
-  explicit OnlyTarget(std::int64_t target) { hwy::SetSupportedTargetsForTest(target); }
-  ~OnlyTarget() { hwy::SetSupportedTargetsForTest(0); }
-};
 
 TEST(Determinism, EachInstructionSetAgreesWithTheScalarPath) {
   // The list ends with the plainest: Highway's portable scalar code.

@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "tests/support/meshes.h"
-#include "tests/support/scenes.h"
+#include "tests/support/noisy.h"
 
 namespace drape::test {
 namespace {
@@ -47,8 +47,12 @@ void ExpectEstimateCoversPeak(const Samples& samples, const FitOptions& options)
     // The fit gets a copy of the samples, which the estimate includes.
     tbb::task_arena(2).execute([&] {
       const FitReport report = Must(Model::Fit(samples, options))->report();
-      size = {report.row_count, std::ssize(report.fields), report.triangulation_count,
-              samples.mesh ? std::ssize(samples.mesh->triangles) / 3 : 0, report.domain};
+      size = {report.row_count,
+              std::ssize(report.fields),
+              report.triangulation_count,
+              samples.mesh ? std::ssize(samples.mesh->triangles) / 3 : 0,
+              report.domain,
+              std::ssize(samples.covariates)};
     });
   });
   const double ratio = static_cast<double>(EstimateFitBytes(size, options)) / peak;
@@ -89,6 +93,21 @@ TEST_F(FitBytes, CoverThePeakOfOtherMethodsAndOptions) {
                                                            {.vertex_count = 20000}}) {
     ExpectEstimateCoversPeak(samples, scene.Options(options));
   }
+}
+
+TEST_F(FitBytes, CoverThePeakOfSmoothFits) {
+  // Few samples get the most vertices each, and tight clusters ask for more still.
+  Scene towns = Square(8000);
+  for (std::size_t i = 400; i < 8000; ++i)
+    towns.sites[i] = towns.sites[i % 400] + towns.sites[i] * 1e-4;
+  for (const Scene& scene : {Square(60000), towns, Globe(8000), Ellipsoid(4000)}) {
+    const Samples samples = scene.With(WithNoise(ValuesOf(Wave, scene.sites), 0.01));
+    ExpectEstimateCoversPeak(samples, scene.Options({.smooth = true}));
+  }
+  Samples samples = WithFields(towns.With(ValuesOf(Wave, towns.sites)), 2);
+  samples.fields[0].sigma.assign(8000, 0.1);
+  samples.covariates.push_back({"c", Noise(8000, 9)});
+  ExpectEstimateCoversPeak(samples, {.min_value = -9, .smooth = true});
 }
 
 TEST_F(FitBytes, CoverThePeakOnAMesh) {

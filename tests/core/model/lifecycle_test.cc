@@ -3,7 +3,7 @@
 #include <atomic>
 #include <cstring>
 
-#include "tests/support/scenes.h"
+#include "tests/support/noisy.h"
 #include "tests/support/sections_in_memory.h"
 
 namespace drape::test {
@@ -60,6 +60,49 @@ TEST(Saving, ARestoredModelHasTheSameBits) {
       EXPECT_TRUE(SameBits(Query(*Must(model->FitLike(next)), places),
                            Query(*Must(restored->FitLike(next)), places)));
     }
+  }
+}
+
+// With all that a smooth model can store: repeats, sigmas and a covariate.
+Samples NoisyRows(Scene scene) {
+  scene.sites.push_back(scene.sites[0]);
+  const std::size_t count = scene.sites.size();
+  Samples samples = scene.With(NoisyHills(scene.sites));
+  samples.fields[0].sigma.assign(count, 0.05);
+  samples.covariates.push_back({"c", ValuesOf(MaternField(1, 0.05, 1), scene.sites)});
+  return samples;
+}
+
+absl::StatusOr<Answers> TrySmoothQuery(const Model& model, const Scene& scene,
+                                       Extrapolation extrapolation = Extrapolation::kSmooth) {
+  const std::vector<double> column = Noise(200, 1);
+  const Covariate covariate{"c", column, {column, column, column}};
+  return TryQuery(model, ColumnsOf(Surroundings(scene, 200), scene.domain).view(),
+                  {.derivative_order = 1, .extrapolation = extrapolation, .errors = true}, 0,
+                  {&covariate, 1});
+}
+
+TEST(Saving, ARestoredSmoothModelHasTheSameBits) {
+  for (const Scene& scene : {Square(40), Globe(40), Cap(40), Ellipsoid(40)}) {
+    SCOPED_TRACE(scene.name);
+    const ModelPtr model = Must(Model::Fit(NoisyRows(scene), scene.Options()));
+    SectionsInMemory saved(*model);
+    EXPECT_GT(saved.format, 1) << "a release without `smooth` must refuse it";
+    const ModelPtr restored = Must(Model::Restore(saved));
+    const auto same = [&](const Model& a, const Model& b) {
+      return SameBits(Must(TrySmoothQuery(a, scene)), Must(TrySmoothQuery(b, scene)));
+    };
+    EXPECT_TRUE(same(*model, *restored));
+    SectionsInMemory again(*restored);
+    again.sections["report"] = saved.sections["report"];
+    EXPECT_TRUE(again.sections == saved.sections);
+    const auto figures = [](const FitReport& report) {
+      const auto& [noise, range, smoothness, slopes] = report.fields[0].smoothing.value();
+      return std::tuple(noise, range, smoothness, slopes.at(0).name, slopes[0].slope,
+                        slopes[0].standard_error);
+    };
+    EXPECT_EQ(figures(Must(Model::RestoreReport(saved))), figures(model->report()));
+    EXPECT_TRUE(same(*model, *Must(restored->FitLike({.fields = NoisyRows(scene).fields}))));
   }
 }
 
@@ -124,6 +167,39 @@ TEST(Saving, DamagedSectionsAreRefusedOrSafeToUse) {
   EXPECT_GT(accepted, 300);
 }
 
+TEST(Saving, DamagedSectionsOfASmoothModelAreRefusedOrSafeToUse) {
+  Random random(1);
+  int refused = 0, accepted = 0;
+  for (const Scene& scene : {Square(12), Cap(12), Ellipsoid(20)}) {
+    const Samples samples = NoisyRows(scene);
+    const SectionsInMemory saved(*Must(Model::Fit(samples, scene.Options())));
+    for (const auto& [name, bytes] : saved.sections) {
+      SCOPED_TRACE(scene.name + ", " + name);
+      for (int trial = 0; trial < 12; ++trial) {
+        SectionsInMemory damaged = saved;
+        if (trial == 0) {
+          damaged.sections.erase(name);
+        } else {
+          Mutate(damaged.sections[name], random);
+        }
+        const absl::StatusOr<ModelPtr> model = Model::Restore(damaged);
+        ++(model.ok() ? accepted : refused);
+        if (!model.ok()) {
+          EXPECT_TRUE(absl::IsDataLoss(model.status()) || absl::IsUnimplemented(model.status()))
+              << model.status();
+          continue;
+        }
+        // Any answer will do, as long as one comes.
+        TrySmoothQuery(**model, scene, static_cast<Extrapolation>(trial % 4)).IgnoreError();
+        if (accepted % 12 == 0) (*model)->FitLike({.fields = samples.fields}).IgnoreError();
+        if (accepted % 200 == 0) (*model)->Validate(1).IgnoreError();
+      }
+    }
+  }
+  EXPECT_GT(refused, 100);
+  EXPECT_GT(accepted, 100);
+}
+
 TEST(Monitor, HearsOfEachStageInTurn) {
   std::vector<std::string> stages;
   const Monitor monitor{.on_stage = [&](std::string_view stage) { stages.emplace_back(stage); }};
@@ -163,6 +239,14 @@ TEST(Monitor, CancelsLongWorkAtAnyPointAndSpoilsNothing) {
     const Places places = scene.Inside(100);
     EXPECT_TRUE(SameBits(Query(*model, places), Query(*Must(model->FitLike(samples)), places)));
   }
+}
+
+TEST(Monitor, CancelsSmoothingAtAnyPoint) {
+  const Samples samples = NoisyRows(Square(30));
+  ExpectCancellable([&](const Monitor& m) { return Model::Fit(samples, {}, m).status(); });
+  const ModelPtr model = Square(30).FitNoise({.smooth = true});
+  ExpectCancellable([&](const Monitor& m) { return model->Validate(1, m).status(); });
+  ExpectCancellable([&](const Monitor& m) { return model->Integrate(m).status(); });
 }
 
 TEST(Memory, TheEstimateCoversTheModelAndItsSamples) {
