@@ -4,6 +4,10 @@ FOLDER holds pairs NAME.train.csv and NAME.test.csv, with the header x,y,value o
 SciPy takes longitude and latitude as plane coordinates. An optional peers.json there has
 {set: {peer: {"rmse": ...}}}; a set that it lacks is compared with the better of SciPy's two.
 Without FOLDER, only Franke's function is scored.
+
+With --smooth, it scores smooth fits and their errors instead, and again with the covariate where a
+set has a further column `elevation`. An optional kriging_peers.json has
+{set: {"gp" or "gp_covariate": {"rmse": ..., "crps": ..., "coverage95": ...}}}.
 """
 
 import argparse
@@ -16,11 +20,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import data_sets
 import drape_client
 import numpy as np
 import scipy
+import smooth_accuracy
+from data_sets import rms
 from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
-from tables import number, table
+from tables import Check, at_most, number, table
 from workloads import Doubles, franke
 
 # A set with fewer test points is pooled over random splits, since one says too little.
@@ -64,20 +71,6 @@ class Score:
     over_peer: float
 
 
-def rms(errors: Doubles) -> float:
-    """The root mean square."""
-    return float(np.sqrt(np.mean(errors**2)))
-
-
-def read(path: Path) -> tuple[list[str], Doubles]:
-    """A file's two coordinate names, and its rows."""
-    header, *lines = path.read_text(encoding="utf-8-sig").splitlines()
-    names = header.replace(" ", "").lower().split(",")
-    if names[:2] not in (["x", "y"], ["lon", "lat"]) or len(names) != 3:
-        sys.exit(f"{path} must have the header x,y,value or lon,lat,value, not {header}")
-    return names[:2], np.loadtxt(lines, delimiter=",", ndmin=2)
-
-
 def random_splits(rows: Doubles, count: int) -> Iterator[tuple[Doubles, Doubles]]:
     """Seeded pairs of rows to fit and rows to test."""
     rng = np.random.default_rng(0)
@@ -88,9 +81,8 @@ def random_splits(rows: Doubles, count: int) -> Iterator[tuple[Doubles, Doubles]
 
 def score(drape: Contestant, path: Path, peers: Mapping[str, Any], split_count: int) -> Score:
     """Scores the set whose training file this is."""
-    name = path.name.removesuffix(".train.csv")
-    axes, train = read(path)
-    test = read(path.with_name(f"{name}.test.csv"))[1]
+    data = data_sets.read(path)
+    name, axes, train, test = data.name, data.columns[:2], data.train, data.test
     pooled = len(test) < FEWEST_TEST_POINTS
     splits = (
         random_splits(np.concatenate([train, test]), split_count) if pooled else [(train, test)]
@@ -147,8 +139,8 @@ def score_table(scores: list[Score]) -> str:
     return table(header, rows)
 
 
-def targets(scores: list[Score], gains: list[float]) -> list[tuple[str, float, str, bool]]:
-    """What each target is about, the figure, the target, and whether it is met."""
+def targets(scores: list[Score], gains: list[float]) -> list[Check]:
+    """Those that these scores bear on."""
     over_cubic = [it.drape / it.cubic for it in scores if not it.pooled]
     over_peer = [it.over_peer for it in scores]
     ceilings = []
@@ -168,7 +160,7 @@ def targets(scores: list[Score], gains: list[float]) -> list[tuple[str, float, s
         f"median of {len(gains)} draws ({number(min(gains))} to {number(max(gains))})"
     )
     gain = statistics.median(gains)
-    checks = [(what, value, f"at most {limit}", value <= limit) for what, value, limit in ceilings]
+    checks = [at_most(*ceiling) for ceiling in ceilings]
     return [*checks, (label, gain, "at least 30", gain >= 30)]
 
 
@@ -176,11 +168,14 @@ def main() -> int:
     """Prints the tables. With --check, the exit status says whether all targets were met."""
     parser = argparse.ArgumentParser(prog="scripts/accuracy", description=__doc__)
     parser.add_argument("folder", metavar="FOLDER", type=Path, nargs="?")
+    parser.add_argument("--smooth", action="store_true", help="score smoothing instead")
     parser.add_argument("--method", help="instead of the default method")
     parser.add_argument("--estimator", help="instead of the default estimator")
     parser.add_argument("--splits", type=int, default=200, help="for small sets (default: 200)")
     parser.add_argument("--check", action="store_true", help="fail if a target is missed")
     arguments = parser.parse_args()
+    if arguments.smooth and (arguments.estimator or not arguments.folder):
+        parser.error("--smooth needs a FOLDER, and takes no --estimator")
 
     paths, peers = [], {}
     if arguments.folder:
@@ -192,12 +187,16 @@ def main() -> int:
 
     warnings.simplefilter("ignore", drape_client.FitWarning)
     with drape_client.local(progress=False) as client:
-        drape = Contestant(client, {"method": arguments.method, "estimator": arguments.estimator})
-        scores = [score(drape, path, peers, arguments.splits) for path in paths]
-        checks = targets(scores, franke_gains(drape))
+        if arguments.smooth:
+            sets, checks = smooth_accuracy.measure(client, paths, arguments.method)
+        else:
+            options = {"method": arguments.method, "estimator": arguments.estimator}
+            drape = Contestant(client, options)
+            scores = [score(drape, path, peers, arguments.splits) for path in paths]
+            sets, checks = score_table(scores), targets(scores, franke_gains(drape))
         print(f"drape {client.stats().server.version}, SciPy {scipy.__version__}\n")
-    if scores:
-        print(score_table(scores), end="\n\n")
+    if paths:
+        print(sets, end="\n\n")
     rows = [
         [what, number(value, 4), aim, "yes" if met else "NO"] for what, value, aim, met in checks
     ]

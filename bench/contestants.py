@@ -7,6 +7,7 @@ A contestant is a program that takes NAME=VALUE arguments:
     queries=  a file of the coordinates' columns
     repeats=  how often to time all the queries, after one fit
     answers=  where to write the values that it finds, as raw doubles
+    errors=   1 to smooth, and to write a new sample's standard deviations after the values
 
 It prints a JSON object: version, threads, fit_seconds, query_seconds and, if known, model_bytes.
 """
@@ -20,6 +21,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import data_sets
 import numpy as np
 import workloads
 from drape_testing import BIN_DIR, ROOT, environment  # type: ignore[import-not-found]
@@ -31,10 +33,14 @@ _PROGRAMS = {
     "drape": [BIN_DIR / "engine_bench"],
     "drape from C++": [BIN_DIR / "client_bench"],
     "stripy": [OPTIONAL_PEERS / "stripy" / "bin" / "python", _PYTHON_CONTESTANT],
+    "GPBoost": [OPTIONAL_PEERS / "kriging" / "bin" / "python", _PYTHON_CONTESTANT],
+    "PyKrige": [OPTIONAL_PEERS / "kriging" / "bin" / "python", _PYTHON_CONTESTANT],
     "spade": [OPTIONAL_PEERS / "spade" / "release" / "spade_bench"],
 }
 # A contestant whose fit is slow is repeated only twice once it has taken this long.
 _PATIENCE_SECONDS = 15
+# Forecasts of a simulated field are scored at this many of the first queries.
+_SCORED = 40_000
 
 
 class ContestantError(Exception):
@@ -50,6 +56,8 @@ class Job:
     pattern: str = "uniform"
     order: str = "random"  # Or "grid", or "among" for random places where the samples are.
     query_count: int = 2_000_000
+    noisy: bool = False  # Samples of a rough field, with noise.
+    data_set: Path | None = None  # A training file, in place of all else but the domain.
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,8 @@ class Run:
     model_bytes: int
     sample_count: int
     threads: int
+    query_count: int
+    crps: float  # With errors=1, or else NaN.
 
 
 def is_installed(contestant: str) -> bool:
@@ -76,11 +86,13 @@ class Runner:
     folder: Path
     scale: float
     repeats: int
+    data: Path | None = None  # A folder of data sets.
     versions: dict[str, str] = field(default_factory=dict)
     # For each contestant, the largest 95th percentile of its differences from drape's answers.
     differences: dict[str, float] = field(default_factory=dict)
     _runs: dict[object, Run] = field(default_factory=dict)
     _answers: dict[Job, Doubles] = field(default_factory=dict)
+    _rmse: dict[Job, float] = field(default_factory=dict)  # Of the first contestant.
 
     def scaled(self, count: int) -> int:
         """A size, scaled."""
@@ -111,6 +123,41 @@ class Runner:
         """The job's samples and queries."""
         return _places(job, self.scaled(job.sample_count), self.scaled(job.query_count))
 
+    def _columns(self, job: Job, share: float) -> tuple[Doubles, Doubles, Doubles | None]:
+        """Samples with values; the first `share` of the queries; and any noisy values there."""
+        if job.data_set:
+            data = data_sets.read(job.data_set)
+            train, test = (
+                rows[:: max(round(1 / self.scale), 1), :3].T for rows in (data.train, data.test)
+            )
+            return train, test[:2], test[2]
+        sites, queries = self.places(job)
+        queries = queries[:, : max(round(share * queries.shape[1]), 500)]
+        if not job.noisy:
+            return np.vstack([sites, workloads.field(job.domain, sites)]), queries, None
+        samples = np.vstack([sites, workloads.noisy_field(job.domain, sites, seed=5)])
+        return samples, queries, workloads.noisy_field(job.domain, queries[:, :_SCORED], seed=6)
+
+    def check_forecasts(self, contestant: str, job: Job, columns: Doubles, truth: Doubles) -> float:
+        """Gives the CRPS of values and their deviations, or NaN if there are values alone.
+
+        Raises ContestantError unless they beat the truth's mean, with an RMSE within a factor of
+        two of the first contestant's.
+        """
+        errors = columns[0, : truth.size] - truth
+        rmse = data_sets.rms(errors)
+        first = self._rmse.setdefault(job, rmse)
+        if not (first / 2 <= rmse <= 2 * first and rmse < truth.std()):
+            raise ContestantError(
+                f"{contestant} has an RMSE of {rmse:.2g}, where the first contestant has "
+                f"{first:.2g} and a constant {truth.std():.2g}, on {job}"
+            )
+        if len(columns) == 1:
+            return np.nan
+        if not np.all(np.isfinite(columns[1]) & (columns[1] > 0)):
+            raise ContestantError(f"{contestant} has errors that are not positive, on {job}")
+        return data_sets.skill(errors, columns[1, : truth.size]).crps
+
     def check(self, contestant: str, job: Job, answers: Doubles, method: str = "") -> None:
         """Raises ContestantError unless answers to the job's first queries agree with drape's.
 
@@ -139,9 +186,8 @@ class Runner:
             self.differences[contestant] = max(self.differences.get(contestant, 0), difference)
 
     def _launch(self, contestant: str, job: Job, repeats: int, share: float, options: Any) -> Run:
-        sites, queries = self.places(job)
-        queries = queries[:, : max(round(share * queries.shape[1]), 500)]
-        np.vstack([sites, workloads.field(job.domain, sites)]).tofile(self.folder / "samples")
+        samples, queries, truth = self._columns(job, share)
+        samples.tofile(self.folder / "samples")
         queries.tofile(self.folder / "queries")
         arguments = {
             "contestant": contestant,
@@ -158,21 +204,28 @@ class Runner:
         peak_bytes = self.execute(command, self.folder / "outcome")[1]
         outcome = json.loads((self.folder / "outcome").read_text())
         answers = np.fromfile(self.folder / "answers")
-        if answers.size != queries.shape[1]:
+        count, width = queries.shape[1], 1 + options.get("errors", 0)
+        if answers.size != width * count:
             raise ContestantError(
-                f"{contestant} answered {answers.size} of {queries.shape[1]} queries"
+                f"{contestant} answered {answers.size // width} of {count} queries"
             )
-        self.check(contestant, job, answers, options.get("method", ""))
+        crps = np.nan
+        if truth is None:
+            self.check(contestant, job, answers, options.get("method", ""))
+        else:
+            crps = self.check_forecasts(contestant, job, answers.reshape(width, count), truth)
         self.versions[contestant] = max(
             self.versions.get(contestant, ""), outcome["version"], key=len
         )
         return Run(
             outcome["fit_seconds"],
-            [answers.size / seconds for seconds in outcome["query_seconds"]],
+            [count / seconds for seconds in outcome["query_seconds"]],
             peak_bytes,
             outcome.get("model_bytes", 0),
-            sites.shape[1],
+            samples.shape[1],
             outcome["threads"],
+            count,
+            crps,
         )
 
     def run(self, contestant: str, job: Job, share: float = 1, **options: Any) -> Run:

@@ -52,7 +52,11 @@ Samples ReadSamples(const Arguments& arguments) {
 std::vector<double> TimeQueries(const Arguments& arguments, const Model& model) {
   auto columns = ReadColumns(arguments.Text("queries"), AxisCount(arguments));
   const Points points = TakePlaces(arguments, columns);
-  const QueryOptions options{.derivative_order = arguments.Number("gradient")};
+  const bool errors = arguments.Number("errors") != 0;
+  const QueryOptions options{
+      .derivative_order = arguments.Number("gradient"),
+      .extrapolation = errors ? Extrapolation::kSmooth : Extrapolation::kNone,
+      .errors = errors};
 
   std::vector<std::vector<double>> results;
   const auto new_column = [&] { return results.emplace_back(points.size()).data(); };
@@ -62,10 +66,17 @@ std::vector<double> TimeQueries(const Arguments& arguments, const Model& model) 
     for (size_t axis = 0; options.derivative_order > 0 && axis < AxisCount(arguments); ++axis) {
       outputs.back().gradient.at(axis) = new_column();
     }
+    if (errors) {
+      outputs.back().se = new_column();
+      outputs.back().sd = new_column();
+    }
   }
   std::vector<double> seconds = Time(
       arguments.Number("repeats"), [&] { Check(model.Evaluate(points.view(), options, outputs)); });
-  WriteColumn(arguments.Text("answers"), {outputs.back().values, points.size()});
+  const FieldOutput& last = outputs.back();
+  std::vector<double> answers(last.values, last.values + points.size());
+  if (errors) answers.insert(answers.end(), last.sd, last.sd + points.size());
+  WriteColumn(arguments.Text("answers"), answers);
   return seconds;
 }
 
@@ -74,7 +85,8 @@ void Run(const Arguments& arguments) {
   absl::StatusOr<std::shared_ptr<const Model>> model;
   Outcome outcome{.instruction_set = std::string(InstructionSet())};
   const FitOptions options{.method = arguments.Text("method"),
-                           .estimator = arguments.Text("estimator")};
+                           .estimator = arguments.Text("estimator"),
+                           .smooth = arguments.Number("errors") != 0};
   outcome.fit_seconds = Time(1, [&] { model = Model::Fit(std::move(samples), options); })[0];
   Check(model.status());
   for (int refit = 0; refit < arguments.Number("like"); ++refit) {

@@ -3,7 +3,9 @@
 Each contestant imports only its own package, and does so before the clock starts.
 """
 
+import contextlib
 import json
+import os
 import subprocess
 import sys
 import time
@@ -67,6 +69,65 @@ def stripy_contestant(arguments: Arguments) -> tuple[Fit, dict[str, Any]]:
     return fit, {"version": f"{version('stripy')} (only linear on the sphere)"}
 
 
+def gpboost_contestant(arguments: Arguments) -> tuple[Fit, dict[str, Any]]:
+    """An isotropic Matérn process with a nugget and a constant mean, by Vecchia's approximation.
+
+    Its parameters are those of greatest likelihood on at most 5,000 samples with 30 neighbours,
+    at the best of three smoothnesses. It predicts from all samples, with 60 neighbours.
+    """
+    from gpboost import GPModel  # type: ignore[import-not-found]
+
+    def coordinates(x: Doubles, y: Doubles) -> Doubles:
+        if arguments["domain"] == "plane":
+            return np.column_stack([x, y])
+        lon, lat = np.radians(x), np.radians(y)
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    def process(places: Doubles, smoothness: float) -> Any:
+        shape = {"cov_function": "matern", "cov_fct_shape": smoothness}
+        return GPModel(gp_coords=places, gp_approx="vecchia", num_neighbors=30, **shape)
+
+    def fit(x: Doubles, y: Doubles, values: Doubles) -> Interpolant:
+        places, mean = coordinates(x, y), values.mean()
+        some = np.random.default_rng(0).permutation(values.size)[:5000]
+        tried = {smoothness: process(places[some], smoothness) for smoothness in (0.5, 1.5, 2.5)}
+        for trial in tried.values():
+            trial.fit(y=values[some] - mean)
+        best = min(tried, key=lambda it: tried[it].get_current_neg_log_likelihood())
+        parameters = np.asarray(tried[best].get_cov_pars(format_pandas=False)).ravel()
+        model = process(places, best)
+        model.set_prediction_data(num_neighbors_pred=60)
+
+        def predict(a: Doubles, b: Doubles) -> Doubles:
+            found = model.predict(
+                y=values - mean,
+                gp_coords_pred=coordinates(a, b),
+                cov_pars=parameters,
+                predict_var=True,
+            )
+            return np.stack([found["mu"] + mean, np.sqrt(found["var"])])
+
+        return predict
+
+    return fit, {"version": version("gpboost"), "threads": len(os.sched_getaffinity(0))}
+
+
+def pykrige_contestant(_: Arguments) -> tuple[Fit, dict[str, Any]]:
+    """Ordinary kriging on the plane from the 30 nearest samples, in its compiled loop."""
+    from pykrige.ok import OrdinaryKriging  # type: ignore[import-not-found]
+
+    def fit(x: Doubles, y: Doubles, values: Doubles) -> Interpolant:
+        model = OrdinaryKriging(x, y, values, "exponential", nlags=30, weight=True)
+
+        def predict(a: Doubles, b: Doubles) -> Doubles:
+            means, variances = model.execute("points", a, b, backend="C", n_closest_points=30)
+            return np.stack([means, np.sqrt(variances)])
+
+        return predict
+
+    return fit, {"version": version("pykrige")}
+
+
 def drape_contestant(arguments: Arguments) -> tuple[Fit, dict[str, Any]]:
     """drape_client, and the server at server=HOST:PORT."""
     import drape_client
@@ -87,6 +148,8 @@ def run_in_process(arguments: Arguments, samples: Doubles) -> dict[str, Any]:
         "SciPy": scipy_contestant,
         "matplotlib": matplotlib_contestant,
         "stripy": stripy_contestant,
+        "GPBoost": gpboost_contestant,
+        "PyKrige": pykrige_contestant,
     }
     fit, about = contestants.get(arguments["contestant"], drape_contestant)(arguments)
     fit_seconds, interpolant = timed(lambda: fit(*samples))
@@ -151,7 +214,9 @@ def main() -> None:
     """Runs the contestant that contestant=NAME names."""
     arguments = dict(word.split("=", 1) for word in sys.argv[1:])
     run = run_gmt if arguments["contestant"] == "GMT" else run_in_process
-    print(json.dumps(run(arguments, np.fromfile(arguments["samples"]).reshape(3, -1))))
+    with contextlib.redirect_stdout(sys.stderr):  # GPBoost prints its warnings.
+        outcome = run(arguments, np.fromfile(arguments["samples"]).reshape(3, -1))
+    print(json.dumps(outcome))
 
 
 if __name__ == "__main__":

@@ -70,7 +70,9 @@ class Row:
             self.work,
             number(self.result) + ("" if self.over else f" {self.figure.unit}"),
             f"{number(low)} to {number(high)}" if low != high else "",
-            "".join(f"{words} {limit:,g}" for words, limit in limits if limit is not None),
+            "".join(
+                f"{words} {round(limit, 2):,g}" for words, limit in limits if limit is not None
+            ),
             {True: "yes", False: "NO", None: ""}[self.met],
             f"{self.figure} / {self.over}" if self.over else str(self.figure),
         ]

@@ -16,12 +16,13 @@ from pathlib import Path
 
 import engine_rows
 import service_rows
+import smooth_rows
 from contestants import ContestantError, Runner, is_installed
 from drape_testing import ROOT  # type: ignore[import-not-found]
 from results import Row, plot, row_table
 from tables import table
 
-GROUPS = {
+INTERPOLATION = {
     group.__name__: group
     for group in (
         engine_rows.fit,
@@ -38,6 +39,19 @@ GROUPS = {
         service_rows.csv,
     )
 }
+SMOOTHING = {
+    group.__name__: group
+    for group in (
+        smooth_rows.heaton,
+        smooth_rows.errors,
+        smooth_rows.smooth_fit,
+        smooth_rows.smooth_scaling,
+    )
+}
+GROUPS = INTERPOLATION | SMOOTHING
+# What each word of the command line runs.
+CHOICES = {"interpolation": list(INTERPOLATION), "smoothing": list(SMOOTHING)}
+CHOICES |= {name: [name] for name in GROUPS}
 
 
 def machine() -> str:
@@ -57,7 +71,9 @@ def summary(runner: Runner, rows: list[Row], failures: list[str]) -> str:
         for contestant, version in runner.versions.items()
     ]
     contestants += [
-        [peer, "not installed", ""] for peer in ("stripy", "spade") if not is_installed(peer)
+        [peer, "not installed", ""]
+        for peer in ("stripy", "spade", "GPBoost", "PyKrige")
+        if not is_installed(peer)
     ]
     verdicts = [row.met for row in rows if row.met is not None]
     parts = [
@@ -78,13 +94,14 @@ def summary(runner: Runner, rows: list[Row], failures: list[str]) -> str:
 def parse_arguments() -> argparse.Namespace:
     """The command line."""
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("groups", metavar="ROWS", nargs="*", help=f"any of {', '.join(GROUPS)}")
+    parser.add_argument("groups", metavar="ROWS", nargs="*", help=f"any of {', '.join(CHOICES)}")
     parser.add_argument("--repeats", type=int, default=3, help="of each timing (default: 3)")
     parser.add_argument("--scale", type=float, default=1, help="of all sizes; try 0.01")
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help=f"with {smooth_rows.HEATON}")
     parser.add_argument("--out", type=Path, default=ROOT / "build" / "bench", metavar="FOLDER")
     arguments = parser.parse_args()
-    if unknown := set(arguments.groups) - set(GROUPS):
-        parser.error(f"no rows are called {unknown.pop()}; choose from {', '.join(GROUPS)}")
+    if unknown := set(arguments.groups) - set(CHOICES):
+        parser.error(f"no rows are called {unknown.pop()}; choose from {', '.join(CHOICES)}")
     if arguments.repeats < 1 or not arguments.scale > 0:
         parser.error("--repeats and --scale must be above zero")
     return arguments
@@ -96,9 +113,9 @@ def main() -> int:
     rows: list[Row] = []
     failures = []
     with tempfile.TemporaryDirectory(prefix="drape-bench-") as folder:
-        runner = Runner(Path(folder), arguments.scale, arguments.repeats)
+        runner = Runner(Path(folder), arguments.scale, arguments.repeats, arguments.data)
         start = time.monotonic()
-        for name in arguments.groups or GROUPS:
+        for name in [name for word in arguments.groups or GROUPS for name in CHOICES[word]]:
             try:
                 for row in GROUPS[name](runner):
                     rows.append(row)

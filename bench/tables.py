@@ -3,6 +3,14 @@
 import math
 from collections.abc import Sequence
 
+# What a target is about, the figure, the target, and whether it is met.
+Check = tuple[str, float, str, bool]
+
+
+def at_most(what: str, figure: float, limit: float) -> Check:
+    """A target that NaN does not meet."""
+    return what, figure, f"at most {limit}", figure <= limit
+
 
 def number(value: float, digits: int = 3) -> str:
     """The value to a few significant digits, without an exponent."""

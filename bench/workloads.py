@@ -37,6 +37,20 @@ def field(domain: str, places: Doubles) -> Doubles:
     return values
 
 
+def noisy_field(domain: str, places: Doubles, seed: int) -> Doubles:
+    """`field`, plus waves that make it as rough as Brownian motion, plus a little noise.
+
+    Dense samples of a smooth field would flatter a fit that can pool them.
+    """
+    x, y = places if domain == "plane" else places / 180
+    values: Doubles = field(domain, places) + np.random.default_rng(seed).normal(0, 0.003, x.size)
+    for step in range(4, 26):
+        cycles, angle = 2 ** (step / 2), 2.4 * step
+        phase = 2 * np.pi * cycles * (x * math.cos(angle) + y * math.sin(angle))
+        values += 0.1 / math.sqrt(cycles) * np.sin(phase + step)
+    return values
+
+
 def _on(domain: str, square: Doubles) -> Doubles:
     """Maps the unit square onto the domain, keeping areas in proportion."""
     if domain == "plane":
