@@ -60,12 +60,15 @@ const char* SmoothnessInWords(double smoothness) {
 
 std::vector<std::vector<std::string>> DescribeSmoothing(const v1::FieldReport& field,
                                                         const v1::FitReport& report) {
+  if (field.range().min() == field.range().max() && field.merged_count() == 0) {
+    return {{"noise", "none: the samples are all equal, so there is nothing to learn"}};
+  }
   const v1::SmoothingReport& learnt = field.smoothing();
   const Quantity own(field.name());
   std::vector<std::vector<std::string>> rows = {
       {"noise",
        absl::StrCat(own.Amount(learnt.noise()), own.unit.empty() ? " in the field's unit" : "",
-                    ": the standard deviation of a sample about the field")},
+                    ": a sample's typical standard deviation about the field")},
       {"misfit", absl::StrCat(own.Amount(field.residual_rms()), " rms and ",
                               own.Amount(field.residual_max()), " at most, at the samples")},
       {"range", RangeText(learnt.range(), report) + ": samples farther apart are little alike"},

@@ -89,6 +89,12 @@ def test_the_report_says_what_was_learnt_in_the_units_of_the_columns(drape):
     )
 
 
+def test_equal_samples_are_not_called_rough(drape):
+    shown = drape("fit", "flat", "-", "--smooth", stdin="x,y,v\n0,0,1\n1,0,1\n0,1,1\n").stdout
+    assert "the samples are all equal" in shown
+    assert "smoothness" not in shown
+
+
 def test_a_range_on_the_sphere_has_its_unit(drape):
     text = csv_of("x", "y", "v").replace("x,y", "lon,lat")
     bare = drape("fit", "ball", "-", "--smooth", stdin=text).stdout
