@@ -49,19 +49,26 @@ TEST(Covariates, TheSlopeIsAsNearAsItsStandardErrorClaims) {
   EXPECT_THAT(Rms(scores), IsBetween(0.52, 1.54));
 }
 
+// A smooth field's errors are so alike that one draw's coverage varies by a few percent.
 TEST(Covariates, CutTheErrorAndKeepTheIntervalsHonest) {
-  const Scene scene = Square(600);
-  const Places places = scene.Inside(2000);
+  constexpr int kDraws = 4;
+  const Places places = Square().Inside(1000);
   const std::vector<double> heights = ValuesOf(Terrain(), places);
   std::vector<double> truth = ValuesOf(Hills(), places);
   for (std::size_t i = 0; i < places.size(); ++i) truth[i] += kLapseRate * heights[i];
-  const Samples samples = Stations(scene);
-  const Answers with =
-      QueryWith(Must(Model::Fit(samples)), places, {"height", heights}, {.errors = true});
-  const Answers without = Query(*scene.Fit(samples.fields[0].values, {.smooth = true}), places);
-  EXPECT_LT(ErrorsOf(with.values, truth).rmse, 0.25 * ErrorsOf(without.values, truth).rmse);
-  EXPECT_THAT(Coverage(with.values, with.se, truth), IsBetween(0.9, 0.99));
-  EXPECT_THAT(Coverage(with.values, with.sd, WithNoise(truth, 0.1, 9)), IsBetween(0.9, 0.99));
+  double by_se = 0, by_sd = 0;
+  for (int seed = 1; seed <= kDraws; ++seed) {
+    const Scene scene = Square(200, seed);
+    const Samples samples = Stations(scene, seed);
+    const Answers with =
+        QueryWith(Must(Model::Fit(samples)), places, {"height", heights}, {.errors = true});
+    const Answers without = Query(*scene.Fit(samples.fields[0].values, {.smooth = true}), places);
+    EXPECT_LT(ErrorsOf(with.values, truth).rmse, 0.25 * ErrorsOf(without.values, truth).rmse);
+    by_se += Coverage(with.values, with.se, truth) / kDraws;
+    by_sd += Coverage(with.values, with.sd, WithNoise(truth, 0.1, 10 + seed)) / kDraws;
+  }
+  EXPECT_THAT(by_se, IsBetween(0.9, 0.99));
+  EXPECT_THAT(by_sd, IsBetween(0.9, 0.99));
 }
 
 TEST(Covariates, AUselessOneIsHarmless) {

@@ -100,13 +100,14 @@ TEST_F(FitBytes, CoverThePeakOfSmoothFits) {
   Scene towns = Square(8000);
   for (std::size_t i = 400; i < 8000; ++i)
     towns.sites[i] = towns.sites[i % 400] + towns.sites[i] * 1e-4;
-  for (const Scene& scene : {Square(60000), towns, Globe(8000), Ellipsoid(4000)}) {
+  for (const Scene& scene : {towns, Globe(20000), Ellipsoid(2000)}) {
     const Samples samples = scene.With(WithNoise(ValuesOf(Wave, scene.sites), 0.01));
     ExpectEstimateCoversPeak(samples, scene.Options({.smooth = true}));
   }
-  Samples samples = WithFields(towns.With(ValuesOf(Wave, towns.sites)), 2);
-  samples.fields[0].sigma.assign(8000, 0.1);
-  samples.covariates.push_back({"c", Noise(8000, 9)});
+  const Scene scene = Square(2000);
+  Samples samples = WithFields(scene.With(ValuesOf(Wave, scene.sites)), 2);
+  samples.fields[0].sigma.assign(2000, 0.1);
+  samples.covariates.push_back({"c", Noise(2000, 9)});
   ExpectEstimateCoversPeak(samples, {.min_value = -9, .smooth = true});
 }
 

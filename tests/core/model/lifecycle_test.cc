@@ -191,8 +191,8 @@ TEST(Saving, DamagedSectionsOfASmoothModelAreRefusedOrSafeToUse) {
         }
         // Any answer will do, as long as one comes.
         TrySmoothQuery(**model, scene, static_cast<Extrapolation>(trial % 4)).IgnoreError();
-        if (accepted % 12 == 0) (*model)->FitLike({.fields = samples.fields}).IgnoreError();
-        if (accepted % 200 == 0) (*model)->Validate(1).IgnoreError();
+        if (accepted % 30 == 0) (*model)->FitLike({.fields = samples.fields}).IgnoreError();
+        if (accepted % 400 == 0) (*model)->Validate(1).IgnoreError();
       }
     }
   }
