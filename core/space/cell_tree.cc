@@ -1,6 +1,7 @@
 #include "core/space/cell_tree.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/container/inlined_vector.h"
 #include "core/base/parallel.h"
@@ -86,35 +87,41 @@ void CellTree::Search(const Vec3& origin, const Hole& hole, std::size_t count, A
     bool operator<(const Waiting& other) const { return distance > other.distance; }
   };
   absl::InlinedVector<Waiting, 192> queue;
-  const auto wait = [&](const Waiting& waiting) {
-    queue.push_back(waiting);
+  const auto wait = [&](const Waiting& cell) {
+    queue.push_back(cell);
     std::push_heap(queue.begin(), queue.end());
   };
   const auto clearance = [&](const Cell& cell) {
     return hole.radius < 0 ? kInfinity : Clearance(hole, cell.centroid - origin);
   };
-  const auto offer = [&](std::int32_t index) {
+  constexpr Waiting kNone{kInfinity, -1, false};
+  const auto waiting = [&](std::int32_t index) {
     const Cell& cell = cells_[index];
-    if (cell.first_rank >= hole.from_rank || clearance(cell) + cell.radius <= 0) return;
-    wait({Norm(cell.centroid - origin) - cell.radius, index, cell.count == 1});
+    if (cell.first_rank >= hole.from_rank || clearance(cell) + cell.radius <= 0) return kNone;
+    return Waiting{Norm(cell.centroid - origin) - cell.radius, index, cell.count == 1};
   };
 
   found.clear();
-  offer(0);
-  while (!queue.empty() && found.size() < count) {
-    std::pop_heap(queue.begin(), queue.end());
-    const Waiting next = queue.back();
-    queue.pop_back();
+  // The cell in hand is often the nearest of all, and then need not go through the queue.
+  for (Waiting next = waiting(0); found.size() < count;) {
+    if (!queue.empty() && queue.front().distance < next.distance) {
+      std::pop_heap(queue.begin(), queue.end());
+      std::swap(next, queue.back());
+      queue.back().cell < 0 ? queue.pop_back() : std::push_heap(queue.begin(), queue.end());
+    }
+    if (next.cell < 0) return;
     const Cell& cell = cells_[next.cell];
     const double distance = next.distance + cell.radius;
     if (next.accepted) {
-      found.push_back(next.cell);
+      found.push_back(std::exchange(next, kNone).cell);
     } else if (cell.first_rank + cell.count <= hole.from_rank && clearance(cell) > cell.radius &&
                accept(cell, distance, found.size())) {
-      wait({distance, next.cell, true});
+      next = {distance, next.cell, true};
     } else {
-      offer(FirstChild(next.cell));
-      offer(SecondChild(next.cell));
+      Waiting other = waiting(SecondChild(next.cell));
+      next = waiting(FirstChild(next.cell));
+      if (other.distance < next.distance) std::swap(next, other);
+      if (other.cell >= 0) wait(other);
     }
   }
 }

@@ -90,12 +90,12 @@ Lattice CentersFor(const Kriging& kriging, const Disc& disc, const Monitor& moni
 struct Contribution {
   struct AtNode {
     std::size_t node;
-    double weight;
-    Estimate estimate;
+    double weight, variance;
   };
   struct AtVertex {
     std::size_t vertex;
-    Vec3 of_weight, of_mean;  // Gradients.
+    double value, noise;
+    Vec3 of_weight, of_value;  // Gradients.
   };
   std::vector<AtNode> nodes;
   std::vector<AtVertex> vertices;
@@ -118,8 +118,8 @@ class Contributor {
     });
     if (points_.empty()) return;
     local_.MoveTo(disc.center);
-    estimates_.resize(points_.size());
-    local_.Predict(points_, estimates_);
+    uncertainties_.resize(points_.size());
+    local_.UncertaintyAt(points_, uncertainties_);
 
     // The weight is (1 - r^2 / R^2)^2 / R^2. Where discs of two sizes overlap, the small one has
     // the better neighbours.
@@ -127,15 +127,14 @@ class Contributor {
     for (std::size_t i = 0; i < points_.size(); ++i) {
       const Vec3 offset = points_[i] - disc.center;
       const double room = 1 - SquaredNorm(offset) * per_square, weight = room * room * per_square;
-      auto [mean, variance, noise] = estimates_[i];
-      if (const std::size_t vertex = owners_[i]; part.nodes[i].node == nodes_.OfVertex(vertex)) {
-        const auto slope = local_.Differentiate(points_[i], nodes_.MeanEdgeAt(vertex));
-        const Vec3 of_weight = offset * (-4 * room * per_square * per_square);
-        mean = slope.mean;
-        part.vertices.push_back({vertex, of_weight, slope.gradient * weight + of_weight * mean});
-      }
       part.nodes[i].weight = weight;
-      part.nodes[i].estimate = {mean * weight, variance * weight, noise * weight};
+      part.nodes[i].variance = uncertainties_[i].variance * weight;
+      const std::size_t vertex = owners_[i];
+      if (part.nodes[i].node != nodes_.OfVertex(vertex)) continue;
+      const auto [value, gradient] = local_.MeanAt(points_[i], nodes_.MeanEdgeAt(vertex));
+      const Vec3 of_weight = offset * (-4 * room * per_square * per_square);
+      part.vertices.push_back({vertex, value * weight, uncertainties_[i].noise * weight, of_weight,
+                               gradient * weight + of_weight * value});
     }
   }
 
@@ -145,7 +144,7 @@ class Contributor {
   const NodeFinder& finder_;
   std::vector<Vec3> points_;
   std::vector<std::size_t> owners_;
-  std::vector<Estimate> estimates_;
+  std::vector<Uncertainty> uncertainties_;
 };
 
 class Sums {
@@ -154,32 +153,33 @@ class Sums {
       : nodes_(nodes),
         weight_(nodes.size(), 0.0),
         of_weight_(nodes.triangulation().points.size(), Vec3{}),
-        field_{Array<Estimate>(nodes.size(), Estimate{}), of_weight_} {}
+        field_{weight_, Array<double>(of_weight_.size(), 0.0),
+               Array<double>(of_weight_.size(), 0.0), of_weight_} {}
 
   void Add(const Contribution& part) {
-    for (const auto& [node, weight, estimate] : part.nodes) {
-      Estimate& sum = field_.at_node[node];
-      sum = {sum.mean + estimate.mean, sum.variance + estimate.variance,
-             sum.noise + estimate.noise};
+    for (const auto& [node, weight, variance] : part.nodes) {
       weight_[node] += weight;
+      field_.variance[node] += variance;
     }
-    for (const auto& [vertex, of_weight, of_mean] : part.vertices) {
+    for (const auto& [vertex, value, noise, of_weight, of_value] : part.vertices) {
+      field_.value[vertex] += value;
+      field_.noise[vertex] += noise;
       of_weight_[vertex] += of_weight;
-      field_.gradient[vertex] += of_mean;
+      field_.gradient[vertex] += of_value;
     }
   }
 
   BlendedField Divide(const Monitor& monitor) && {
-    ForEach(weight_.size(), monitor, [&](std::size_t node) {
-      Estimate& sum = field_.at_node[node];
-      sum = {sum.mean / weight_[node], sum.variance / weight_[node], sum.noise / weight_[node]};
-    });
+    ForEach(weight_.size(), monitor,
+            [&](std::size_t node) { field_.variance[node] /= weight_[node]; });
     const Triangulation& triangulation = nodes_.triangulation();
     ForEach(of_weight_.size(), monitor, [&](std::size_t v) {
-      const std::size_t node = nodes_.OfVertex(v);
-      const Vec3 gradient = field_.gradient[v] - of_weight_[v] * field_.at_node[node].mean;
-      field_.gradient[v] = Tangential(gradient * (1 / weight_[node]),
-                                      triangulation.space.Normal(triangulation.points[v]));
+      const double weight = weight_[nodes_.OfVertex(v)];
+      field_.value[v] /= weight;
+      field_.noise[v] /= weight;
+      const Vec3 gradient = (field_.gradient[v] - of_weight_[v] * field_.value[v]) * (1 / weight);
+      field_.gradient[v] =
+          Tangential(gradient, triangulation.space.Normal(triangulation.points[v]));
     });
     return std::move(field_);
   }

@@ -35,8 +35,10 @@ class Nodes {
 };
 
 struct BlendedField {
-  Array<Estimate> at_node;
-  Array<Vec3> gradient;  // At each vertex, and tangent there.
+  Array<double> variance;  // At each node.
+  // At each vertex. The gradient is tangent there.
+  Array<double> value, noise;
+  Array<Vec3> gradient;
 };
 
 // The bits don't depend on the number of threads.

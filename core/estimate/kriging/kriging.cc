@@ -9,28 +9,39 @@
 namespace drape::core {
 namespace {
 
-double Mean(const PerHypothesis& weights, const PerHypothesis& numbers) {
+double Mix(const PerHypothesis& weights, const PerHypothesis& numbers) {
   return std::inner_product(weights.begin(), weights.end(), numbers.begin(), 0.0);
 }
 
+// For each hypothesis, the logarithm of the product of some neighbours' pivots over hypothesis 0's.
+PerHypothesis LogPivotRatios(const LocalSystem& system, int begin, int end) {
+  PerHypothesis product;
+  product.fill(1);
+  for (int i = begin; i < std::min(end, system.neighbors->count); ++i) {
+    const double unit = 1 / system.pivot[i][0];
+    for (int h = 0; h < kHypothesisCount; ++h) product[h] *= system.pivot[i][h] * unit;
+  }
+  for (double& ratio : product) ratio = std::log(ratio);
+  return product;
+}
+
+// The nearest neighbours, and as many ratios of pivots as can't overflow.
+constexpr int kNearCount = 13;
+
 // Each hypothesis's share, from its likelihood with the scale at its best. The likelihood is
-// tempered, since the hypotheses are few and none is true.
-PerHypothesis Weigh(const LocalSystem& system, double least_scale) {
+// tempered, since the hypotheses are few and none is true. `logs` are the near pivots' ratios.
+PerHypothesis Weigh(const LocalSystem& system, PerHypothesis logs, double least_scale) {
   constexpr double kTemper = 0.3;
   const int count = system.neighbors->count;
-  PerHypothesis logs{}, product, sum;
-  product.fill(1);
-  sum.fill(least_scale);
-  for (int i = 1; i < count; ++i) {
-    const double unit = 1 / system.pivot[i][0];
-    for (int h = 0; h < kHypothesisCount; ++h) {
-      sum[h] += system.surprise[i][h];
-      product[h] *= system.pivot[i][h] * unit;
-    }
-    if (i % 13 != 0 && i + 1 < count) continue;  // So few ratios can't overflow.
-    for (int h = 0; h < kHypothesisCount; ++h) logs[h] += std::log(std::exchange(product[h], 1));
+  for (int begin = 1 + kNearCount; begin < count; begin += kNearCount) {
+    std::ranges::transform(logs, LogPivotRatios(system, begin, begin + kNearCount), logs.begin(),
+                           std::plus());
   }
-  for (int h = 0; h < kHypothesisCount; ++h) logs[h] += (count - 1) * std::log(sum[h]);
+  for (int h = 0; h < kHypothesisCount; ++h) {
+    double sum = least_scale;
+    for (int i = 1; i < count; ++i) sum += system.surprise[i][h];
+    logs[h] += (count - 1) * std::log(sum);
+  }
   const double least = std::ranges::min(logs);
   double total = 0;
   for (double& log : logs) total += log = std::exp(kTemper * (least - log) / 2);
@@ -124,12 +135,10 @@ void Kriging::Calibrate(const Monitor& monitor) {
     for (std::size_t i = begin; i < end; ++i) {
       const std::int32_t leaf = trials[i].leaf;
       local->Use(tree().cells()[leaf].centroid, trials[i].cells);
-      const Vec3 origin{0, 0, 0};
-      LocalPrediction prediction;
-      local->system_.Predict({&origin, 1}, {&prediction, 1});
-      const Estimate estimate = local->Mix(prediction, readings_.noise(leaf), checks[i].measures);
-      checks[i].square =
-          std::pow(readings_.value(leaf) - estimate.mean, 2) / (estimate.variance + estimate.noise);
+      const auto [means, variances] = local->system_.Predict({0, 0, 0});
+      const double error = readings_.value(leaf) - Mix(local->weight_, means);
+      const double variance = variances[0] + hypotheses_.NoiseOf(readings_.noise(leaf), 0);
+      checks[i] = {error * error / (local->scale_ * variance), local->Measures(variance)};
     }
   });
 
@@ -167,44 +176,32 @@ void LocalKriging::Use(const Vec3& origin, std::span<const std::int32_t> cells) 
   axes_ = LocalAxes(kriging_.tree(), origin);
   kriging_.readings_.Gather(axes_, cells, neighbors_);
   system_.Factor(kriging_.hypotheses_, neighbors_);
-  weight_ = Weigh(system_, kriging_.process_.least_scale);
+  const PerHypothesis near = LogPivotRatios(system_, 1, 1 + kNearCount);
+  weight_ = Weigh(system_, near, kriging_.process_.least_scale);
+  // A hypothesis's variances are taken to stand to hypothesis 0's as its near pivots do.
   const LocalScale local(system_);
-  double relative = 0;
+  const int near_count = std::clamp(neighbors_.count - 1, 1, kNearCount);
+  scale_ = 0;
   for (int h = 0; h < kHypothesisCount; ++h) {
-    scale_[h] = weight_[h] * local.Given(kriging_.typical_scale_, h);
-    relative += scale_[h] / kriging_.typical_scale_[h];
+    scale_ += weight_[h] * local.Given(kriging_.typical_scale_, h) * std::exp(near[h] / near_count);
   }
-  log_scale_ = std::log(relative);
+  log_relative_scale_ = std::log(scale_ / kriging_.typical_scale_[0]);
 }
 
-Estimate LocalKriging::Mix(const LocalPrediction& prediction, const Noise& noise,
-                           Vec2& measures) const {
-  const Hypotheses& hypotheses = kriging_.hypotheses_;
-  Estimate estimate{Mean(weight_, prediction.mean), Mean(scale_, prediction.variance), 0};
-  for (int h = 0; h < kHypothesisCount; ++h) {
-    const double away = prediction.mean[h] - estimate.mean;
-    estimate.variance += weight_[h] * away * away;
-    estimate.noise += scale_[h] * hypotheses.NoiseOf(noise, h);
-  }
-  measures = {log_scale_, std::log(prediction.variance[0] + hypotheses.NoiseOf(noise, 0))};
-  return estimate;
-}
-
-void LocalKriging::Predict(std::span<const Vec3> points, std::span<Estimate> estimates) {
+void LocalKriging::UncertaintyAt(std::span<const Vec3> points,
+                                 std::span<Uncertainty> uncertainties) {
   offsets_.clear();
   for (const Vec3& point : points) offsets_.push_back(axes_.Offset(point));
-  predictions_.resize(points.size());
-  system_.Predict(offsets_, predictions_);
-  const Noise noise{1, static_cast<float>(kriging_.new_sample_.typical_stated)};
+  variances_.resize(points.size());
+  system_.Variances(offsets_, variances_);
+  const double noise = kriging_.pooling().noise;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    Vec2 measures{};
-    const Estimate estimate = Mix(predictions_[i], noise, measures);
-    const double factor = kriging_.calibration_.Factor(measures);
-    estimates[i] = {estimate.mean, estimate.variance * factor, estimate.noise * factor};
+    const double factor = scale_ * kriging_.calibration_.Factor(Measures(variances_[i] + noise));
+    uncertainties[i] = {variances_[i] * factor, noise * factor};
   }
 }
 
-LocalKriging::Slope LocalKriging::Differentiate(const Vec3& point, double edge_length) const {
+LocalKriging::Mean LocalKriging::MeanAt(const Vec3& point, double edge_length) const {
   // Where the variogram rises as the distance, each site makes a cone, whose tip is rounded over a
   // quarter of an edge. Where it rises as the square there is no tip, and rounding would be a bias.
   constexpr double kRounding = 0.25;
@@ -212,8 +209,8 @@ LocalKriging::Slope LocalKriging::Differentiate(const Vec3& point, double edge_l
   const Variogram& gamma = kriging_.variogram();
   const double roughness = std::clamp(2 - gamma(square) / (2 * gamma(square / 4)), 0.0, 1.0);
   const LocalSlope slope = system_.Differentiate(axes_.Offset(point), square * roughness);
-  return {Mean(weight_, slope.mean),
-          axes_.Gradient({Mean(weight_, slope.x), Mean(weight_, slope.y), Mean(weight_, slope.z)})};
+  return {Mix(weight_, slope.mean),
+          axes_.Gradient({Mix(weight_, slope.x), Mix(weight_, slope.y), Mix(weight_, slope.z)})};
 }
 
 }  // namespace drape::core

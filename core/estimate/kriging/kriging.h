@@ -10,10 +10,9 @@
 
 namespace drape::core {
 
-struct Estimate {
-  double mean;
-  double variance;  // Of the field about that mean.
-  double noise;     // What a new sample adds to the variance.
+struct Uncertainty {
+  double variance;  // Of the field about its mean.
+  double noise;     // What a new sample adds to that.
 };
 
 // Real fields change their direction, roughness and noise from place to place. So each prediction
@@ -68,31 +67,31 @@ class LocalKriging {
       : kriging_(kriging), axes_(kriging.tree(), {0, 0, 1}) {}
 
   void MoveTo(const Vec3& origin);
-  void Predict(std::span<const Vec3> points, std::span<Estimate> estimates);
 
-  struct Slope {
-    double mean;
+  struct Mean {
+    double value;
     Vec3 gradient;  // In space: not tangent to the sphere.
   };
-  // The mean as patches with edges of this length can follow it: without its cusps at the sites.
-  Slope Differentiate(const Vec3& point, double edge_length) const;
+  // As patches with edges of this length can follow it: without its cusps at the sites.
+  Mean MeanAt(const Vec3& point, double edge_length) const;
+  void UncertaintyAt(std::span<const Vec3> points, std::span<Uncertainty> uncertainties);
 
  private:
   friend class Kriging;
 
   void Use(const Vec3& origin, std::span<const std::int32_t> cells);
-  // Not calibrated. Also gives the calibration's measures.
-  Estimate Mix(const LocalPrediction& prediction, const Noise& noise, Vec2& measures) const;
+  Vec2 Measures(double variance) const { return {log_relative_scale_, std::log(variance)}; }
 
   const Kriging& kriging_;
   LocalAxes axes_;
   Neighborhood neighbors_;
   LocalSystem system_;
-  PerHypothesis weight_{}, scale_{};
-  double log_scale_ = 0;
+  PerHypothesis weight_{};
+  // Turns the learnt process's variances into the mixture's, before calibration.
+  double scale_ = 0, log_relative_scale_ = 0;
   std::vector<std::int32_t> cells_;
   std::vector<Vec3> offsets_;
-  std::vector<LocalPrediction> predictions_;
+  std::vector<double> variances_;
 };
 
 }  // namespace drape::core

@@ -293,9 +293,8 @@ std::vector<Outcome> RunTrials(const Readings& readings, std::span<const Trial> 
       const auto& [leaf, cells, repeat] = trials[i];
       readings.Gather(LocalAxes(tree, tree.cells()[leaf].centroid), cells, neighbors);
       system->Factor(hypotheses, neighbors);
-      const Vec3 origin{0, 0, 0};
-      LocalPrediction prediction{};
-      if (repeat == nullptr) system->Predict({&origin, 1}, {&prediction, 1});
+      const LocalPrediction prediction =
+          repeat == nullptr ? system->Predict({0, 0, 0}) : LocalPrediction{};
       const double value =
           repeat == nullptr ? readings.value(leaf) : repeat->contrast * readings.unit();
       const Noise noise = repeat == nullptr ? readings.noise(leaf) : Noise{1, repeat->stated};

@@ -14,9 +14,14 @@ static_assert(kHypothesisCount % kLanes == 0);
 // Rows or points that are worked on together, so that each load serves several products.
 inline constexpr int kTogether = 4;
 
-// The hypotheses [first, first + kLanes).
 class Variograms {
  public:
+  // Hypothesis 0 in every lane.
+  HWY_INLINE explicit Variograms(const Hypotheses& all)
+      : xx_(all.xx[0]), xy_(all.xy[0]), yy_(all.yy[0]) {
+    tables_.fill(all.variograms[0]->pieces());
+  }
+  // The hypotheses [first, first + kLanes).
   HWY_INLINE Variograms(const Hypotheses& all, std::size_t first)
       : xx_(LoadPack(&all.xx[first])),
         xy_(LoadPack(&all.xy[first])),
@@ -26,7 +31,8 @@ class Variograms {
     }
   }
 
-  HWY_INLINE Pack Square(const Vec3& d) const {
+  template <class Vector>
+  HWY_INLINE Pack Square(const Vector& d) const {
     return MulAdd(xx_, d.x * d.x, MulAdd(xy_, d.x * d.y, MulAdd(yy_, d.y * d.y, d.z * d.z)));
   }
   HWY_INLINE WideVec3<Pack> GradientOfSquare(const Vec3& d) const {
@@ -81,13 +87,15 @@ HWY_INLINE std::size_t EntryOf(std::size_t first, int i, int j) {
 
 using Columns = std::array<std::array<Pack, kTogether>, kMostNeighbors>;
 
-// Replaces entries 1 to count - 1 of each column by L^-1 times them.
+// Replaces entries 1 to count - 1 of each column by L^-1 times them. With kFirstOnly, every lane
+// takes the first lane's L.
+template <bool kFirstOnly = false>
 HWY_INLINE void SolveLower(const LocalSystem& system, std::size_t first, int count, Columns& x) {
   for (int i = 2; i < count; ++i) {
     const double* row = &system.lower[EntryOf(first, i, 0)];
     std::array<Pack, kTogether> sum = x[i];
     for (int j = 1; j < i; ++j) {
-      const Pack entry = LoadPack(row + j * kLanes);
+      const Pack entry = kFirstOnly ? Pack(row[j * kLanes]) : LoadPack(row + j * kLanes);
       for (int c = 0; c < kTogether; ++c) {
         sum[c] = Pack(hn::NegMulAdd(entry.lanes, x[j][c].lanes, sum[c].lanes));
       }
@@ -171,38 +179,63 @@ void Factor(LocalSystem& system) {
   }
 }
 
-void Predict(const LocalSystem& system, std::span<const Vec3> offsets,
-             std::span<LocalPrediction> predictions) {
+void Predict(const LocalSystem& system, const Vec3& offset, LocalPrediction& prediction) {
   const auto& [count, of] = *system.neighbors;
   for (std::size_t first = 0; first < kHypothesisCount; first += kLanes) {
     const Variograms gamma(*system.hypotheses, first);
     const Pack noise = LoadPack(&system.first_noise[first]);
-    for (std::size_t begin = 0; begin < offsets.size(); begin += kTogether) {
-      const std::size_t here = std::min<std::size_t>(kTogether, offsets.size() - begin);
-      Columns k;
-      for (std::size_t c = 0; c < here; ++c) {
-        const Vec3 at = offsets[begin + c];
-        const Pack to_first = gamma.At(gamma.Square(at - of[0].offset));
-        Pack sum = to_first * LoadPack(&system.weight[0][first]);
-        for (int i = 1; i < count; ++i) {
-          const Pack to_this = gamma.At(gamma.Square(at - of[i].offset));
-          sum = MulAdd(to_this, LoadPack(&system.weight[i][first]), sum);
-          k[i][c] = to_first + noise + LoadPack(&system.to_first[i][first]) - to_this;
-        }
-        k[0][c] = to_first * 2.0 + noise;
-        StorePack(LoadPack(&system.base[first]) - sum, &predictions[begin + c].mean[first]);
+    const Pack to_first = gamma.At(gamma.Square(offset - of[0].offset));
+    Pack mean = LoadPack(&system.base[first]) - to_first * LoadPack(&system.weight[0][first]);
+    Pack variance = to_first * 2.0 + noise;
+    std::array<Pack, kMostNeighbors> k;
+    for (int i = 1; i < count; ++i) {
+      const Pack to_this = gamma.At(gamma.Square(offset - of[i].offset));
+      mean = mean - to_this * LoadPack(&system.weight[i][first]);
+      k[i] = to_first + noise + LoadPack(&system.to_first[i][first]) - to_this;
+      for (int j = 1; j < i; ++j)
+        k[i] = k[i] - LoadPack(&system.lower[EntryOf(first, i, j)]) * k[j];
+      variance = variance - k[i] * k[i] * LoadPack(&system.per_pivot[i][first]);
+    }
+    StorePack(mean, &prediction.mean[first]);
+    StorePack(AtLeast(variance, 0), &prediction.variance[first]);
+  }
+}
+
+void Variances(const LocalSystem& system, std::span<const Vec3> offsets,
+               std::span<double> variances) {
+  const auto& [count, of] = *system.neighbors;
+  const Variograms gamma(*system.hypotheses);
+  const double noise = system.first_noise[0];
+  for (std::size_t begin = 0; begin < offsets.size(); begin += kTogether * kLanes) {
+    Columns k;
+    for (int c = 0; c < kTogether; ++c) {
+      const std::size_t at = begin + c * kLanes;
+      if (at >= offsets.size()) {
+        for (int i = 0; i < count; ++i) k[i][c] = k[i][0];
+        continue;
       }
-      for (std::size_t c = here; c < kTogether; ++c) {
-        for (int i = 0; i < count; ++i) k[i][c] = 0.0;
+      std::array<std::array<double, kLanes>, 3> parts;
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        const Vec3& point = offsets[std::min(at + lane, offsets.size() - 1)];
+        parts[0][lane] = point.x;
+        parts[1][lane] = point.y;
+        parts[2][lane] = point.z;
       }
-      SolveLower(system, first, count, k);
-      for (std::size_t c = 0; c < here; ++c) {
-        Pack variance = k[0][c];
-        for (int i = 1; i < count; ++i) {
-          variance = variance - k[i][c] * k[i][c] * LoadPack(&system.per_pivot[i][first]);
-        }
-        StorePack(AtLeast(variance, 0), &predictions[begin + c].variance[first]);
+      const WideVec3<Pack> points{LoadPack(parts[0].data()), LoadPack(parts[1].data()),
+                                  LoadPack(parts[2].data())};
+      const Pack to_first = gamma.At(gamma.Square(points - Widen<Pack>(of[0].offset)));
+      k[0][c] = to_first * 2.0 + noise;
+      for (int i = 1; i < count; ++i) {
+        k[i][c] = to_first + (noise + system.to_first[i][0]) -
+                  gamma.At(gamma.Square(points - Widen<Pack>(of[i].offset)));
       }
+    }
+    SolveLower</*kFirstOnly=*/true>(system, 0, count, k);
+    for (std::size_t c = 0, at = begin; c < kTogether && at < offsets.size(); ++c, at += kLanes) {
+      Pack variance = k[0][c];
+      for (int i = 1; i < count; ++i)
+        variance = variance - k[i][c] * k[i][c] * system.per_pivot[i][0];
+      StoreSome(AtLeast(variance, 0), &variances[at], offsets.size() - at);
     }
   }
 }
@@ -235,6 +268,7 @@ namespace drape::core {
 
 HWY_EXPORT(Factor);
 HWY_EXPORT(Predict);
+HWY_EXPORT(Variances);
 HWY_EXPORT(Differentiate);
 
 // The matrix of the squared distance is the exponential of ((x, y), (y, -x)), which keeps areas.
@@ -256,9 +290,14 @@ void LocalSystem::Factor(const Hypotheses& its_hypotheses, const Neighborhood& i
   HWY_DYNAMIC_DISPATCH(Factor)(*this);
 }
 
-void LocalSystem::Predict(std::span<const Vec3> offsets,
-                          std::span<LocalPrediction> predictions) const {
-  HWY_DYNAMIC_DISPATCH(Predict)(*this, offsets, predictions);
+LocalPrediction LocalSystem::Predict(const Vec3& offset) const {
+  LocalPrediction prediction;
+  HWY_DYNAMIC_DISPATCH(Predict)(*this, offset, prediction);
+  return prediction;
+}
+
+void LocalSystem::Variances(std::span<const Vec3> offsets, std::span<double> variances) const {
+  HWY_DYNAMIC_DISPATCH(Variances)(*this, offsets, variances);
 }
 
 LocalSlope LocalSystem::Differentiate(const Vec3& offset, double softening) const {

@@ -72,7 +72,9 @@ struct LocalSystem {
 
   // Both arguments must stay as they are while this is used.
   void Factor(const Hypotheses& its_hypotheses, const Neighborhood& its_neighbors);
-  void Predict(std::span<const Vec3> offsets, std::span<LocalPrediction> predictions) const;
+  LocalPrediction Predict(const Vec3& offset) const;
+  // Hypothesis 0's alone, with the points in the SIMD lanes.
+  void Variances(std::span<const Vec3> offsets, std::span<double> variances) const;
   // The mean and its gradient, with `softening` added to each squared distance. That rounds off the
   // cusp that a rough field's mean has at each site.
   LocalSlope Differentiate(const Vec3& offset, double softening) const;

@@ -31,10 +31,8 @@ Array<double> CrossKrige(const Space& space, std::span<const Vec3> sites,
     ForChunks(fold.size(), 64, monitor, [&](std::size_t begin, std::size_t end) {
       const auto local = std::make_unique<LocalKriging>(kriging);
       for (const std::size_t site : std::span(fold).subspan(begin, end - begin)) {
-        Estimate estimate{};
         local->MoveTo(sites[site]);
-        local->Predict({&sites[site], 1}, {&estimate, 1});
-        predictions[site] = estimate.mean;
+        predictions[site] = local->MeanAt(sites[site], 0).value;
       }
     });
   }

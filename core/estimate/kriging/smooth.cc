@@ -30,39 +30,39 @@ double MeanWithin(const Hull& hull, const Nodes& nodes, const BlendedField& fiel
   for (std::size_t v = 0; v < field.gradient.size(); ++v) {
     if (!hull.Contains(nodes.triangulation().points[v])) continue;
     const double own = nodes.MeanEdgeAt(v) * nodes.MeanEdgeAt(v);
-    mean += (field.at_node[nodes.OfVertex(v)].mean - mean) * (own / (area += own));
+    mean += (field.value[v] - mean) * (own / (area += own));
   }
   return mean;
 }
 
 // Kriging carries a smooth field's trend on for ever. So outside the hull the field is drawn to its
 // mean, with the weight 1 - (1 - t^3)^4, where t is the distance over the sites' diameter. That is
-// 1% at an eighth of the diameter and 41% at half of it. The variance gains the change's square.
-void LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, BlendedField& field,
-              const Monitor& monitor) {
+// 1% at an eighth of the diameter and 41% at half of it. It returns the changes' squares.
+Array<double> LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, BlendedField& field,
+                       const Monitor& monitor) {
   static_assert(kLatticeReach > 3, "The field must be level where the triangulation ends.");
   const Space& space = nodes.triangulation().space;
   const double mean = MeanWithin(hull, nodes, field), diameter = 2 * disc.radius;
-  ForEach(field.gradient.size(), monitor, [&](std::size_t v) {
-    for (std::size_t node = nodes.OfVertex(v); node < nodes.OfVertex(v + 1); ++node) {
-      const Vec3 point = nodes.Position(v, node);
-      if (hull.Contains(point)) continue;
-      const Vec3 away = point - hull.NearestTo(point).Position(space);
-      const double t = std::min(1.0, Norm(away) / diameter), rest = 1 - t * t * t;
-      const double kept = std::pow(rest, 4), offset = field.at_node[node].mean - mean;
-      field.at_node[node].mean = mean + kept * offset;
-      field.at_node[node].variance += std::pow((1 - kept) * offset, 2);
-      if (node != nodes.OfVertex(v)) continue;
-      const Vec3 of_kept = away * (-12 * std::pow(rest, 3) * t / (diameter * diameter));
-      field.gradient[v] =
-          field.gradient[v] * kept + Tangential(of_kept, space.Normal(point)) * offset;
-    }
+  Array<double> squares(field.value.size(), 0.0);
+  ForEach(squares.size(), monitor, [&](std::size_t v) {
+    const Vec3& point = nodes.triangulation().points[v];
+    if (hull.Contains(point)) return;
+    const Vec3 away = point - hull.NearestTo(point).Position(space);
+    const double t = std::min(1.0, Norm(away) / diameter), rest = 1 - t * t * t;
+    const double kept = std::pow(rest, 4), offset = field.value[v] - mean;
+    const Vec3 of_kept = away * (-12 * std::pow(rest, 3) * t / (diameter * diameter));
+    field.value[v] = mean + kept * offset;
+    field.gradient[v] =
+        field.gradient[v] * kept + Tangential(of_kept, space.Normal(point)) * offset;
+    squares[v] = std::pow((1 - kept) * offset, 2);
   });
+  return squares;
 }
 
 // The quadratics pass through the variances at the nodes, as far as positive ordinates allow.
-ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field, double unit,
-                            const Monitor& monitor) {
+// Each vertex's `more` is added linearly.
+ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field,
+                            std::span<const double> more, double unit, const Monitor& monitor) {
   const Array<Triangle>& triangles = nodes.triangulation().triangles;
   ErrorPatches errors{unit, Array<ErrorRecord>(triangles.size())};
   const auto root = [&](double variance) {
@@ -70,14 +70,13 @@ ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field, doubl
   };
   ForEach(triangles.size(), monitor, [&](std::size_t t) {
     const auto& corner = triangles[t].corner;
-    const auto at = [&](int i) { return field.at_node[nodes.OfVertex(corner[i])]; };
+    const auto at = [&](std::int32_t vertex) { return field.variance[nodes.OfVertex(vertex)]; };
     for (int i = 0; i < 3; ++i) {
-      const double ends = (at(Next(i)).variance + at(Previous(i)).variance) / 2;
-      const double middle =
-          field.at_node[nodes.OfEdge(corner[Next(i)], corner[Previous(i)])].variance;
-      errors.records[t].field[i] = root(at(i).variance);
-      errors.records[t].field[3 + i] = root(std::max(0.0, 2 * middle - ends));
-      errors.records[t].noise[i] = root(at(i).noise);
+      const std::int32_t v = corner[i], a = corner[Next(i)], b = corner[Previous(i)];
+      const double edge = 2 * field.variance[nodes.OfEdge(a, b)] - (at(a) + at(b)) / 2;
+      errors.records[t].field[i] = root(at(v) + more[v]);
+      errors.records[t].field[3 + i] = root(std::max(0.0, edge) + (more[a] + more[b]) / 2);
+      errors.records[t].noise[i] = root(field.noise[v]);
     }
   });
   return errors;
@@ -102,13 +101,12 @@ VertexData EstimateByKriging(const EstimateRequest& request, Array<double> value
   const Kriging kriging(*tree, values, request.noise, monitor);
   const Nodes nodes(request.triangulation());
   BlendedField field = Blend(kriging, nodes, monitor);
-  LevelOff(*request.triangulated.hull(), tree->disc(), nodes, field, monitor);
+  const Array<double> changes =
+      LevelOff(*request.triangulated.hull(), tree->disc(), nodes, field, monitor);
 
-  VertexData data{.values = Array<double>(field.gradient.size())};
-  for (std::size_t v = 0; v < data.values.size(); ++v) {
-    data.values[v] = field.at_node[nodes.OfVertex(v)].mean;
-  }
-  data.errors = ErrorPatchesOf(nodes, field, std::sqrt(kriging.process().scale), monitor);
+  VertexData data;
+  data.errors = ErrorPatchesOf(nodes, field, changes, std::sqrt(kriging.process().scale), monitor);
+  data.values = std::move(field.value);
   data.gradients = std::move(field.gradient);
   data.learnt = Describe(kriging);
   return data;
