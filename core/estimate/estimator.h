@@ -66,8 +66,6 @@ struct Estimator {
   // False: the sites are vertices and keep their values, and it gives VertexData::fits about them.
   // True: the sites stand apart, and it gives a value and a gradient at every vertex.
   bool smooths = false;
-  // Whether it gives second derivatives, where the sites are enough to fix them.
-  bool gives_hessians = false;
   // Whether it gives VertexData::errors and learnt. Its vertices then reach beyond the hull.
   bool gives_errors = false;
   Guards guards;

@@ -110,10 +110,9 @@ absl::StatusOr<std::vector<const Covariate*>> MatchCovariates(std::span<const Co
     DRAPE_RETURN_IF_ERROR(CheckSource(covariate, report));
   }
   if (const auto lacking = std::ranges::find(matched, nullptr); lacking != matched.end()) {
-    return Invalid(
-        "the model needs its covariate ", Quoted(names[lacking - matched.begin()]),
-        "; name a model that gives it with `covariate_models`, or, for a list of points, "
-        "give it as a column");
+    return Invalid("the model needs its covariate ", Quoted(names[lacking - matched.begin()]),
+                   "; name a model that gives it with `covariate_models`. Listed points may bring "
+                   "it as a column instead");
   }
   return matched;
 }

@@ -241,10 +241,10 @@ class Fitter {
   absl::Status PrepareCovariates(Group& group) {
     std::vector<std::string> names;
     for (const Field& covariate : samples_.covariates) {
-      FieldReport counts{.name = covariate.name};
-      group.covariates.push_back(
-          std::make_shared<SiteField>(MergeRows(covariate.values, {}, *group.geometry, counts)));
-      field_warnings_.AboutCodes(covariate.values, "covariate", counts);
+      group.covariates.push_back(MergeCovariate(covariate.values, *group.geometry));
+      const auto [least, greatest] = std::ranges::minmax(group.covariates.back()->values);
+      field_warnings_.AboutCodes(covariate.values, "covariate",
+                                 {.name = covariate.name, .range = {least, greatest}});
       names.push_back(covariate.name);
     }
     return names.empty() ? absl::OkStatus() : CheckIndependent(group.covariates, names);

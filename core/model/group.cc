@@ -37,7 +37,14 @@ std::shared_ptr<const SiteField> LessTrend(const SiteField& field, const Trend& 
 Eased WithTrend(double rest, const Trend& trend, std::span<const double> covariates,
                 const Settings& settings) {
   const double sum = rest + trend.At(covariates);
-  return {std::isfinite(sum) ? sum : kNaN, settings.min_value, settings.max_value, trend.unit / 50};
+  return {std::isfinite(sum) ? sum : kNaN, settings.min_value, settings.max_value, trend.easing};
+}
+
+// The standard error of a site's own value, from that of a typical new sample.
+double ErrorOfMean(double se, double sd, double typical_sigma, const Noise& noise) {
+  const double field = se / sd, stated = typical_sigma / sd;
+  const double learnt = std::max(0.0, 1 - field * field - stated * stated);
+  return sd * std::sqrt(field * field + learnt * noise.share + stated * stated * noise.stated);
 }
 
 // Adds the trends to one block's outputs.
@@ -200,18 +207,25 @@ Predictions Predict(const Group& group, const Settings& settings, const Group& a
   Predictions predictions{{count, column},
                           {settings.smooth ? count : 0, column},
                           std::vector<std::uint8_t>(sites.size())};
-  std::vector<std::vector<double>> unwanted = predictions.sd;
+  std::vector<std::vector<double>> se = predictions.sd;
   std::vector<FieldOutput> outputs;
   for (std::size_t i = 0; i < count; ++i) {
     outputs.push_back({.field = i,
                        .values = predictions.values[i].data(),
-                       .se = settings.smooth ? unwanted[i].data() : nullptr,
+                       .se = settings.smooth ? se[i].data() : nullptr,
                        .sd = settings.smooth ? predictions.sd[i].data() : nullptr});
   }
   const QueryOptions options{
       .extrapolation = settings.smooth ? Extrapolation::kSmooth : Extrapolation::kNearest,
       .errors = settings.smooth};
   group.Evaluate(settings, points.view(), covariates, options, outputs, predictions.flags, monitor);
+  for (std::size_t f = 0; f < se.size(); ++f) {
+    const SiteField& samples = *at.samples[f];
+    for (std::size_t i = 0; !samples.noise.empty() && i < sites.size(); ++i) {
+      double& sd = predictions.sd[f][i];
+      sd = ErrorOfMean(se[f][i], sd, samples.typical_sigma, samples.noise[sites[i]]);
+    }
+  }
   return predictions;
 }
 

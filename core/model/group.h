@@ -44,7 +44,8 @@ struct Group {
 
 // The fields at some of another group's sites, with a flag for each as Model::Evaluate gives.
 struct Predictions {
-  std::vector<std::vector<double>> values, sd;  // For each field. `sd` is empty without `smooth`.
+  // For each field. With `smooth`, `sd` is the standard error of each site's own value.
+  std::vector<std::vector<double>> values, sd;
   std::vector<std::uint8_t> flags;
 };
 // A site outside the group's hull is extrapolated.

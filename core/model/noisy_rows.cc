@@ -56,8 +56,14 @@ void MergeSite(std::span<const Reading> readings, std::span<const Field> covaria
   const Reading& first = readings.front();
   const auto is_copy = [&](const Reading& r) { return r.Key() == first.Key(); };
   if (std::ranges::all_of(readings, is_copy)) readings = readings.first(1);
+  const bool alike = std::ranges::all_of(covariates, [&](const Field& covariate) {
+    return std::ranges::all_of(readings, [&](const Reading& r) {
+      return covariate.values[r.row] == covariate.values[first.row];
+    });
+  });
   // Beside its own error a row has some that is yet to be learnt, so a sigma of 0 can't take all.
-  const auto weight_of = [](const Reading& r) { return 1 / (r.stated + 1e-2); };
+  // Where the covariates differ the mean is plain, as theirs is.
+  const auto weight_of = [&](const Reading& r) { return alike ? 1 / (r.stated + 1e-2) : 1; };
   double total = 0, mean = first.value, share = 0, stated = 0;
   for (const Reading& r : readings) {
     const double weight = weight_of(r), part = weight / (total += weight);
@@ -69,12 +75,7 @@ void MergeSite(std::span<const Reading> readings, std::span<const Field> covaria
   merged.noise[first.site] = {static_cast<float>(share / (total * total)),
                               static_cast<float>(stated / (total * total))};
 
-  for (const Field& covariate : covariates) {
-    const auto differs = [&](const Reading& r) {
-      return covariate.values[r.row] != covariate.values[first.row];
-    };
-    if (std::ranges::any_of(readings, differs)) return;  // Then more than noise parts the values.
-  }
+  if (!alike) return;  // Then more than noise parts the values.
   // Helmert's contrasts, of each row with the mean of those before it, are independent.
   double before = first.value, stated_before = first.stated;
   for (std::size_t i = 1; i < readings.size(); ++i) {
@@ -103,7 +104,7 @@ absl::Status CheckSigma(Field& field, const FitOptions& options,
     if (sigma != 0 && IsMissing(sigma, options)) {
       sigma = kNaN;
       missing.push_back(row);
-    } else if (sigma < 0 || std::isinf(sigma)) {
+    } else if (IsImpossibleSigma(sigma, options)) {
       if (!options.skip_invalid) {
         return Invalid(name, " has a `sigma` of ", Exact(sigma), " in row ", row + 1,
                        "; a standard error must be finite and not negative. Correct it, or set "
@@ -184,6 +185,30 @@ void AddNoise(const Field& field, std::span<const Field> covariates, const Geome
     MergeSite({first, last}, covariates, merged);
     first = last;
   }
+}
+
+std::shared_ptr<const SiteField> MergeCovariate(std::span<const double> values,
+                                                const Geometry& geometry) {
+  const auto site_of_row = geometry.site_of_row();
+  std::vector<std::pair<std::int32_t, double>> sorted;
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    if (site_of_row[row] >= 0) sorted.emplace_back(site_of_row[row], values[row]);
+  }
+  // A damaged model's NaN must not reach the sort.
+  std::ranges::sort(sorted, {}, [](const auto& pair) {
+    return std::pair(pair.first, std::bit_cast<std::uint64_t>(pair.second));
+  });
+  auto merged = std::make_shared<SiteField>();
+  double count = 0;
+  for (const auto& [site, value] : sorted) {
+    if (site == std::ssize(merged->values)) {
+      merged->values.push_back(value);
+      count = 0;
+    }
+    ++count;
+    merged->values.back() += value / count - merged->values.back() / count;
+  }
+  return merged;
 }
 
 void CarryNoise(const SiteField& all, const Geometry& geometry, SiteField& merged) {

@@ -27,6 +27,10 @@ absl::Status CheckCovariates(std::vector<Field>& covariates, std::vector<Field>&
 void AddNoise(const Field& field, std::span<const Field> covariates, const Geometry& geometry,
               SiteField& merged);
 
+// The plain mean of each site's rows, whose bits don't depend on their order.
+std::shared_ptr<const SiteField> MergeCovariate(std::span<const double> values,
+                                                const Geometry& geometry);
+
 // Adds the noise of `all` to a field from MergeRows whose rows were the sites of `all`.
 void CarryNoise(const SiteField& all, const Geometry& geometry, SiteField& merged);
 

@@ -101,7 +101,7 @@ std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_d
        method.ordinates != nullptr && method.smoothness < 2,
        with + ": a two-stage fit gives values and gradients at vertices, for the C1 methods or "
               "linear"},
-      {"`smooth`", o.smooth, !on_mesh,
+      {"`smooth`, which `sigma` and `covariates` imply,", o.smooth, !on_mesh,
        on + ", since kriging needs distances that a mesh's folds would falsify; without it, "
             "samples off the vertices are smoothed too"},
       {"`smooth`", o.smooth, method.smoothness == 1,

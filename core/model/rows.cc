@@ -185,6 +185,10 @@ bool IsMissing(double value, const FitOptions& options) {
          });
 }
 
+bool IsImpossibleSigma(double sigma, const FitOptions& options) {
+  return (sigma < 0 || std::isinf(sigma)) && !IsMissing(sigma, options);
+}
+
 bool HasDerivatives(const Field& field) { return !DerivativesOf(field).empty(); }
 
 absl::Status CheckFieldShapes(std::vector<Field>& fields, std::size_t row_count, Domain domain) {
@@ -238,7 +242,10 @@ std::vector<FieldGroup> GroupFields(std::span<const Field> fields, const FitOpti
     const std::vector<double>& values = fields[i].values;
     RowMask rows(values.size(), true);
     for (std::size_t row = 0; row < values.size(); ++row) {
-      if (std::isinf(values[row]) || IsMissing(values[row], options)) rows[row] = false;
+      const bool bad_sigma =
+          row < fields[i].sigma.size() && IsImpossibleSigma(fields[i].sigma[row], options);
+      if (std::isinf(values[row]) || IsMissing(values[row], options) || bad_sigma)
+        rows[row] = false;
     }
     const auto [entry, is_new] = group_of.try_emplace(rows, groups.size());
     if (is_new) groups.push_back({std::move(rows)});

@@ -25,6 +25,8 @@ absl::StatusOr<Array<Vec3>> PlacesOf(const Points& points, Domain domain, const 
 // NaN, or a missing-data code. A code may have passed through single precision, which changes 1e20.
 bool IsMissing(double value, const FitOptions& options);
 
+bool IsImpossibleSigma(double sigma, const FitOptions& options);
+
 bool HasDerivatives(const Field& field);
 
 // Checks the fields' names and lengths, and gives a nameless one its name.

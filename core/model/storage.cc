@@ -2,8 +2,8 @@
 
 #include "core/base/status.h"
 #include "core/domain/domains.h"
-#include "core/model/merge.h"
 #include "core/model/model_state.h"
+#include "core/model/noisy_rows.h"
 #include "core/model/old_warnings.h"
 #include "core/model/options.h"
 #include "core/model/report_bytes.h"
@@ -81,9 +81,7 @@ absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& par
   }
   std::vector<std::shared_ptr<const SiteField>> all = group.samples;
   for (const Field& covariate : parts.covariates) {
-    FieldReport unwanted;
-    group.covariates.push_back(
-        std::make_shared<SiteField>(MergeRows(covariate.values, {}, *geometry, unwanted)));
+    group.covariates.push_back(MergeCovariate(covariate.values, *geometry));
     if (!AreFinite(group.covariates.back()->values)) return Damaged("a sample lacks a covariate");
     all.push_back(group.covariates.back());
   }

@@ -4,6 +4,7 @@
 
 #include "core/base/status.h"
 #include "core/estimate/kriging/slopes.h"
+#include "core/estimate/kriging/trials.h"
 #include "core/locate/site_triangulation.h"
 
 namespace drape::core {
@@ -36,6 +37,11 @@ Trend Trend::Learn(const Geometry& geometry, const SiteField& field,
                    const Monitor& monitor) {
   const Standardised values(field.values);
   Trend trend{.unit = values.spread > 0 ? values.spread : 1};
+  std::vector<double> deviations;
+  for (const double value : values.values) {
+    if (value != 0) deviations.push_back(std::abs(value));
+  }
+  if (!deviations.empty()) trend.easing = Quantile(std::move(deviations), 0.5) * trend.unit / 20;
   std::vector<Array<double>> columns;
   for (const auto& covariate : covariates) {
     Standardised column(covariate->values);
@@ -56,6 +62,7 @@ absl::StatusOr<Trend> Trend::Restore(const Loader& loader, std::size_t covariate
   DRAPE_RETURN_IF_ERROR(loader.List("trend", trend.terms));
   DRAPE_RETURN_IF_ERROR(loader.List("trend_covariance", trend.covariance));
   DRAPE_RETURN_IF_ERROR(loader.One("trend_unit", trend.unit));
+  DRAPE_RETURN_IF_ERROR(loader.One("trend_easing", trend.easing));
   if (trend.terms.size() != covariate_count ||
       trend.covariance.size() != covariate_count * covariate_count) {
     return Damaged("its slopes do not match its covariates");
@@ -67,6 +74,7 @@ void Trend::Save(const Saver& saver) const {
   saver.List("trend", terms);
   saver.List("trend_covariance", covariance);
   saver.One("trend_unit", unit);
+  saver.One("trend_easing", easing);
 }
 
 double Trend::At(std::span<const double> covariates) const {

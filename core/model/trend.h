@@ -42,7 +42,8 @@ struct Trend {
   std::vector<Term> terms;
   // Of the errors of slope * spread / unit, row by row.
   std::vector<double> covariance;
-  double unit = 1;  // The field's spread.
+  double unit = 1;    // The field's spread.
+  double easing = 0;  // The width for Eased: a twentieth of the values' usual deviation.
 };
 
 // Fails, naming them, unless the covariates vary independently of each other over enough sites.

@@ -154,9 +154,7 @@ class Validator {
       rest.samples.push_back(std::make_shared<SiteField>(std::move(merged)));
     }
     for (std::size_t j = 0; settings.has_covariates && j < group_.covariates.size(); ++j) {
-      FieldReport unwanted;
-      rest.covariates.push_back(std::make_shared<SiteField>(
-          MergeRows(group_.covariates[j]->values, {}, **geometry, unwanted)));
+      rest.covariates.push_back(MergeCovariate(group_.covariates[j]->values, **geometry));
     }
     const absl::Status fitted = rest.Fit(settings, its_reports, monitor_);
     failure_.Update(fitted);

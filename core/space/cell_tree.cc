@@ -16,6 +16,12 @@ double Clearance(const Hole& hole, const Vec3& offset) {
   return Norm(offset - hole.half * along) - hole.radius;
 }
 
+// How many of a cell's sites the hole leaves out by their rank, if any.
+std::int32_t RanksWithin(const Hole& hole, const CellTree::Cell& cell) {
+  return std::min(hole.to_rank, cell.first_rank + cell.count) -
+         std::max(hole.from_rank, cell.first_rank);
+}
+
 }  // namespace
 
 CellTree::CellTree(const Space& space, std::span<const Vec3> sites, const Monitor& monitor)
@@ -68,9 +74,10 @@ void CellTree::Build(std::int32_t cell, std::int32_t first_rank, std::span<Membe
   build(1, 2);
 }
 
-std::int32_t CellTree::LeafOfRank(std::int32_t rank) const {
+std::int32_t CellTree::CellOfRank(std::int32_t rank,
+                                  absl::FunctionRef<bool(const Cell&)> accept) const {
   std::int32_t cell = 0;
-  while (cells_[cell].count > 1) {
+  while (cells_[cell].count > 1 && !accept(cells_[cell])) {
     const std::int32_t second = SecondChild(cell);
     cell = rank < cells_[second].first_rank ? FirstChild(cell) : second;
   }
@@ -97,7 +104,7 @@ void CellTree::Search(const Vec3& origin, const Hole& hole, std::size_t count, A
   constexpr Waiting kNone{kInfinity, -1, false};
   const auto waiting = [&](std::int32_t index) {
     const Cell& cell = cells_[index];
-    if (cell.first_rank >= hole.from_rank || clearance(cell) + cell.radius <= 0) return kNone;
+    if (RanksWithin(hole, cell) == cell.count || clearance(cell) + cell.radius <= 0) return kNone;
     return Waiting{Norm(cell.centroid - origin) - cell.radius, index, cell.count == 1};
   };
 
@@ -114,7 +121,7 @@ void CellTree::Search(const Vec3& origin, const Hole& hole, std::size_t count, A
     const double distance = next.distance + cell.radius;
     if (next.accepted) {
       found.push_back(std::exchange(next, kNone).cell);
-    } else if (cell.first_rank + cell.count <= hole.from_rank && clearance(cell) > cell.radius &&
+    } else if (RanksWithin(hole, cell) <= 0 && clearance(cell) > cell.radius &&
                accept(cell, distance, found.size())) {
       next = {distance, next.cell, true};
     } else {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <span>
 #include <vector>
 
@@ -20,8 +19,8 @@ struct Hole {
   // negative radius leaves out none.
   double radius = -1;
   Vec3 half{0, 0, 0};
-  // And those from this place on in the tree's order.
-  std::int32_t from_rank = std::numeric_limits<std::int32_t>::max();
+  // And those from the one place up to the other in the tree's order.
+  std::int32_t from_rank = 0, to_rank = 0;
 };
 
 // A binary tree that cuts each cell through its centroid, across its longest direction. Its leaves
@@ -45,7 +44,11 @@ class CellTree {
   std::int32_t SecondChild(std::int32_t cell) const { return cell + 2 * cells_[cell + 1].count; }
   // The sites in the tree's order, in which each cell's are consecutive.
   std::span<const std::int32_t> site_of_rank() const { return site_of_rank_; }
-  std::int32_t LeafOfRank(std::int32_t rank) const;
+  // The largest cell about the site of that rank that is accepted, or else its leaf.
+  std::int32_t CellOfRank(std::int32_t rank, absl::FunctionRef<bool(const Cell&)> accept) const;
+  std::int32_t LeafOfRank(std::int32_t rank) const {
+    return CellOfRank(rank, [](const Cell& /*cell*/) { return false; });
+  }
   const Disc& disc() const { return disc_; }  // Around the sites.
   double radius() const { return disc_.radius; }
   std::int64_t bytes() const { return BytesOf(cells_, site_of_rank_); }

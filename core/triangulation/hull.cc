@@ -85,13 +85,11 @@ Hull::Foot Hull::NearestTo(const Vec3& p) const {
     return false;
   };
   for (std::size_t step = 1; step > 0;) {
-    step = move_to(best + step) || move_to(best + count - step) ? std::min(2 * step, count / 2)
-                                                                : step / 2;
+    const bool gained = move_to(best + step) || move_to(best + count - step);
+    step = gained ? std::min(2 * step, count / 2) : step / 2;
   }
-  // Seen from the far side of the sphere there are several minima.
-  for (std::size_t edge = 0; space_.curved() && least > 2 && edge < count; edge += count / 64 + 1) {
-    move_to(edge);
-  }
+  // Seen from the far side of the sphere there are many minima.
+  for (std::size_t edge = 0; space_.curved() && least > 2 && edge < count; ++edge) move_to(edge);
   return FootOn(best, p);
 }
 

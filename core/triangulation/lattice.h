@@ -23,7 +23,7 @@ struct Lattice {
 };
 
 // How many radii from the disc's centre a lattice on the plane reaches, at least.
-inline constexpr double kLatticeReach = 4;
+inline constexpr double kLatticeReach = 3;
 
 // Covers the whole sphere, or a square about the disc. `wanted_edge` gives the longest edge that a
 // triangle with that centroid may have; it is called from several threads. Halving goes level by

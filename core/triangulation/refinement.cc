@@ -8,8 +8,8 @@
 namespace drape::core {
 namespace {
 
-// How fast edges may lengthen with the distance from the sites.
-constexpr double kMostGrowth = 0.7;
+// How fast edges may lengthen with the distance from the sites. Faster, and slopes show facets.
+constexpr double kMostGrowth = 0.35;
 
 // The sites about a point, and the longest edge that is wanted there.
 class Surroundings {
@@ -23,8 +23,8 @@ class Surroundings {
   // them.
   double WantedEdge(double fineness) const {
     const double first = std::sqrt(hits().front().squared_distance);
-    return fineness * (std::sqrt(hits().back().squared_distance) - first) +
-           std::min(kMostGrowth, fineness) * first;
+    const double growth = kMostGrowth * std::max(1.0, fineness);
+    return fineness * (std::sqrt(hits().back().squared_distance) - first) + growth * first;
   }
 
  private:

@@ -70,6 +70,6 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
 }  // namespace
 
 constexpr Estimator kAdaptiveEstimator{
-    .name = "adaptive", .gives_hessians = true, .guards = kSiteGuards, .estimate = Estimate};
+    .name = "adaptive", .guards = kSiteGuards, .estimate = Estimate};
 
 }  // namespace drape::core

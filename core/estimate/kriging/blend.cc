@@ -66,9 +66,24 @@ class NodeFinder {
   Array<Box> boxes_;  // Box i holds boxes 2 i and 2 i + 1, and the runs' come last.
 };
 
-// The neighbourhoods' centres. Their edges are about as long as the way to the 12th neighbour, so
-// that a prediction lies well within its 40.
-Lattice CentersFor(const Kriging& kriging, const Disc& disc, const Monitor& monitor) {
+// How the neighbourhoods are laid out, which is a matter of cost. Each reaches about as far as its
+// 20th neighbour, so that a prediction lies well within its 40.
+struct Layout {
+  explicit Layout(std::size_t site_count) {
+    const double size = std::pow(static_cast<double>(site_count) / 3e4, 0.25);
+    constexpr double kMostCrowded = 0.6;
+    constexpr double kSparsest = 1.4;
+    spacing = std::clamp(size, kMostCrowded, kSparsest);
+    reach = std::max(0.62, 0.68 / spacing);
+  }
+
+  // A point among few sites lies in ten neighbourhoods, whose mean is smoother and more accurate.
+  // Among many it lies in three.
+  double spacing;  // A factor on the lattice's edges.
+  double reach;    // A neighbourhood's radius over its longest edge. Above 0.55, they cover all.
+};
+
+Lattice CentersFor(const Kriging& kriging, const Layout& layout, const Monitor& monitor) {
   const CellTree& tree = kriging.tree();
   const Pooling pooling = kriging.pooling();
   const auto pools = [&](const CellTree::Cell& cell, auto&&...) {
@@ -76,14 +91,16 @@ Lattice CentersFor(const Kriging& kriging, const Disc& disc, const Monitor& moni
   };
   const auto wanted_edge = [&](const Vec3& point) {
     thread_local std::vector<std::int32_t> cells;
-    tree.Search(point, {}, 12, pools, cells);
+    tree.Search(point, {}, 8, pools, cells);
     const double first = Norm(tree.cells()[cells.front()].centroid - point);
     const double last = Norm(tree.cells()[cells.back()].centroid - point);
-    constexpr double kAmongSites = 2.2;
+    constexpr double kAmongSites = 2.8;
     constexpr double kAcrossGaps = 0.7;
-    return kAmongSites * (last - first) + kAcrossGaps * first;
+    return layout.spacing * kAmongSites * (last - first) +
+           std::min(layout.spacing, 1.0) * kAcrossGaps * first;
   };
-  return GradedLattice(tree.space(), disc, wanted_edge, 3000 + tree.site_of_rank().size(), monitor);
+  return GradedLattice(tree.space(), tree.disc(), wanted_edge, 10000 + tree.site_of_rank().size(),
+                       monitor);
 }
 
 // One neighbourhood's part of the blend, with each number times its weight.
@@ -233,7 +250,8 @@ Vec3 Nodes::Position(std::size_t vertex, std::size_t node) const {
 }
 
 BlendedField Blend(const Kriging& kriging, const Nodes& nodes, const Monitor& monitor) {
-  const Lattice centers = CentersFor(kriging, kriging.tree().disc(), monitor);
+  const Layout layout(kriging.tree().site_of_rank().size());
+  const Lattice centers = CentersFor(kriging, layout, monitor);
   const NodeFinder finder(nodes, monitor);
   Sums sums(nodes);
   // Parts are found side by side and added in order, a batch of some hundred thousand nodes at
@@ -246,8 +264,7 @@ BlendedField Blend(const Kriging& kriging, const Nodes& nodes, const Monitor& mo
     ForChunks(parts.size(), batch / 64 + 1, monitor, [&](std::size_t begin, std::size_t end) {
       const auto contributor = std::make_unique<Contributor>(kriging, nodes, finder);
       for (std::size_t i = begin; i < end; ++i) {
-        constexpr double kReach = 0.68;  // Each point then lies in about three discs.
-        const double radius = kReach * centers.longest_edge[first + i];
+        const double radius = layout.reach * centers.longest_edge[first + i];
         contributor->Fill({centers.points[first + i], radius}, parts[i]);
       }
     });

@@ -13,29 +13,21 @@ double Mix(const PerHypothesis& weights, const PerHypothesis& numbers) {
   return std::inner_product(weights.begin(), weights.end(), numbers.begin(), 0.0);
 }
 
-// For each hypothesis, the logarithm of the product of some neighbours' pivots over hypothesis 0's.
-PerHypothesis LogPivotRatios(const LocalSystem& system, int begin, int end) {
-  PerHypothesis product;
-  product.fill(1);
-  for (int i = begin; i < std::min(end, system.neighbors->count); ++i) {
-    const double unit = 1 / system.pivot[i][0];
-    for (int h = 0; h < kHypothesisCount; ++h) product[h] *= system.pivot[i][h] * unit;
-  }
-  for (double& ratio : product) ratio = std::log(ratio);
-  return product;
-}
-
-// The nearest neighbours, and as many ratios of pivots as can't overflow.
-constexpr int kNearCount = 13;
-
 // Each hypothesis's share, from its likelihood with the scale at its best. The likelihood is
-// tempered, since the hypotheses are few and none is true. `logs` are the near pivots' ratios.
-PerHypothesis Weigh(const LocalSystem& system, PerHypothesis logs, double least_scale) {
+// tempered, since the hypotheses are few and none is true.
+PerHypothesis Weigh(const LocalSystem& system, double least_scale) {
   constexpr double kTemper = 0.3;
+  constexpr int kRun = 13;  // So few ratios of pivots can't overflow, and need only one logarithm.
   const int count = system.neighbors->count;
-  for (int begin = 1 + kNearCount; begin < count; begin += kNearCount) {
-    std::ranges::transform(logs, LogPivotRatios(system, begin, begin + kNearCount), logs.begin(),
-                           std::plus());
+  PerHypothesis logs{};
+  for (int begin = 1; begin < count; begin += kRun) {
+    PerHypothesis product;
+    product.fill(1);
+    for (int i = begin; i < std::min(begin + kRun, count); ++i) {
+      const double unit = 1 / system.pivot[i][0];
+      for (int h = 0; h < kHypothesisCount; ++h) product[h] *= system.pivot[i][h] * unit;
+    }
+    for (int h = 0; h < kHypothesisCount; ++h) logs[h] += std::log(product[h]);
   }
   for (int h = 0; h < kHypothesisCount; ++h) {
     double sum = least_scale;
@@ -55,24 +47,24 @@ struct Check {
   Vec2 measures;
 };
 
-// Fits the logarithm of the squares' mean as c[0] + (c[1], c[2]) . measures, under Student's t.
-Eigen::Vector3d Regress(std::span<const Check> checks, const Vec2& center, double weight) {
+// Fits the logarithm of the squares' mean as a weighted sum of the terms, under Student's t.
+Eigen::Vector4d Regress(std::span<const Check> checks, std::span<const Eigen::Vector4d> terms,
+                        double weight) {
   constexpr double kDegreesOfFreedom = 12;
-  const Eigen::Vector3d precision(1, 25, 25);  // Of the prior, which is that no factor is needed.
-  Eigen::Vector3d c = Eigen::Vector3d::Zero();
+  const Eigen::Vector4d precision(1, 25, 25, 200);  // Of the prior: that no factor is needed.
+  // So that a variance still grows with each measure.
+  const Eigen::Vector4d least(-kInfinity, -0.9, -0.5, -0.15), greatest(kInfinity, 0.5, 0.5, 0.15);
+  Eigen::Vector4d c = Eigen::Vector4d::Zero();
   for (int pass = 0; pass < 12; ++pass) {
-    Eigen::Matrix3d information = precision.asDiagonal();
-    Eigen::Vector3d score = -precision.cwiseProduct(c);
-    for (const Check& check : checks) {
-      const Eigen::Vector3d x(1, check.measures.x - center.x, check.measures.y - center.y);
-      const double square = check.square * std::exp(-c.dot(x));
-      score +=
-          weight / 2 * (square * (kDegreesOfFreedom + 1) / (kDegreesOfFreedom + square) - 1) * x;
-      information += weight / 2 * x * x.transpose();
+    Eigen::Matrix4d information = precision.asDiagonal();
+    Eigen::Vector4d score = -precision.cwiseProduct(c);
+    for (std::size_t i = 0; i < checks.size(); ++i) {
+      const double square = checks[i].square * std::exp(-c.dot(terms[i]));
+      score += weight / 2 * (square * (kDegreesOfFreedom + 1) / (kDegreesOfFreedom + square) - 1) *
+               terms[i];
+      information += weight / 2 * terms[i] * terms[i].transpose();
     }
-    c += information.ldlt().solve(score);
-    // So that a variance still grows with each measure.
-    c.tail<2>() = c.tail<2>().cwiseMax(-0.5).cwiseMin(0.5);
+    c = (c + information.ldlt().solve(score)).cwiseMax(least).cwiseMin(greatest);
   }
   return c;
 }
@@ -119,9 +111,14 @@ void Kriging::SetHypotheses() {
   hypotheses_.Set(h++, variograms_[0], stretch, nugget * kNoisier + kPatchNoise, stated * kNoisier);
 }
 
+std::array<double, 4> Kriging::Calibration::Terms(const Vec2& measures) const {
+  const double x = std::clamp(measures.x, least.x, greatest.x) - center.x;
+  const double y = std::clamp(measures.y, least.y, greatest.y) - center.y;
+  return {1, x, y, x * y};
+}
+
 double Kriging::Calibration::Factor(const Vec2& measures) const {
-  return std::exp(constant + slope.x * std::clamp(measures.x, least.x, greatest.x) +
-                  slope.y * std::clamp(measures.y, least.y, greatest.y));
+  return std::exp(std::inner_product(weights.begin(), weights.end(), Terms(measures).begin(), 0.0));
 }
 
 void Kriging::Calibrate(const Monitor& monitor) {
@@ -129,16 +126,22 @@ void Kriging::Calibrate(const Monitor& monitor) {
   typical_scale_ =
       TypicalScale(RunTrials(readings_, trials, hypotheses_, monitor), process_.least_scale);
 
+  std::vector<double> noises;
+  noises.reserve(trials.size());
+  for (const Trial& trial : trials)
+    noises.push_back(hypotheses_.NoiseOf(readings_.noise(trial.target), 0));
+  calibration_.noise = Quantile(noises, 0.5);
+
   std::vector<Check> checks(trials.size());
   ForChunks(trials.size(), 32, monitor, [&](std::size_t begin, std::size_t end) {
     const auto local = std::make_unique<LocalKriging>(*this);
     for (std::size_t i = begin; i < end; ++i) {
-      const std::int32_t leaf = trials[i].leaf;
-      local->Use(tree().cells()[leaf].centroid, trials[i].cells);
+      const std::int32_t target = trials[i].target;
+      local->Use(tree().cells()[target].centroid, trials[i].cells);
       const auto [means, variances] = local->system_.Predict({0, 0, 0});
-      const double error = readings_.value(leaf) - Mix(local->weight_, means);
-      const double variance = variances[0] + hypotheses_.NoiseOf(readings_.noise(leaf), 0);
-      checks[i] = {error * error / (local->scale_ * variance), local->Measures(variance)};
+      const double error = readings_.value(target) - Mix(local->weight_, means);
+      const double variance = variances[0] + noises[i];
+      checks[i] = {error * error / (local->scale_ * variance), local->Measures(variances[0])};
     }
   });
 
@@ -148,23 +151,26 @@ void Kriging::Calibrate(const Monitor& monitor) {
     box.Add({check.measures.x, check.measures.y, 0});
     sum += {check.measures.x, check.measures.y, 1};
   }
-  const Vec2 center{sum.x / sum.z, sum.y / sum.z};
+  calibration_.least = {box.low.x, box.low.y};
+  calibration_.greatest = {box.high.x, box.high.y};
+  calibration_.center = {sum.x / sum.z, sum.y / sum.z};
+  std::vector<Eigen::Vector4d> terms;
+  terms.reserve(checks.size());
+  for (const Check& check : checks) terms.emplace_back(calibration_.Terms(check.measures).data());
   const double weight = WeightOfTrial(tree(), trials.size());
-  const Eigen::Vector3d c = Regress(checks, center, weight);
-  calibration_ = {{box.low.x, box.low.y},
-                  {box.high.x, box.high.y},
-                  {c[1], c[2]},
-                  c[0] - c[1] * center.x - c[2] * center.y};
+  Eigen::Vector4d::Map(calibration_.weights.data()) = Regress(checks, terms, weight);
 
   // Real errors have heavy tails, and users quote 95% intervals. So those are made to hold, as far
   // as the trials are enough to tell: their 95th percentile is worth little below some hundred.
+  // They aim at 96%, as the trials flatter: the process was learnt from them, and they
+  // skip the patches.
   std::vector<double> squares;
   for (const Check& check : checks)
     squares.push_back(check.square / calibration_.Factor(check.measures));
-  const double count = weight * trials.size(), excess = Quantile(squares, 0.95) / (1.96 * 1.96);
-  calibration_.constant += std::log(std::max(excess, 0.5)) * count / (count + 100);
+  const double count = weight * trials.size(), excess = Quantile(squares, 0.96) / (1.96 * 1.96);
+  calibration_.weights[0] += std::log(std::max(excess, 0.5)) * count / (count + 100);
   // A scale that rests on few samples is itself uncertain, as Student's t allows for.
-  calibration_.constant += 2 * std::log1p(2.5 / (tree().cells().front().count - 1));
+  calibration_.weights[0] += 2 * std::log1p(2.5 / (tree().cells().front().count - 1));
 }
 
 void LocalKriging::MoveTo(const Vec3& origin) {
@@ -176,15 +182,8 @@ void LocalKriging::Use(const Vec3& origin, std::span<const std::int32_t> cells) 
   axes_ = LocalAxes(kriging_.tree(), origin);
   kriging_.readings_.Gather(axes_, cells, neighbors_);
   system_.Factor(kriging_.hypotheses_, neighbors_);
-  const PerHypothesis near = LogPivotRatios(system_, 1, 1 + kNearCount);
-  weight_ = Weigh(system_, near, kriging_.process_.least_scale);
-  // A hypothesis's variances are taken to stand to hypothesis 0's as its near pivots do.
-  const LocalScale local(system_);
-  const int near_count = std::clamp(neighbors_.count - 1, 1, kNearCount);
-  scale_ = 0;
-  for (int h = 0; h < kHypothesisCount; ++h) {
-    scale_ += weight_[h] * local.Given(kriging_.typical_scale_, h) * std::exp(near[h] / near_count);
-  }
+  weight_ = Weigh(system_, kriging_.process_.least_scale);
+  scale_ = LocalScale(system_).Given(kriging_.typical_scale_, 0);
   log_relative_scale_ = std::log(scale_ / kriging_.typical_scale_[0]);
 }
 
@@ -194,10 +193,16 @@ void LocalKriging::UncertaintyAt(std::span<const Vec3> points,
   for (const Vec3& point : points) offsets_.push_back(axes_.Offset(point));
   variances_.resize(points.size());
   system_.Variances(offsets_, variances_);
-  const double noise = kriging_.pooling().noise;
+  const double noise = kriging_.pooling().noise, stated = kriging_.stated_variance();
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const double factor = scale_ * kriging_.calibration_.Factor(Measures(variances_[i] + noise));
-    uncertainties[i] = {variances_[i] * factor, noise * factor};
+    const double factor = scale_ * kriging_.calibration_.Factor(Measures(variances_[i]));
+    // Where noise hides the field, the trials can't tell how much of it is really fine detail.
+    constexpr double kDoubt = 0.2;
+    const double detail = kDoubt * variances_[i] * noise / (variances_[i] + noise);
+    // Samples may scatter less than their stated errors, which are then shared, but still there.
+    const double passed_on = std::min(1.0, variances_[i] / kriging_.process_.stated_weight);
+    uncertainties[i] = {std::max((variances_[i] + detail) * factor, stated * passed_on),
+                        std::max((noise - detail) * factor, stated)};
   }
 }
 

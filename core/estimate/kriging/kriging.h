@@ -16,9 +16,8 @@ struct Uncertainty {
 };
 
 // Real fields change their direction, roughness and noise from place to place. So each prediction
-// mixes eight variations on the learnt process by their likelihood on its own neighbours, and takes
-// its scale from them too. Its variance is then calibrated on trials. Safe to share between
-// threads.
+// mixes eight variations on the learnt process by their likelihood on its own neighbours. Its
+// variance is the process's, scaled to those neighbours and calibrated on trials. Thread-safe.
 class Kriging {
  public:
   // Learns from the values, and keeps its own copy of them. The tree must outlive it.
@@ -33,18 +32,26 @@ class Kriging {
   const Process& process() const { return process_; }
   // The process's own, in units of the sites' radius.
   const Variogram& variogram() const { return variograms_.front(); }
+  // That of a new sample, in the values' unit.
+  double stated_variance() const {
+    return new_sample_.typical_stated > 0
+               ? new_sample_.typical_stated * new_sample_.unit * new_sample_.unit
+               : 0;
+  }
   Pooling pooling() const { return {&variogram(), process_.NewNoise(new_sample_)}; }
 
  private:
   friend class LocalKriging;
 
-  // The logarithm of the factor on a variance is linear in two measures: the logarithms of the
+  // The logarithm of the factor on a variance is bilinear in two measures: the logarithms of the
   // local scale and of the variance before scaling, which tell a rough place and a gap.
   struct Calibration {
     Vec2 least{0, 0}, greatest{0, 0};  // Of the measures in the trials. None is carried past them.
-    Vec2 slope{0, 0};
-    double constant = 0;
+    Vec2 center{0, 0};
+    double noise = 0;  // The trials' median, which is added to the second so that it has a floor.
+    std::array<double, 4> weights{};
 
+    std::array<double, 4> Terms(const Vec2& measures) const;
     double Factor(const Vec2& measures) const;
   };
 
@@ -80,15 +87,17 @@ class LocalKriging {
   friend class Kriging;
 
   void Use(const Vec3& origin, std::span<const std::int32_t> cells);
-  Vec2 Measures(double variance) const { return {log_relative_scale_, std::log(variance)}; }
+  Vec2 Measures(double variance) const {
+    return {log_relative_scale_, std::log(variance + kriging_.calibration_.noise)};
+  }
 
   const Kriging& kriging_;
   LocalAxes axes_;
   Neighborhood neighbors_;
   LocalSystem system_;
   PerHypothesis weight_{};
-  // Turns the learnt process's variances into the mixture's, before calibration.
-  double scale_ = 0, log_relative_scale_ = 0;
+  double scale_ = 0;
+  double log_relative_scale_ = 0;  // Over the typical scale.
   std::vector<std::int32_t> cells_;
   std::vector<Vec3> offsets_;
   std::vector<double> variances_;

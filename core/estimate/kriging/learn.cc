@@ -31,9 +31,32 @@ constexpr double kNudge = 0.02;
 // Gaussian errors its squared scale comes out as kGaussianShare of their variance.
 constexpr double kDegreesOfFreedom = 6, kGaussianShare = 0.77;
 
-// The trials say little of a tilt, which matters only in the widest gaps and outside. So it is not
-// learnt, but given room enough that the samples decide it wherever it does matter.
-constexpr double kTiltWeight = 3;
+// The trials say little of a tilt, which matters only in wide gaps and at the rim. So it is judged
+// by a plane through the sites. Where that explains much, the tilt is left all but free, as in
+// universal kriging. Where it explains little, a free tilt would carry local slopes too far.
+double TiltWeight(const Readings& readings) {
+  const CellTree& tree = readings.tree();
+  const std::int32_t count = tree.cells().front().count, step = count / 2000 + 1;
+  Eigen::Matrix4d normal = 1e-9 * Eigen::Matrix4d::Identity();
+  Eigen::Vector4d right = Eigen::Vector4d::Zero();
+  double squares = 0;
+  for (std::int32_t rank = 0; rank < count; rank += step) {
+    const std::int32_t leaf = tree.LeafOfRank(rank);
+    const Vec3 d = (tree.cells()[leaf].centroid - tree.disc().center) * (1 / tree.radius());
+    const Eigen::Vector4d x(1, d.x, d.y, d.z);
+    const double value = readings.value(leaf) - readings.value(0);
+    normal += x * x.transpose();
+    right += x * value;
+    squares += value * value;
+  }
+  const double explained = right.dot(normal.ldlt().solve(right));
+  constexpr double kLeast = 3;
+  constexpr double kGreatest = 400;
+  constexpr double kPerRatio = 100;
+  if (!(explained < squares)) return kGreatest;
+  const double ratio = explained / (squares - explained);
+  return std::min(kGreatest, kLeast + kPerRatio * ratio * ratio);
+}
 
 struct Prior {
   Parameters mean, deviation, least, greatest;
@@ -49,9 +72,12 @@ Prior PriorFor(double spacing, double stated_weight) {
   set(kSmoothness, 0, 0.7, std::log(0.2), std::log(3.5));
   set(kRange, std::log(std::min(0.3, 10 * spacing)), 2, ln_spacing - 4, std::log(20));
   set(kNugget, -2, 4, -16, 16);
-  set(kFarWeight, -2.7, 2, -12, 4);
-  set(kStretchAxes, 0, 0.25, -2, 2);
-  set(kStretchDiagonals, 0, 0.25, -2, 2);
+  // It costs little to take a field for more persistent than it is, and much to take it for less:
+  // a wide gap would be filled with the regional mean. So the far part never vanishes.
+  set(kFarWeight, -2.7, 2, -2.7, 4);
+  constexpr double kStretchDeviation = 0.2;
+  set(kStretchAxes, 0, kStretchDeviation, -2, 2);
+  set(kStretchDiagonals, 0, kStretchDeviation, -2, 2);
   set(kStatedWeight, ln_stated, 6, ln_stated - 20, ln_stated + 20);
   set(kScale, 0, 100, -kInfinity, kInfinity);
   return prior;
@@ -70,47 +96,62 @@ struct Loss {
   }
 };
 
+// The power of two up to which sites of that spacing are pooled. The spacing is the way to the
+// fourth neighbour, so n sites have a spread of n spacing^2 / 8.
+int UsualPoolSize(const CellTree& tree, const Pooling& pooling, double spacing) {
+  const double square = std::pow(spacing * tree.radius(), 2);
+  int size = 1;
+  while (pooling.Pools(tree, {.spread = static_cast<float>(square * size / 4), .count = 2 * size}))
+    size *= 2;
+  return size;
+}
+
 class Learner {
  public:
   Learner(const Readings& readings, const NoiseEvidence& evidence, const Monitor& monitor)
       : readings_(readings),
         evidence_(evidence),
         monitor_(monitor),
-        spacing_(UsualSpacing(readings.tree())) {}
+        tilt_weight_(TiltWeight(readings)) {}
 
+  // Trials among single sites can't see a field that shows only in the mean of many. So if the
+  // noise lets sites be pooled, all is learnt again from the pools, for as long as those keep
+  // growing.
   Process Run() {
     const CellTree& tree = readings_.tree();
-    trials_ = DesignTrials(tree, evidence_.repeats, {}, monitor_);
-    Parameters parameters = Descend(Start());
-    // Trials among unpooled sites can't see a field that only shows in the mean of many.
-    const Process process = ProcessOf(parameters);
-    const Variogram variogram(process.shape);
-    const Pooling pooling{&variogram, process.NewNoise(evidence_)};
-    if (pooling.Pools(tree, {.spread = static_cast<float>(std::pow(spacing_ * tree.radius(), 2)),
-                             .count = 8})) {
+    const double site_spacing = UsualSpacing(tree);
+    std::optional<Variogram> variogram;
+    Pooling pooling;
+    for (int pool_size = 1;;) {
+      spacing_ = site_spacing * std::sqrt(pool_size);
       trials_ = DesignTrials(tree, evidence_.repeats, pooling, monitor_);
-      parameters = Descend(parameters);
+      const Process process = ProcessOf(Descend(Start(pool_size)));
+      pooling = {&variogram.emplace(process.shape), process.NewNoise(evidence_)};
+      const int next = UsualPoolSize(tree, pooling, site_spacing);
+      if (next < 4 * pool_size) return process;
+      pool_size = next;
     }
-    return ProcessOf(parameters);
   }
 
  private:
-  // The prior's mean, with stated errors at their face value beside the samples' differences.
-  Parameters Start() {
+  // The prior's mean, with stated errors at their face value beside the trials' differences.
+  Parameters Start(int pool_size) {
     double largest = 0, squares = 0;
     for (const Trial& trial : trials_) {
-      largest = std::max(largest, std::abs(readings_.value(trial.leaf)));
-      squares += std::pow(readings_.value(trial.leaf) - readings_.value(trial.cells.front()), 2);
+      largest = std::max(largest, std::abs(readings_.value(trial.target)));
+      squares += std::pow(readings_.value(trial.target) - readings_.value(trial.cells.front()), 2);
     }
     least_scale_ = std::max(1e-200, std::pow(4 * kEpsilon * largest, 2));
     const double scale = std::max(squares / (2.0 * trials_.size()), least_scale_);
-    prior_ = PriorFor(spacing_, 1 / std::max(scale / std::pow(evidence_.unit, 2), 1e-30));
-    return prior_.mean;
+    prior_ = PriorFor(spacing_, std::clamp(std::pow(evidence_.unit, 2) / scale, 1e-30, 1e30));
+    Parameters start = prior_.mean;
+    if (pool_size > 1) start[kNugget] = std::log(pool_size);
+    return start;
   }
 
   Process ProcessOf(const Parameters& parameters) const {
     const Parameters p = parameters.array().exp();
-    return {.shape = {p[kSmoothness], p[kRange], p[kFarWeight], spacing_, kTiltWeight},
+    return {.shape = {p[kSmoothness], p[kRange], p[kFarWeight], spacing_, tilt_weight_},
             .stretch = {parameters[kStretchAxes], parameters[kStretchDiagonals]},
             .nugget = p[kNugget],
             .stated_weight = p[kStatedWeight],
@@ -253,7 +294,7 @@ class Learner {
   }
 
   // A stated variance counts at its face value if its weight times the scale is 1. That is asked
-  // for to within a tenth, so samples that plainly scatter less than stated have the last word.
+  // for to within a tenth.
   void AddStatedErrors(const Parameters& parameters, Loss& loss) const {
     constexpr double kTolerance = 0.1;
     Parameters gradient = Parameters::Unit(kStatedWeight) + Parameters::Unit(kScale);
@@ -261,13 +302,15 @@ class Learner {
       gradient[p] += std::log(typical_[p + 1] / typical_[0]) / kNudge;
     const double log_ratio = parameters[kStatedWeight] + parameters[kScale] +
                              std::log(typical_[0] / kGaussianShare) - 2 * std::log(evidence_.unit);
+    // Errors that are stated at next to nothing, or past all reason, can't be matched.
+    if (std::abs(log_ratio) > 40) return;
     loss.AddSquare(log_ratio / kTolerance, gradient / kTolerance);
   }
 
   const Readings& readings_;
   const NoiseEvidence& evidence_;
   const Monitor& monitor_;
-  double spacing_, least_scale_ = 0;
+  double tilt_weight_, spacing_ = 0, least_scale_ = 0;
   Prior prior_;
   std::vector<Trial> trials_;
 
@@ -290,14 +333,14 @@ std::vector<Outcome> RunTrials(const Readings& readings, std::span<const Trial> 
     const auto system = std::make_unique<LocalSystem>();
     Neighborhood neighbors;
     for (std::size_t i = begin; i < end; ++i) {
-      const auto& [leaf, cells, repeat] = trials[i];
-      readings.Gather(LocalAxes(tree, tree.cells()[leaf].centroid), cells, neighbors);
+      const auto& [target, cells, repeat] = trials[i];
+      readings.Gather(LocalAxes(tree, tree.cells()[target].centroid), cells, neighbors);
       system->Factor(hypotheses, neighbors);
       const LocalPrediction prediction =
           repeat == nullptr ? system->Predict({0, 0, 0}) : LocalPrediction{};
       const double value =
-          repeat == nullptr ? readings.value(leaf) : repeat->contrast * readings.unit();
-      const Noise noise = repeat == nullptr ? readings.noise(leaf) : Noise{1, repeat->stated};
+          repeat == nullptr ? readings.value(target) : repeat->contrast * readings.unit();
+      const Noise noise = repeat == nullptr ? readings.noise(target) : Noise{1, repeat->stated};
       outcomes[i].scale = LocalScale(*system);
       for (int h = 0; h < kHypothesisCount; ++h) {
         outcomes[i].error[h] = value - prediction.mean[h];

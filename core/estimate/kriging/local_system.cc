@@ -32,28 +32,29 @@ class Variograms {
   }
 
   template <class Vector>
-  HWY_INLINE Pack Square(const Vector& d) const {
-    return MulAdd(xx_, d.x * d.x, MulAdd(xy_, d.x * d.y, MulAdd(yy_, d.y * d.y, d.z * d.z)));
+  HWY_INLINE Pack Square(const Vector& d, double more) const {
+    return MulAdd(xx_, d.x * d.x, MulAdd(xy_, d.x * d.y, MulAdd(yy_, d.y * d.y, d.z * d.z + more)));
   }
-  HWY_INLINE WideVec3<Pack> GradientOfSquare(const Vec3& d) const {
-    return {MulAdd(xx_, 2 * d.x, xy_ * d.y), MulAdd(yy_, 2 * d.y, xy_ * d.x), 2 * d.z};
+  // It is linear in d.
+  HWY_INLINE WideVec3<Pack> GradientOfSquare(const WideVec3<Pack>& d) const {
+    return {MulAdd(xx_, d.x * 2.0, xy_ * d.y), MulAdd(yy_, d.y * 2.0, xy_ * d.x), d.z * 2.0};
   }
 
   HWY_INLINE Pack At(Pack square) const {
-    const auto [c, u, octave] = Find(square);
+    const auto [c, u, per_width] = Find(square);
     return MulAdd(u, MulAdd(u, MulAdd(u, c[3], c[2]), c[1]), c[0]);
   }
-  // The derivative by the square.
-  HWY_INLINE Pack Rate(Pack square) const {
-    const auto [c, u, octave] = Find(square);
-    const Pack by_u = MulAdd(u, MulAdd(u * 3.0, c[3], c[2] * 2.0), c[1]);
-    return by_u * static_cast<double>(1 << Variogram::kPieceBits) / octave;
+  // With the derivative by the square.
+  HWY_INLINE std::array<Pack, 2> AtWithRate(Pack square) const {
+    const auto [c, u, per_width] = Find(square);
+    const Pack high = MulAdd(u, c[3], c[2]), middle = MulAdd(u, high, c[1]);
+    return {MulAdd(u, middle, c[0]), MulAdd(u, MulAdd(u, c[3], high), middle) * per_width};
   }
 
  private:
   struct Place {
     std::array<Pack, 4> coefficients;
-    Pack u, octave;  // `octave` is the power of two below the square.
+    Pack u, per_width;
   };
 
   HWY_INLINE Place Find(Pack square) const {
@@ -71,8 +72,10 @@ class Variograms {
     // The bits below the piece's number, as the fraction of a number from 1 to 2.
     const auto fraction = hn::Set(whole, (std::uint64_t{1} << 52) - 1);
     const auto rest = hn::And(hn::ShiftLeft<Variogram::kPieceBits>(bits), fraction);
+    // The piece's width is a power of two, so negating its exponent inverts it.
+    const auto mirror = hn::Set(whole, std::uint64_t{2 * 1023 + Variogram::kPieceBits} << 52);
     return {LoadRecords<4>(records), Pack(hn::Or(hn::BitCast(real, rest), hn::Set(real, 1))) - 1.0,
-            Pack(hn::BitCast(real, hn::AndNot(fraction, bits)))};
+            Pack(hn::BitCast(real, hn::Sub(mirror, hn::AndNot(fraction, bits))))};
   }
 
   Pack xx_, xy_, yy_;
@@ -156,8 +159,12 @@ void Factor(LocalSystem& system) {
     for (int i = 0; i < count; ++i) {
       noise[i] = LoadPack(&all.nugget[first]) * of[i].noise.share +
                  LoadPack(&all.stated_weight[first]) * of[i].noise.stated;
-      if (of[i].spread > 0) noise[i] = noise[i] + gamma.At(of[i].spread) * LocalSystem::kCellMisfit;
-      to_first[i] = gamma.At(gamma.Square(of[i].offset - of[0].offset));
+      if (of[i].spread > 0) {
+        noise[i] =
+            noise[i] - gamma.At(2 * of[i].spread) * (of[i].pair_share * LocalSystem::kTrustInCells);
+      }
+      to_first[i] =
+          gamma.At(gamma.Square(of[i].offset - of[0].offset, of[i].spread + of[0].spread));
       StorePack(to_first[i], &system.to_first[i][first]);
     }
     StorePack(noise[0], &system.first_noise[first]);
@@ -168,7 +175,9 @@ void Factor(LocalSystem& system) {
         const int i = std::min(begin + c, end - 1);
         const Pack common = to_first[i] + noise[0];
         for (int j = 1; j < i; ++j) {
-          x[j][c] = common + to_first[j] - gamma.At(gamma.Square(of[i].offset - of[j].offset));
+          x[j][c] =
+              common + to_first[j] -
+              gamma.At(gamma.Square(of[i].offset - of[j].offset, of[i].spread + of[j].spread));
         }
         x[i][c] = MulAdd(to_first[i], 1 + LocalSystem::kJitter, common + noise[i]);
         for (int j = i + 1; j < end; ++j) x[j][c] = 0.0;
@@ -184,12 +193,12 @@ void Predict(const LocalSystem& system, const Vec3& offset, LocalPrediction& pre
   for (std::size_t first = 0; first < kHypothesisCount; first += kLanes) {
     const Variograms gamma(*system.hypotheses, first);
     const Pack noise = LoadPack(&system.first_noise[first]);
-    const Pack to_first = gamma.At(gamma.Square(offset - of[0].offset));
+    const Pack to_first = gamma.At(gamma.Square(offset - of[0].offset, of[0].spread));
     Pack mean = LoadPack(&system.base[first]) - to_first * LoadPack(&system.weight[0][first]);
     Pack variance = to_first * 2.0 + noise;
     std::array<Pack, kMostNeighbors> k;
     for (int i = 1; i < count; ++i) {
-      const Pack to_this = gamma.At(gamma.Square(offset - of[i].offset));
+      const Pack to_this = gamma.At(gamma.Square(offset - of[i].offset, of[i].spread));
       mean = mean - to_this * LoadPack(&system.weight[i][first]);
       k[i] = to_first + noise + LoadPack(&system.to_first[i][first]) - to_this;
       for (int j = 1; j < i; ++j)
@@ -223,11 +232,12 @@ void Variances(const LocalSystem& system, std::span<const Vec3> offsets,
       }
       const WideVec3<Pack> points{LoadPack(parts[0].data()), LoadPack(parts[1].data()),
                                   LoadPack(parts[2].data())};
-      const Pack to_first = gamma.At(gamma.Square(points - Widen<Pack>(of[0].offset)));
+      const Pack to_first =
+          gamma.At(gamma.Square(points - Widen<Pack>(of[0].offset), of[0].spread));
       k[0][c] = to_first * 2.0 + noise;
       for (int i = 1; i < count; ++i) {
         k[i][c] = to_first + (noise + system.to_first[i][0]) -
-                  gamma.At(gamma.Square(points - Widen<Pack>(of[i].offset)));
+                  gamma.At(gamma.Square(points - Widen<Pack>(of[i].offset), of[i].spread));
       }
     }
     SolveLower</*kFirstOnly=*/true>(system, 0, count, k);
@@ -246,13 +256,15 @@ void Differentiate(const LocalSystem& system, const Vec3& offset, double softeni
   for (std::size_t first = 0; first < kHypothesisCount; first += kLanes) {
     const Variograms gamma(*system.hypotheses, first);
     Pack mean = LoadPack(&system.base[first]);
-    WideVec3<Pack> gradient{0.0, 0.0, 0.0};
+    WideVec3<Pack> sum{0.0, 0.0, 0.0};
     for (int i = 0; i < count; ++i) {
-      const Vec3 d = offset - of[i].offset;
-      const Pack square = gamma.Square(d) + softening, weight = LoadPack(&system.weight[i][first]);
-      mean = mean - weight * gamma.At(square);
-      gradient = gradient - gamma.GradientOfSquare(d) * (weight * gamma.Rate(square));
+      const Vec3 d = of[i].offset - offset;
+      const auto [value, rate] = gamma.AtWithRate(gamma.Square(d, of[i].spread + softening));
+      const Pack weight = LoadPack(&system.weight[i][first]), pull = weight * rate;
+      mean = mean - weight * value;
+      sum = {MulAdd(pull, d.x, sum.x), MulAdd(pull, d.y, sum.y), MulAdd(pull, d.z, sum.z)};
     }
+    const WideVec3<Pack> gradient = gamma.GradientOfSquare(sum);
     StorePack(mean, &slope.mean[first]);
     StorePack(gradient.x, &slope.x[first]);
     StorePack(gradient.y, &slope.y[first]);

@@ -1,10 +1,10 @@
 // Ordinary kriging from a few dozen neighbours, under eight hypotheses at once in SIMD lanes.
 //
 // The unknown mean drops out of the differences d_i = z_i - z_0 from the nearest neighbour. With
-// the variogram g and each neighbour's noise variance n, and up to an unknown common scale:
+// the variogram g, each neighbour's noise variance n, and up to an unknown common scale:
 //
-//   K_ij = g_i0 + g_j0 - g_ij + n_0 + [i = j] n_i       k_i = g_x0 + g_i0 - g_xi + n_0
-//   mean at x = z_0 + k' K^-1 d                         variance at x = 2 g_x0 + n_0 - k' K^-1 k
+//   K_ij = g_i0 + g_j0 - g_ij + n_0 + [i = j] n_i     k_i = g_x0 + g_i0 - g_xi + n_0
+//   mean at x = z_0 + k' K^-1 d                       variance at x = 2 g_x0 + n_0 - k' K^-1 k
 //
 // K = L D L' also gives the likelihood: the innovation (L^-1 d)_i is neighbour i's error when it is
 // predicted from the nearer ones, and D_i is that error's variance.
@@ -45,7 +45,8 @@ struct Hypotheses {
 struct Neighbor {
   Vec3 offset;
   double value;
-  double spread;  // The mean squared distance of its sites from the centroid.
+  double spread;      // The mean squared distance of its sites from the centroid.
+  double pair_share;  // Of its pairs of sites, those that are not a site with itself.
   Noise noise;
 };
 
@@ -65,8 +66,11 @@ struct LocalSlope {
 
 // It is over 50 KB: keep one for many neighbourhoods.
 struct LocalSystem {
-  // The variance of a cell's mean about the field at its centroid, over gamma(spread).
-  static constexpr double kCellMisfit = 0.6;
+  // Two cells' sites are, in the mean, at the squared distance of their centroids plus both
+  // spreads, and g_ij is taken there. Within a cell, g_ii is pair_share * gamma(2 spread), which
+  // comes off its noise. Only this much of it does, so that K is positive definite for cells of any
+  // shape.
+  static constexpr double kTrustInCells = 0.7;
   // Added to K_ii, as a share of g_i0, so that the table's rounding leaves K positive definite.
   static constexpr double kJitter = 1e-7;
 

@@ -7,7 +7,7 @@ namespace {
 
 // A cell is one neighbour if the root of its spread is at most this share of its distance. The
 // first neighbours get the least share, and the share then rises as a parabola to the greatest.
-constexpr double kLeastAngle = 0.06;
+constexpr double kLeastAngle = 0.025;
 constexpr double kGreatestAngle = 0.45;
 constexpr double kFineNeighbors = 16;
 
@@ -55,10 +55,18 @@ bool Pooling::Pools(const CellTree& tree, const CellTree::Cell& cell) const {
 
 void FindNeighbors(const CellTree& tree, const Vec3& origin, const Hole& hole,
                    const Pooling& pooling, std::vector<std::int32_t>& cells) {
+  // Far from all sites the nearest few would stand for one speck of the rim, and draw it out into
+  // a stripe. So there even the first cells are wide.
+  const double widening = tree.cells().front().count > kMostNeighbors ? 2 : 0;
+  double least = kLeastAngle;
   const auto accept = [&](const CellTree::Cell& cell, double distance, std::size_t found) {
     const double late = std::max(0.0, static_cast<double>(found) - kFineNeighbors) /
                         (kMostNeighbors - kFineNeighbors);
-    const double size = distance * (kLeastAngle + (kGreatestAngle - kLeastAngle) * late * late);
+    if (found == 0) {
+      const double gap = std::max(0.0, distance - cell.radius) / tree.radius();
+      least = std::min(kLeastAngle + widening * gap * gap, kGreatestAngle / 2);
+    }
+    const double size = distance * (least + (kGreatestAngle - least) * late * late);
     return cell.spread <= size * size || pooling.Pools(tree, cell);
   };
   tree.Search(origin, hole, kMostNeighbors, accept, cells);
@@ -119,7 +127,8 @@ void Readings::Gather(const LocalAxes& axes, std::span<const std::int32_t> cells
   for (const std::int32_t index : cells) {
     const CellTree::Cell& cell = tree_.cells()[index];
     neighbors.of[neighbors.count++] = {axes.Offset(cell.centroid), values_[index],
-                                       cell.spread * per_square, noises_[index]};
+                                       cell.spread * per_square, 1 - 1.0 / cell.count,
+                                       noises_[index]};
   }
 }
 

@@ -54,10 +54,12 @@ class SlopeLearner {
                const Monitor& monitor)
       : tree_(tree),
         values_(values),
-        covariates_(covariates),
         evidence_(evidence),
         monitor_(monitor),
-        trials_(DesignSequentialTrials(tree, monitor)) {}
+        trials_(DesignSequentialTrials(tree, monitor)) {
+    // A wild covariate has the leverage to set its slope all alone.
+    for (const Array<double>& covariate : covariates) covariates_.push_back(Tamed(tree, covariate));
+  }
 
   Regression Run() const {
     // The first slopes come from a process that suits any field tolerably, so that the one that is
@@ -66,17 +68,18 @@ class SlopeLearner {
                         .nugget = 0.3,
                         .least_scale = kEpsilon * kEpsilon};
     const VectorXd first = Improve(VectorXd::Zero(std::ssize(covariates_)), rough).slopes;
-    const Readings rest(tree_, Tamed(tree_, Rest(first)), evidence_);
+    const Readings rest(tree_, Rest(first), evidence_);
     return Improve(first, Learn(rest, evidence_, monitor_));
   }
 
  private:
+  // Tamed.
   Array<double> Rest(const VectorXd& slopes) const {
     Array<double> rest(values_.begin(), values_.end());
     for (Eigen::Index j = 0; j < slopes.size(); ++j) {
       for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= slopes[j] * covariates_[j][i];
     }
-    return rest;
+    return Tamed(tree_, rest);
   }
 
   Regression Improve(const VectorXd& slopes, const Process& process) const {
@@ -108,7 +111,7 @@ class SlopeLearner {
 
   const CellTree& tree_;
   std::span<const double> values_;
-  std::span<const Array<double>> covariates_;
+  std::vector<Array<double>> covariates_;
   const NoiseEvidence& evidence_;
   const Monitor& monitor_;
   std::vector<Trial> trials_;

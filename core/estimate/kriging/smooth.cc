@@ -25,33 +25,42 @@ absl::StatusOr<SiteTriangulation::Parts> TriangulateAround(std::span<const Vec3>
   return parts;
 }
 
-double MeanWithin(const Hull& hull, const Nodes& nodes, const BlendedField& field) {
-  double mean = 0, area = 0;
-  for (std::size_t v = 0; v < field.gradient.size(); ++v) {
-    if (!hull.Contains(nodes.triangulation().points[v])) continue;
-    const double own = nodes.MeanEdgeAt(v) * nodes.MeanEdgeAt(v);
-    mean += (field.value[v] - mean) * (own / (area += own));
+// By area. Unlike a mean, it is not moved by one wild sample.
+double MedianWithin(const Hull& hull, const Nodes& nodes, const BlendedField& field) {
+  std::vector<std::pair<double, double>> values_and_areas;
+  double half = 0;
+  const std::size_t step = field.value.size() / 20'000 + 1;
+  for (std::size_t v = 0; v < field.value.size(); ++v) {
+    if ((v % step != 0 && !values_and_areas.empty()) ||
+        !hull.Contains(nodes.triangulation().points[v]))
+      continue;
+    half +=
+        values_and_areas.emplace_back(field.value[v], std::pow(nodes.MeanEdgeAt(v), 2)).second / 2;
   }
-  return mean;
+  std::ranges::sort(values_and_areas);
+  for (const auto& [value, area] : values_and_areas) {
+    if ((half -= area) <= 0) return value;
+  }
+  return 0;
 }
 
 // Kriging carries a smooth field's trend on for ever. So outside the hull the field is drawn to its
-// mean, with the weight 1 - (1 - t^3)^4, where t is the distance over the sites' diameter. That is
-// 1% at an eighth of the diameter and 41% at half of it. It returns the changes' squares.
+// median, with the weight 1 - (1 - t^3)^4, where t is the distance over the sites' radius. That is
+// 1% at an eighth of the radius and 41% at half of it. It returns the changes' squares.
 Array<double> LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, BlendedField& field,
                        const Monitor& monitor) {
-  static_assert(kLatticeReach > 3, "The field must be level where the triangulation ends.");
+  static_assert(kLatticeReach > 2.5, "The field must be level where the triangulation ends.");
   const Space& space = nodes.triangulation().space;
-  const double mean = MeanWithin(hull, nodes, field), diameter = 2 * disc.radius;
+  const double median = MedianWithin(hull, nodes, field);
   Array<double> squares(field.value.size(), 0.0);
   ForEach(squares.size(), monitor, [&](std::size_t v) {
     const Vec3& point = nodes.triangulation().points[v];
     if (hull.Contains(point)) return;
     const Vec3 away = point - hull.NearestTo(point).Position(space);
-    const double t = std::min(1.0, Norm(away) / diameter), rest = 1 - t * t * t;
-    const double kept = std::pow(rest, 4), offset = field.value[v] - mean;
-    const Vec3 of_kept = away * (-12 * std::pow(rest, 3) * t / (diameter * diameter));
-    field.value[v] = mean + kept * offset;
+    const double t = std::min(1.0, Norm(away) / disc.radius), rest = 1 - t * t * t;
+    const double kept = std::pow(rest, 4), offset = field.value[v] - median;
+    const Vec3 of_kept = away * (-12 * std::pow(rest, 3) * t / (disc.radius * disc.radius));
+    field.value[v] = median + kept * offset;
     field.gradient[v] =
         field.gradient[v] * kept + Tangential(of_kept, space.Normal(point)) * offset;
     squares[v] = std::pow((1 - kept) * offset, 2);
@@ -82,14 +91,15 @@ ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field,
   return errors;
 }
 
-// The range is where the variogram, without its tilt, is within a tenth of its value at the radius.
+// The range is where Matérn's part comes within a tenth of its sill. The far part has none.
 SmoothingReport Describe(const Kriging& kriging) {
   VariogramShape shape = kriging.process().shape;
-  shape.tilt_weight = 0;
+  shape.tilt_weight = shape.far_weight = 0;
   const Variogram gamma(shape);
   double range = 1;
-  while (range > 1e-9 && gamma(range * range) > 0.9 * gamma(1)) range *= 0.99;
-  return {.noise = std::sqrt(kriging.pooling().noise * kriging.process().scale),
+  while (range > 1e-9 && gamma(range * range) > 0.9 * gamma(kInfinity)) range *= 0.99;
+  return {.noise = std::sqrt(std::max(kriging.pooling().noise * kriging.process().scale,
+                                      kriging.stated_variance())),
           .range = range * kriging.tree().radius(),
           .smoothness = shape.smoothness};
 }

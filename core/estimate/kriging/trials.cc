@@ -1,7 +1,7 @@
 #include "core/estimate/kriging/trials.h"
 
 #include <algorithm>
-#include <numeric>
+#include <tuple>
 
 #include "core/base/parallel.h"
 #include "core/base/scramble.h"
@@ -10,9 +10,9 @@ namespace drape::core {
 namespace {
 
 // These many fix a variance to about 3%, and take about a third of a second to learn from.
-constexpr std::size_t kSingleTrials = 900;
+constexpr std::size_t kSingleTrials = 700;
 constexpr std::size_t kDiscTrials = 500;
-constexpr std::size_t kStripTrials = 600;
+constexpr std::size_t kStripTrials = 900;
 constexpr std::size_t kMostRepeats = 500;
 constexpr std::size_t kSequentialTrials = 6000;
 
@@ -39,49 +39,79 @@ std::vector<Vec3> NearestOffsets(const CellTree& tree, const Vec3& origin, std::
   return offsets;
 }
 
-// Distances to the nearest site from points between two sites. A gap is drawn in proportion to its
-// size, since the large ones make the large errors.
+// Points between two sites, each with its distance from the nearest. One is drawn in proportion to
+// that distance, since the wide gaps make the large errors.
 class Gaps {
  public:
-  explicit Gaps(const CellTree& tree) {
-    const auto any_site = [&](std::uint64_t stream, std::size_t i) {
-      const auto rank = static_cast<std::int32_t>(Uniform(stream, i) * tree.cells().front().count);
-      return tree.cells()[tree.LeafOfRank(rank)].centroid;
-    };
-    for (std::size_t i = 0; i < 500; ++i) {
-      const Vec3 point = tree.space().Between(any_site(1, i), any_site(2, i), Uniform(3, i));
-      if (IsFinite(point)) sizes_.push_back(Norm(NearestOffsets(tree, point, 1).front()));
+  explicit Gaps(const CellTree& tree) : tree_(tree) {
+    double sum = 0;
+    for (std::size_t i = 0; i < 1000; ++i) {
+      const Vec3 point =
+          tree.space().Between(tree.cells()[AnyLeafOf(0, Uniform(1, i))].centroid,
+                               tree.cells()[AnyLeafOf(0, Uniform(2, i))].centroid, Uniform(3, i));
+      if (!IsFinite(point)) continue;
+      const double size = Norm(NearestOffsets(tree, point, 1).front());
+      gaps_.push_back({point, size, sum += size});
     }
-    std::partial_sum(sizes_.begin(), sizes_.end(), std::back_inserter(sums_));
   }
 
-  double Draw(double uniform) const {
-    return sizes_[std::ranges::lower_bound(sums_, uniform * sums_.back()) - sums_.begin()];
+  // A site near a gap, and a hole of the gap's size about it. A field often differs where it was
+  // not sampled, and the gap's surroundings are the best sign of how.
+  std::pair<std::int32_t, Hole> Draw(std::size_t index) const {
+    const Gap& gap =
+        *std::ranges::lower_bound(gaps_, Uniform(4, index) * gaps_.back().sum, {}, &Gap::sum);
+    std::vector<std::int32_t> cells;
+    FindNeighbors(tree_, gap.point, {}, {}, cells);
+    const std::int32_t cell = cells[static_cast<std::size_t>(Uniform(5, index) * cells.size())];
+    return {AnyLeafOf(cell, Uniform(6, index)), {gap.size}};
   }
 
  private:
-  std::vector<double> sizes_, sums_;
+  struct Gap {
+    Vec3 point;
+    double size, sum;  // The sum is that of the sizes so far.
+  };
+
+  std::int32_t AnyLeafOf(std::int32_t index, double uniform) const {
+    const CellTree::Cell& cell = tree_.cells()[index];
+    return tree_.LeafOfRank(cell.first_rank + static_cast<std::int32_t>(uniform * cell.count));
+  }
+
+  const CellTree& tree_;
+  std::vector<Gap> gaps_;
 };
 
-// Along the direction in which a site's nearest neighbours lie, for ten of their steps each way.
-Hole StripAbout(const CellTree& tree, const Vec3& site) {
-  const std::vector<Vec3> offsets = NearestOffsets(tree, site, 4);
-  Vec3 axis = offsets.front();
-  for (int step = 0; step < 4; ++step) {
-    Vec3 sum{0, 0, 0};
-    for (const Vec3& offset : offsets) sum += offset * Dot(offset, axis);
-    axis = Direction(sum);
+// The direction in which a site's four nearest neighbours lie.
+struct Alignment {
+  Alignment(const CellTree& tree, std::int32_t leaf) {
+    const std::vector<Vec3> offsets = NearestOffsets(tree, tree.cells()[leaf].centroid, 4);
+    axis = offsets.front();
+    for (int pass = 0; pass < 4; ++pass) {
+      Vec3 sum{0, 0, 0};
+      for (const Vec3& offset : offsets) sum += offset * Dot(offset, axis);
+      axis = Direction(sum);
+    }
+    step = Norm(offsets[1]);
+    on_line = std::ranges::all_of(
+        offsets, [&](const Vec3& d) { return std::abs(Dot(d, axis)) > 0.9 * Norm(d); });
   }
-  const double step = Norm(offsets[1]);
-  constexpr double kHalfWidth = 0.9;  // Just short of the next row of a grid.
-  return {.radius = step * kHalfWidth, .half = axis * (10 * step)};
-}
+
+  // Its half-width runs from just short of a grid's next row to just short of the one after.
+  Hole Strip(double uniform) const {
+    const double radius = step * (0.8 + uniform);
+    return {.radius = radius, .half = axis * (10 * radius)};
+  }
+
+  Vec3 axis;
+  double step;
+  bool on_line;
+};
 
 void FindAllNeighbors(const CellTree& tree, std::span<const Hole> holes, const Pooling& pooling,
                       const Monitor& monitor, std::vector<Trial>& trials) {
   ForChunks(trials.size(), 64, monitor, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      FindNeighbors(tree, tree.cells()[trials[i].leaf].centroid, holes[i], pooling,
+      FindNeighbors(tree, tree.cells()[trials[i].target].centroid, holes[i], pooling,
                     trials[i].cells);
     }
   });
@@ -95,18 +125,26 @@ std::vector<Trial> DesignTrials(const CellTree& tree, std::span<const Repeat> re
   const std::size_t site_count = tree.site_of_rank().size();
   std::vector<Trial> trials;
   std::vector<Hole> holes;
-  const auto add = [&](std::size_t most, const auto& hole_about) {
-    const std::size_t count = std::min(site_count, most);
-    for (std::size_t i = 0; i < count; ++i) {
-      trials.push_back({LeafAmong(tree, i, count)});
-      holes.push_back(hole_about(tree.cells()[trials.back().leaf].centroid, i));
-    }
+  const auto add = [&](std::int32_t leaf, Hole hole) {
+    const auto pools = [&](const CellTree::Cell& cell) { return pooling.Pools(tree, cell); };
+    trials.push_back({tree.CellOfRank(tree.cells()[leaf].first_rank, pools)});
+    const CellTree::Cell& cell = tree.cells()[trials.back().target];
+    hole.from_rank = cell.first_rank;
+    hole.to_rank = cell.first_rank + cell.count;
+    if (hole.radius < cell.radius) hole.radius = -1;  // It would only break up the next cells.
+    holes.push_back(hole);
   };
+  for (std::size_t i = 0, count = std::min(site_count, kSingleTrials); i < count; ++i) {
+    // A map is seldom asked about a track itself, so most such sites are spared.
+    const std::int32_t leaf = LeafAmong(tree, i, count);
+    if (i % 3 == 0 || !Alignment(tree, leaf).on_line) add(leaf, {.radius = 0});
+  }
+  for (std::size_t i = 0, count = std::min(site_count, kStripTrials); i < count; ++i) {
+    const std::int32_t leaf = LeafAmong(tree, i, count);
+    add(leaf, Alignment(tree, leaf).Strip(Uniform(7, i)));
+  }
   const Gaps gaps(tree);
-  add(kSingleTrials, [](const Vec3& /*site*/, std::size_t /*i*/) { return Hole{0}; });
-  add(kDiscTrials,
-      [&](const Vec3& /*site*/, std::size_t i) { return Hole{gaps.Draw(Uniform(4, i))}; });
-  add(kStripTrials, [&](const Vec3& site, std::size_t /*i*/) { return StripAbout(tree, site); });
+  for (std::size_t i = 0; i < std::min(site_count, kDiscTrials); ++i) std::apply(add, gaps.Draw(i));
 
   std::vector<std::int32_t> rank_of_site(repeats.empty() ? 0 : site_count);
   for (std::int32_t rank = 0; rank < std::ssize(rank_of_site); ++rank) {
@@ -128,7 +166,8 @@ std::vector<Trial> DesignSequentialTrials(const CellTree& tree, const Monitor& m
   std::vector<Hole> holes;
   for (std::size_t i = 0; i < count; ++i) {
     trials.push_back({LeafAmong(tree, i, count)});
-    holes.push_back({.from_rank = tree.cells()[trials.back().leaf].first_rank});
+    holes.push_back({.from_rank = tree.cells()[trials.back().target].first_rank,
+                     .to_rank = tree.cells().front().count});
   }
   FindAllNeighbors(tree, holes, {}, monitor, trials);
   return trials;
@@ -144,7 +183,8 @@ double UsualSpacing(const CellTree& tree) {
 }
 
 double WeightOfTrial(const CellTree& tree, std::size_t n) {
-  return std::min(1.0, 1.5 * tree.cells().front().count / static_cast<double>(n));
+  constexpr double kUses = 1;  // What all of one site's trials count for.
+  return std::min(1.0, kUses * tree.cells().front().count / static_cast<double>(n));
 }
 
 double Quantile(std::vector<double> numbers, double share) {

@@ -10,7 +10,7 @@
 namespace drape::core {
 
 struct Trial {
-  std::int32_t leaf;                // The site's cell.
+  std::int32_t target;              // The site's leaf, or the pooled cell that it is in.
   std::vector<std::int32_t> cells;  // Its neighbours: at least one.
   // Null, or a repeat at the site, which the trial then tests in place of the site's value.
   const Repeat* repeat = nullptr;

@@ -101,7 +101,6 @@ std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data
 }  // namespace
 
 constexpr Estimator kPolynomialEstimator{.name = "polynomial",
-                                         .gives_hessians = true,
                                          .guards = kSiteGuards,
                                          .doubt = kLeastDoubt,
                                          .estimate = Estimate,

@@ -35,7 +35,6 @@ std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data
 }  // namespace
 
 constexpr Estimator kPublishedEstimator{.name = "published",
-                                        .gives_hessians = true,
                                         .guards = kSiteGuards,
                                         .doubt = kLeastDoubt,
                                         .estimate = Estimate,

@@ -88,10 +88,12 @@ TEST(EstimatorTable, ThoseThatPromiseHessiansGiveAQuadraticsAndTheOthersGiveNone
   for (const core::Estimator* estimator : core::AllEstimators()) {
     SCOPED_TRACE(estimator->name);
     const EstimatorRig rig(*estimator, SquareGrid(15, 0.3));
+    const bool gives_hessians = estimator->name == "adaptive" || estimator->name == "polynomial" ||
+                                estimator->name == "published";
     const core::VertexData data = rig.Estimate(rig.Request(*estimator), quadratic);
     for (std::size_t v = 0; v < rig.triangulated().unsplit_vertices().size(); ++v) {
       const double xy = JetAt(rig.triangulation(), data, v).hessian({1, 0, 0}, {0, 1, 0});
-      ASSERT_NEAR(xy, estimator->gives_hessians ? 1 : 0, 1e-4) << v;
+      ASSERT_NEAR(xy, gives_hessians ? 1 : 0, 1e-4) << v;
     }
   }
 }

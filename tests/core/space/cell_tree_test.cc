@@ -26,7 +26,7 @@ bool IsInHole(const core::Hole& hole, const Vec3& offset, std::int32_t rank) {
   const double distance = std::abs(along) >= length
                               ? std::min(Norm(offset - hole.half), Norm(offset + hole.half))
                               : Norm(Cross(offset, hole.half)) / length;
-  return rank >= hole.from_rank || distance <= hole.radius;
+  return (rank >= hole.from_rank && rank < hole.to_rank) || distance <= hole.radius;
 }
 
 TEST(CellTreeCells, DescribeTheirSites) {
@@ -55,12 +55,14 @@ TEST(CellTreeSearch, FindsTheNearestSitesOrCellsOutsideTheHole) {
     for (int trial = 0; trial < 20; ++trial) {
       const Vec3 origin = sites[random.Below(sites.size())];
       const Vec3 step = random.Direction() * (0.3 * tree.radius());
+      const auto from = static_cast<std::int32_t>(random.Below(sites.size()));
       const core::Hole hole = std::array<core::Hole, 5>{
           {{},
            {0},
            {Norm(step)},
            {Norm(step) / 4, step},
-           {.from_rank = static_cast<std::int32_t>(random.Below(sites.size()))}}}[trial % 5];
+           {.from_rank = from,
+            .to_rank = from + static_cast<std::int32_t>(random.Below(sites.size()))}}}[trial % 5];
       std::vector<int> wanted(sites.size());
       std::vector<double> distances;
       for (std::int32_t rank = 0; rank < std::ssize(sites); ++rank) {

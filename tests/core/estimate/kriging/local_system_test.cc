@@ -78,9 +78,10 @@ struct DenseKriging {
   }
   double NoiseAt(int i) const {
     const core::Neighbor& own = neighbors.of[i];
-    return all.nugget[h] * own.noise.share + all.stated_weight[h] * own.noise.stated +
-           (own.spread > 0 ? LocalSystem::kCellMisfit * (*all.variograms[h])(own.spread) : 0) +
-           LocalSystem::kJitter * Gamma(own.offset - neighbors.of[0].offset);
+    return all.nugget[h] * own.noise.share + all.stated_weight[h] * own.noise.stated -
+           LocalSystem::kTrustInCells * own.pair_share * (*all.variograms[h])(2 * own.spread) +
+           LocalSystem::kJitter *
+               Gamma(own.offset - neighbors.of[0].offset, own.spread + neighbors.of[0].spread);
   }
   // The mean and the variance, from the first `count` neighbours.
   std::pair<double, double> Predict(const Vec3& at, int count, double softening = 0) const {
@@ -88,9 +89,10 @@ struct DenseKriging {
     std::vector rows(count + 1, std::vector<long double>(count + 2, 1));
     for (int i = 0; i < count; ++i) {
       for (int j = 0; j < count; ++j) {
-        rows[i][j] = i == j ? -NoiseAt(i) : Gamma(of[i].offset - of[j].offset);
+        rows[i][j] =
+            i == j ? -NoiseAt(i) : Gamma(of[i].offset - of[j].offset, of[i].spread + of[j].spread);
       }
-      rows[i].back() = Gamma(at - of[i].offset, softening);
+      rows[i].back() = Gamma(at - of[i].offset, of[i].spread + softening);
     }
     rows[count][count] = 0;
     const std::vector<long double> weights = SolveDense(rows);
@@ -108,10 +110,14 @@ void ExpectSameAsDense(const core::Hypotheses& hypotheses, const core::Neighborh
   const auto system = std::make_unique<LocalSystem>();
   system->Factor(hypotheses, neighbors);
   // Not a whole number of the groups that are worked on together.
-  const std::vector<Vec3> points{
+  std::vector<Vec3> points{
       {0, 0, 0}, {0.03, -0.02, 0.01}, {-0.1, 0.1, 0}, {2, 1, -0.5}, neighbors.of[0].offset};
-  std::vector<core::LocalPrediction> predictions(points.size());
-  system->Predict(points, predictions);
+  while (points.size() < 37) points.push_back(points[1] * (0.3 * points.size()));
+  std::vector<core::LocalPrediction> predictions;
+  predictions.reserve(points.size());
+  for (const Vec3& point : points) predictions.push_back(system->Predict(point));
+  std::vector<double> variances(points.size());
+  system->Variances(points, variances);
   const core::LocalSlope slope = system->Differentiate(points[1], kSoftening);
 
   for (int h = 0; h < kHypothesisCount; ++h) {
@@ -121,9 +127,12 @@ void ExpectSameAsDense(const core::Hypotheses& hypotheses, const core::Neighborh
       const auto [mean, variance] = dense.Predict(points[i], neighbors.count);
       ASSERT_NEAR(predictions[i].mean[h], mean, kTolerance * (1 + std::abs(mean))) << i;
       ASSERT_NEAR(predictions[i].variance[h], variance, kTolerance * (1e-2 + variance)) << i;
+      if (h > 0) continue;
+      ASSERT_NEAR(variances[i], variance, kTolerance * (1e-2 + variance)) << i;
     }
     for (int i = 1; i < neighbors.count; ++i) {
-      const auto [mean, variance] = dense.Predict(neighbors.of[i].offset, i);
+      const auto [mean, variance] =
+          dense.Predict(neighbors.of[i].offset, i, neighbors.of[i].spread);
       const double pivot = variance + dense.NoiseAt(i);
       const double surprise = std::pow(neighbors.of[i].value - mean, 2) / pivot;
       ASSERT_NEAR(system->pivot[i][h], pivot, kTolerance * pivot) << i;
@@ -160,6 +169,7 @@ TEST(LocalSolve, AgreesWithADenseOneOnEachInstructionSet) {
       neighbors.of[i] = {random.Direction() * (0.01 * (i + 1)),
                          5 + random.Normal(),
                          i % 3 == 2 ? 1e-4 : 0,
+                         i % 3 == 2 ? 0.75 : 0,
                          {static_cast<float>(random.Uniform()), static_cast<float>(i % 2)}};
     }
     for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
