@@ -24,7 +24,7 @@ double SmoothFitBytes(const FitSize& size, const core::Method& method) {
   const double groups = count(size.triangulation_count);
   const double fields = count(size.field_count) + groups * count(size.covariate_count);
   // A blend's sums take the room that the locator and the patches take later, if those come later.
-  const double scratch = fields > 1 || size.domain == Domain::kSphereLike ? 300 : 120;
+  const double scratch = fields > 1 || size.domain == Domain::kSphereLike ? 300 : 200;
   const double vertices = count(static_cast<std::int64_t>(core::MostVertices(size.row_count)));
   // Rows have their places, search trees and cells, and each field's values and noise.
   return vertices * (groups * geometry + fields * field + scratch) +

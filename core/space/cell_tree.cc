@@ -61,6 +61,8 @@ void CellTree::Build(std::int32_t cell, std::int32_t first_rank, std::span<Membe
   for (int step = 0; step < 3; ++step) {
     axis = Vec3{Dot(moments[0], axis), Dot(moments[1], axis), Dot(moments[2], axis)} * (1 / trace);
   }
+  // Two sites are equally far, so rounding would otherwise decide which comes first.
+  if (Dot(axis, {1, 0.618, 0.382}) < 0) axis = axis * -1;
   const auto second = std::ranges::partition(
       members, [&](const Member& member) { return Dot(member.point - centroid, axis) < 0; });
   const std::int32_t split =

@@ -69,7 +69,7 @@ Prior PriorFor(double spacing, double stated_weight) {
     std::tie(prior.mean[i], prior.deviation[i], prior.least[i], prior.greatest[i]) =
         std::tuple(mean, deviation, least, greatest);
   };
-  set(kSmoothness, 0, 0.7, std::log(0.2), std::log(3.5));
+  set(kSmoothness, std::log(0.8), 0.7, std::log(0.2), std::log(3.5));
   set(kRange, std::log(std::min(0.3, 10 * spacing)), 2, ln_spacing - 4, std::log(20));
   set(kNugget, -2, 4, -16, 16);
   // It costs little to take a field for more persistent than it is, and much to take it for less:

@@ -9,8 +9,9 @@
 namespace drape::core {
 namespace {
 
-// These many fix a variance to about 3%, and take about a third of a second to learn from.
-constexpr std::size_t kSingleTrials = 700;
+// These many fix the noise to about 5%, and take about half a second to learn from.
+constexpr std::size_t kSingleTrials = 2000;
+constexpr std::size_t kMostOnLines = 250;  // Of those.
 constexpr std::size_t kDiscTrials = 500;
 constexpr std::size_t kStripTrials = 900;
 constexpr std::size_t kMostRepeats = 500;
@@ -97,9 +98,9 @@ struct Alignment {
   }
 
   // Its half-width runs from just short of a grid's next row to just short of the one after.
-  Hole Strip(double uniform) const {
+  Hole Strip(double uniform, double longest) const {
     const double radius = step * (0.8 + uniform);
-    return {.radius = radius, .half = axis * (10 * radius)};
+    return {.radius = radius, .half = axis * std::min(10 * radius, longest)};
   }
 
   Vec3 axis;
@@ -135,13 +136,14 @@ std::vector<Trial> DesignTrials(const CellTree& tree, std::span<const Repeat> re
     holes.push_back(hole);
   };
   for (std::size_t i = 0, count = std::min(site_count, kSingleTrials); i < count; ++i) {
-    // A map is seldom asked about a track itself, so most such sites are spared.
+    // A map is seldom asked about a track itself, so few such sites are tried alone.
     const std::int32_t leaf = LeafAmong(tree, i, count);
-    if (i % 3 == 0 || !Alignment(tree, leaf).on_line) add(leaf, {.radius = 0});
+    if (i % (count / kMostOnLines + 1) == 0 || !Alignment(tree, leaf).on_line)
+      add(leaf, {.radius = 0});
   }
   for (std::size_t i = 0, count = std::min(site_count, kStripTrials); i < count; ++i) {
     const std::int32_t leaf = LeafAmong(tree, i, count);
-    add(leaf, Alignment(tree, leaf).Strip(Uniform(7, i)));
+    add(leaf, Alignment(tree, leaf).Strip(Uniform(7, i), tree.radius() / 3));
   }
   const Gaps gaps(tree);
   for (std::size_t i = 0; i < std::min(site_count, kDiscTrials); ++i) std::apply(add, gaps.Draw(i));
