@@ -16,32 +16,54 @@ ModelPtr FitWithSigma(const Scene& scene, std::vector<double> values, std::vecto
   return Must(Model::Fit(std::move(samples), scene.Options(options)));
 }
 
-// Claimed 95% intervals may hold 90% to 99%, as on real data.
+// The shares of the true field and of new samples that the 95% intervals hold, over some draws.
+class Coverages {
+ public:
+  void Add(const Model& model, const Function& field, double noise, const Places& places) {
+    const Answers answers = Query(model, places, {.errors = true});
+    const std::vector<double> truth = ValuesOf(field, places);
+    se_ += Coverage(answers.values, answers.se, truth);
+    sd_ += Coverage(answers.values, answers.sd, WithNoise(truth, noise, 99));
+    ++count_;
+  }
+  // They may be 90% to 99%, as on real data.
+  void ExpectHonest() const {
+    EXPECT_THAT(se_ / count_, IsBetween(0.9, 0.99)) << "se";
+    EXPECT_THAT(sd_ / count_, IsBetween(0.9, 0.99)) << "sd";
+  }
+
+ private:
+  double se_ = 0, sd_ = 0, count_ = 0;
+};
+
 void ExpectHonestErrors(const Model& model, const Function& field, double noise,
                         const Places& places) {
-  const Answers answers = Query(model, places, {.errors = true});
-  const std::vector<double> truth = ValuesOf(field, places);
-  EXPECT_THAT(Coverage(answers.values, answers.se, truth), IsBetween(0.9, 0.99)) << "se";
-  EXPECT_THAT(Coverage(answers.values, answers.sd, WithNoise(truth, noise, 99)),
-              IsBetween(0.9, 0.99))
-      << "sd";
+  Coverages coverages;
+  coverages.Add(model, field, noise, places);
+  coverages.ExpectHonest();
 }
 
 TEST(SimulatedFields, TheNoiseIsLearntAndBothIntervalsCover) {
   int seed = 0;
-  for (const auto& [scene, smoothness, noise] : {std::tuple(Square(2000), 0.5, 0.3),
-                                                 {Globe(2000), 0.5, 1},
-                                                 {Square(2000), 1.5, 0.5},
-                                                 {Globe(2000), 1.5, 0.1},
-                                                 {Square(2000), 2.5, 0.02},
-                                                 {Globe(2000), 2.5, 0.3}}) {
+  // Under noise as large as the field, one draw can't tell a rough field from a smooth one, and
+  // the coverage of `se` runs from 83% to 99% between draws.
+  for (const auto& [scene, smoothness, noise, draws] : {std::tuple(Square(2000), 0.5, 0.3, 1),
+                                                        {Globe(2000), 0.5, 1, 6},
+                                                        {Square(2000), 1.5, 0.5, 1},
+                                                        {Globe(2000), 1.5, 0.1, 1},
+                                                        {Square(2000), 2.5, 0.02, 1},
+                                                        {Globe(2000), 2.5, 0.3, 1}}) {
     SCOPED_TRACE(testing::Message() << scene.name << ", nu " << smoothness << ", noise " << noise);
-    const Function field =
-        MaternField(smoothness, scene.domain == Domain::kPlane ? 0.2 : 0.7, ++seed);
-    const ModelPtr model =
-        scene.Fit(WithNoise(ValuesOf(field, scene.sites), noise, seed), {.smooth = true});
-    EXPECT_NEAR(LearntBy(model).noise / noise, 1, 0.15);
-    ExpectHonestErrors(*model, field, noise, scene.Inside(2000));
+    Coverages coverages;
+    for (int draw = ++seed; draw < seed + 10 * draws; draw += 10) {
+      const Function field =
+          MaternField(smoothness, scene.domain == Domain::kPlane ? 0.2 : 0.7, draw);
+      const ModelPtr model =
+          scene.Fit(WithNoise(ValuesOf(field, scene.sites), noise, draw), {.smooth = true});
+      EXPECT_NEAR(LearntBy(model).noise / noise, 1, 0.15);
+      coverages.Add(*model, field, noise, scene.Inside(2000));
+    }
+    coverages.ExpectHonest();
   }
 }
 
