@@ -160,8 +160,9 @@ void Factor(LocalSystem& system) {
       noise[i] = LoadPack(&all.nugget[first]) * of[i].noise.share +
                  LoadPack(&all.stated_weight[first]) * of[i].noise.stated;
       if (of[i].spread > 0) {
-        noise[i] =
-            noise[i] - gamma.At(2 * of[i].spread) * (of[i].pair_share * LocalSystem::kTrustInCells);
+        const Pack tilt = LoadPack(&all.tilt[first]) * (2 * of[i].spread);
+        const double trust = of[i].pair_share * LocalSystem::kTrustInCells;
+        noise[i] = noise[i] - MulAdd(gamma.At(2 * of[i].spread) - tilt, trust, tilt);
       }
       to_first[i] =
           gamma.At(gamma.Square(of[i].offset - of[0].offset, of[i].spread + of[0].spread));
@@ -289,6 +290,7 @@ void Hypotheses::Set(int index, const Variogram& variogram, const Vec2& stretch,
   const double size = std::hypot(stretch.x, stretch.y);
   const double odd = size > 0 ? std::sinh(size) / size : 1;
   variograms[index] = &variogram;
+  tilt[index] = variogram.tilt();
   xx[index] = std::cosh(size) + odd * stretch.x;
   yy[index] = std::cosh(size) - odd * stretch.x;
   xy[index] = 2 * odd * stretch.y;

@@ -37,7 +37,7 @@ struct Hypotheses {
   }
 
   std::array<const Variogram*, kHypothesisCount> variograms;
-  PerHypothesis xx, xy, yy;
+  PerHypothesis xx, xy, yy, tilt;
   PerHypothesis nugget, stated_weight;
 };
 
@@ -67,9 +67,9 @@ struct LocalSlope {
 // It is over 50 KB: keep one for many neighbourhoods.
 struct LocalSystem {
   // Two cells' sites are, in the mean, at the squared distance of their centroids plus both
-  // spreads, and g_ij is taken there. Within a cell, g_ii is pair_share * gamma(2 spread), which
-  // comes off its noise. Only this much of it does, so that K is positive definite for cells of any
-  // shape.
+  // spreads, and g_ij is taken there. Within a cell, g_ii is about pair_share * gamma(2 spread),
+  // which comes off its noise. That is exact for the tilt. Of the rest only this much comes off, so
+  // that K is positive definite for cells of any shape.
   static constexpr double kTrustInCells = 0.7;
   // Added to K_ii, as a share of g_i0, so that the table's rounding leaves K positive definite.
   static constexpr double kJitter = 1e-7;

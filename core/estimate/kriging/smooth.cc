@@ -25,35 +25,43 @@ absl::StatusOr<SiteTriangulation::Parts> TriangulateAround(std::span<const Vec3>
   return parts;
 }
 
-// By area. Unlike a mean, it is not moved by one wild sample.
-double MedianWithin(const Hull& hull, const Nodes& nodes, const BlendedField& field) {
-  std::vector<std::pair<double, double>> values_and_areas;
-  double half = 0;
-  const std::size_t step = field.value.size() / 20'000 + 1;
+// What is said of a point that is far from all samples.
+struct Remote {
+  // The field's median within the hull, by area. Unlike a mean, one wild sample can't move it.
+  double value = 0;
+  // That of a value anywhere in the field's range, and well above any within the hull.
+  double variance = 0;
+};
+
+Remote RemoteFor(const Hull& hull, const Nodes& nodes, const BlendedField& field) {
+  Array<std::pair<double, double>> values_and_areas;
+  double half = 0, greatest = 0;
   for (std::size_t v = 0; v < field.value.size(); ++v) {
-    if ((v % step != 0 && !values_and_areas.empty()) ||
-        !hull.Contains(nodes.triangulation().points[v]))
-      continue;
+    if (!hull.Contains(nodes.triangulation().points[v])) continue;
     half +=
         values_and_areas.emplace_back(field.value[v], std::pow(nodes.MeanEdgeAt(v), 2)).second / 2;
+    for (std::size_t node = nodes.OfVertex(v); node < nodes.OfVertex(v + 1); ++node) {
+      greatest = std::max(greatest, field.variance[node]);
+    }
   }
   std::ranges::sort(values_and_areas);
   for (const auto& [value, area] : values_and_areas) {
-    if ((half -= area) <= 0) return value;
+    if ((half -= area) > 0) continue;
+    const double range = values_and_areas.back().first - values_and_areas.front().first;
+    return {value, range * range / 4 + 4 * greatest};
   }
-  return 0;
+  return {};
 }
 
 // Kriging carries a smooth field's trend on for ever. So outside the hull the field is drawn to its
 // median, with the weight 1 - (1 - t^3)^4, where t is the distance over the sites' radius. That is
-// 1% at an eighth of the radius and 41% at half of it. It returns the changes' squares.
-Array<double> LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, BlendedField& field,
-                       const Monitor& monitor) {
+// 1% at an eighth of the radius and 41% at half of it. It returns each vertex's weight.
+Array<double> LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, double median,
+                       BlendedField& field, const Monitor& monitor) {
   static_assert(kLatticeReach > 2.5, "The field must be level where the triangulation ends.");
   const Space& space = nodes.triangulation().space;
-  const double median = MedianWithin(hull, nodes, field);
-  Array<double> squares(field.value.size(), 0.0);
-  ForEach(squares.size(), monitor, [&](std::size_t v) {
+  Array<double> weights(field.value.size(), 0.0);
+  ForEach(weights.size(), monitor, [&](std::size_t v) {
     const Vec3& point = nodes.triangulation().points[v];
     if (hull.Contains(point)) return;
     const Vec3 away = point - hull.NearestTo(point).Position(space);
@@ -63,19 +71,23 @@ Array<double> LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, B
     field.value[v] = median + kept * offset;
     field.gradient[v] =
         field.gradient[v] * kept + Tangential(of_kept, space.Normal(point)) * offset;
-    squares[v] = std::pow((1 - kept) * offset, 2);
+    weights[v] = 1 - kept;
   });
-  return squares;
+  return weights;
 }
 
 // The quadratics pass through the variances at the nodes, as far as positive ordinates allow.
-// Each vertex's `more` is added linearly.
+// They are drawn to the remote variance by the squares of LevelOff's weights.
 ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field,
-                            std::span<const double> more, double unit, const Monitor& monitor) {
+                            std::span<const double> weights, double remote, double unit,
+                            const Monitor& monitor) {
   const Array<Triangle>& triangles = nodes.triangulation().triangles;
   ErrorPatches errors{unit, Array<ErrorRecord>(triangles.size())};
   const auto root = [&](double variance) {
     return static_cast<float>(std::clamp(std::sqrt(variance) / unit, 1e-12, 1e38));
+  };
+  const auto drawn = [&](double variance, double share) {
+    return root(std::lerp(std::clamp(variance, 0.0, remote), remote, share));
   };
   ForEach(triangles.size(), monitor, [&](std::size_t t) {
     const auto& corner = triangles[t].corner;
@@ -83,8 +95,8 @@ ErrorPatches ErrorPatchesOf(const Nodes& nodes, const BlendedField& field,
     for (int i = 0; i < 3; ++i) {
       const std::int32_t v = corner[i], a = corner[Next(i)], b = corner[Previous(i)];
       const double edge = 2 * field.variance[nodes.OfEdge(a, b)] - (at(a) + at(b)) / 2;
-      errors.records[t].field[i] = root(at(v) + more[v]);
-      errors.records[t].field[3 + i] = root(std::max(0.0, edge) + (more[a] + more[b]) / 2);
+      errors.records[t].field[i] = drawn(at(v), weights[v] * weights[v]);
+      errors.records[t].field[3 + i] = drawn(edge, weights[a] * weights[b]);
       errors.records[t].noise[i] = root(field.noise[v]);
     }
   });
@@ -111,11 +123,13 @@ VertexData EstimateByKriging(const EstimateRequest& request, Array<double> value
   const Kriging kriging(*tree, values, request.noise, monitor);
   const Nodes nodes(request.triangulation());
   BlendedField field = Blend(kriging, nodes, monitor);
-  const Array<double> changes =
-      LevelOff(*request.triangulated.hull(), tree->disc(), nodes, field, monitor);
+  const Hull& hull = *request.triangulated.hull();
+  const Remote remote = RemoteFor(hull, nodes, field);
+  const Array<double> weights = LevelOff(hull, tree->disc(), nodes, remote.value, field, monitor);
 
   VertexData data;
-  data.errors = ErrorPatchesOf(nodes, field, changes, std::sqrt(kriging.process().scale), monitor);
+  data.errors = ErrorPatchesOf(nodes, field, weights, remote.variance,
+                               std::sqrt(kriging.process().scale), monitor);
   data.values = std::move(field.value);
   data.gradients = std::move(field.gradient);
   data.learnt = Describe(kriging);

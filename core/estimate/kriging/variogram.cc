@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 namespace drape::core {
@@ -49,15 +50,11 @@ Weights WeightsOf(const VariogramShape& shape) {
   }
   // The far part rises as the root of t, which is Brownian, up to the sites' diameter. Below the
   // range it falls off fast enough to leave the smoothness as it is.
-  double within_radius = 0;
   for (int k = 0; k < kGaussians; ++k) {
     const double t = t_of(k);
     weights[k] += sill * shape.far_weight * std::pow(t / (1 + t), onset) * std::sqrt(1 + t) *
                   std::exp(-square_of(k) / 4);
-    if (square_of(k) <= 1) within_radius += weights[k];
   }
-  // Across the sites, a Gaussian of eight times their radius is a tilt.
-  weights[6 - kFirstGaussian] += 64 * within_radius * shape.tilt_weight;
   return weights;
 }
 
@@ -65,7 +62,12 @@ Weights WeightsOf(const VariogramShape& shape) {
 
 Variogram::Variogram(const VariogramShape& shape)
     : pieces_(std::size_t{kOctaves} * kPieces, Piece{}) {
-  const Weights weights = WeightsOf(shape);
+  Weights weights = WeightsOf(shape);
+  // Across the sites, the widest Gaussian is a tilt.
+  const double within_radius =
+      std::accumulate(weights.begin(), weights.begin() + 1 - kFirstGaussian, 0.0);
+  tilt_ = shape.tilt_weight * within_radius;
+  weights.back() += std::ldexp(tilt_, kEndGaussian - 1);
   for (int k = 0; k < kGaussians; ++k) {
     const double weight = weights[k];
     if (weight < 1e-200) continue;  // Subnormal products are slow.
@@ -76,6 +78,7 @@ Variogram::Variogram(const VariogramShape& shape)
     }
   }
   const double factor = 1 / (*this)(shape.spacing * shape.spacing);
+  tilt_ *= factor;
   for (Piece& piece : pieces_) {
     for (double& coefficient : piece) coefficient *= factor;
   }

@@ -42,10 +42,12 @@ class Variogram {
   explicit Variogram(const VariogramShape& shape);
 
   double operator()(double square) const;
+  double tilt() const { return tilt_; }  // The tilt's part of gamma is this times s.
   const Piece* pieces() const { return pieces_.data(); }
 
  private:
   Array<Piece> pieces_;
+  double tilt_ = 0;
 };
 
 }  // namespace drape::core

@@ -78,8 +78,10 @@ struct DenseKriging {
   }
   double NoiseAt(int i) const {
     const core::Neighbor& own = neighbors.of[i];
-    return all.nugget[h] * own.noise.share + all.stated_weight[h] * own.noise.stated -
-           LocalSystem::kTrustInCells * own.pair_share * (*all.variograms[h])(2 * own.spread) +
+    const double tilt = all.variograms[h]->tilt() * 2 * own.spread;
+    return all.nugget[h] * own.noise.share + all.stated_weight[h] * own.noise.stated - tilt -
+           LocalSystem::kTrustInCells * own.pair_share *
+               ((*all.variograms[h])(2 * own.spread) - tilt) +
            LocalSystem::kJitter *
                Gamma(own.offset - neighbors.of[0].offset, own.spread + neighbors.of[0].spread);
   }
