@@ -89,6 +89,7 @@ SiteTriangulation::SiteTriangulation(Parts parts, const TriangulationOptions& op
       nearest_sites_in_user_units_(sites(), {1, space().scale.x / space().scale.y, 1}) {
   if (!options.beyond_hull) return;
   std::vector<Vec3> corners;
+  corners.reserve(parts_.hull_sites.size());
   for (const std::int32_t site : parts_.hull_sites) corners.push_back(sites()[site]);
   const Triangulation& all = triangulation();
   hull_.emplace(space(), std::move(corners), DiscAround(space(), sites()).center,

@@ -64,6 +64,7 @@ class TrendAdder {
   void Add(const PointsView& block, std::size_t first, std::span<const FieldOutput> outputs,
            std::uint8_t* flags) {
     std::vector<FieldOutput> hidden;
+    hidden.reserve(expected_.size());
     for (BlockColumn& column : expected_) {
       hidden.push_back({group_.samples.size() + hidden.size(), column.data()});
     }
@@ -76,10 +77,10 @@ class TrendAdder {
       for (std::size_t j = 0; j < given_.size(); ++j) values_[j] = given_[j].values[first + i];
       for (std::size_t j = 0; j < expected_.size(); ++j)
         surprises_[j] = values_[j] - expected_[j][i];
-      for (const FieldOutput& output : outputs) {
-        AddAt(i, first + i, output);
-        if (std::isnan(output.values[i])) flags[i] = kOutside;
-      }
+      for (const FieldOutput& output : outputs) AddAt(i, first + i, output);
+      // No field of any group has a value then, so none was extrapolated.
+      if (!std::ranges::all_of(values_, [](double v) { return std::isfinite(v); }))
+        flags[i] = kOutside;
     }
   }
 
@@ -166,7 +167,8 @@ std::vector<FieldIntegral> Group::Integrate(const Settings& settings, const FitR
   const auto add_trend = [&](const PointsView& nodes, std::size_t field, std::span<double> values) {
     if (field >= trends.size()) return;
     const auto columns = CovariatesAt(sources, report, nodes, {});
-    if (!columns.ok()) throw std::bad_alloc();  // All else was checked.
+    if (!columns.ok())
+      throw std::bad_alloc();  // MatchCovariates has ruled out every other failure.
     std::vector<double> here(sources.size());
     for (std::size_t i = 0; i < values.size(); ++i) {
       for (std::size_t j = 0; j < here.size(); ++j) here[j] = (*columns)[j].values[i];
@@ -209,6 +211,7 @@ Predictions Predict(const Group& group, const Settings& settings, const Group& a
                           std::vector<std::uint8_t>(sites.size())};
   std::vector<std::vector<double>> se = predictions.sd;
   std::vector<FieldOutput> outputs;
+  outputs.reserve(count);
   for (std::size_t i = 0; i < count; ++i) {
     outputs.push_back({.field = i,
                        .values = predictions.values[i].data(),

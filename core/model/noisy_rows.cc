@@ -3,6 +3,7 @@
 #include <bit>
 #include <set>
 
+#include "core/base/quantile.h"
 #include "core/base/scramble.h"
 #include "core/base/status.h"
 #include "core/model/rows.h"
@@ -16,9 +17,7 @@ double MedianSigma(const Field& field) {
   for (std::size_t row = 0; row < field.sigma.size(); ++row) {
     if (field.sigma[row] > 0 && !std::isnan(field.values[row])) sigmas.push_back(field.sigma[row]);
   }
-  if (sigmas.empty()) return 0;
-  std::ranges::nth_element(sigmas, sigmas.begin() + std::ssize(sigmas) / 2);
-  return sigmas[sigmas.size() / 2];
+  return sigmas.empty() ? 0 : Quantile(std::move(sigmas), 0.5);
 }
 
 absl::Status CheckCovariateShape(const Field& covariate, std::span<const Field> fields,

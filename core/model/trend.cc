@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "core/base/quantile.h"
 #include "core/base/status.h"
 #include "core/estimate/kriging/slopes.h"
-#include "core/estimate/kriging/trials.h"
 #include "core/locate/site_triangulation.h"
 
 namespace drape::core {
@@ -17,6 +17,15 @@ double DotProduct(std::span<const double> a, std::span<const double> b) {
 void RemovePart(std::span<const double> direction, std::span<double> column) {
   const double part = DotProduct(direction, column) / DotProduct(direction, direction);
   for (std::size_t i = 0; i < column.size(); ++i) column[i] -= part * direction[i];
+}
+
+bool IsSound(const Trend& trend) {
+  const auto finite = [](double x) { return std::isfinite(x); };
+  const auto sound = [&](const Trend::Term& t) {
+    return finite(t.center) && finite(t.slope) && t.spread > 0;
+  };
+  return trend.unit > 0 && trend.easing >= 0 && std::ranges::all_of(trend.terms, sound) &&
+         std::ranges::all_of(trend.covariance, finite);
 }
 
 }  // namespace
@@ -64,7 +73,7 @@ absl::StatusOr<Trend> Trend::Restore(const Loader& loader, std::size_t covariate
   DRAPE_RETURN_IF_ERROR(loader.One("trend_unit", trend.unit));
   DRAPE_RETURN_IF_ERROR(loader.One("trend_easing", trend.easing));
   if (trend.terms.size() != covariate_count ||
-      trend.covariance.size() != covariate_count * covariate_count) {
+      trend.covariance.size() != covariate_count * covariate_count || !IsSound(trend)) {
     return Damaged("its slopes do not match its covariates");
   }
   return trend;
@@ -115,7 +124,8 @@ absl::Status CheckIndependent(std::span<const std::shared_ptr<const SiteField>> 
     Standardised column(covariates[j]->values);
     if (column.spread <= 16 * kEpsilon * std::abs(column.center)) {
       return Invalid(name, " is ", Exact(column.center),
-                     " at every sample, so it explains nothing; leave it out");
+                     " at every sample, or in the mean of each place's rows, so it explains "
+                     "nothing; leave it out");
     }
     RemovePart(basis.front(), column.values);
     const double before = DotProduct(column.values, column.values);

@@ -42,6 +42,7 @@ absl::Status CheckReportSize(const Samples& samples, const ModelHandle& like) {
   // On the wire, besides names; and the room for all else, which is mostly warnings.
   constexpr std::int64_t kFieldBytes = 120, kSlopeBytes = 24, kOtherBytes = kMiB / 2;
   std::vector<std::string> names;
+  names.reserve(samples.covariates.size());
   for (const Field& covariate : samples.covariates) names.push_back(covariate.name);
   if (names.empty() && like != nullptr) names = core::CovariateNames(like->model->report());
   std::int64_t slope_bytes = 0, bytes = kOtherBytes;

@@ -254,7 +254,7 @@ BlendedField Blend(const Kriging& kriging, const Nodes& nodes, const Monitor& mo
   const Lattice centers = CentersFor(kriging, layout, monitor);
   const NodeFinder finder(nodes, monitor);
   Sums sums(nodes);
-  // Parts are found side by side and added in order, a batch of some hundred thousand nodes at
+  // Parts are found side by side and added in order, a batch for some 50,000 nodes at
   // once.
   const std::size_t count = centers.points.size();
   const std::size_t batch = std::clamp<std::size_t>(50'000 * count / nodes.size(), 16, 4096);

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/base/parallel.h"
+#include "core/base/quantile.h"
 
 namespace drape::core {
 namespace {
@@ -165,6 +166,7 @@ void Kriging::Calibrate(const Monitor& monitor) {
   // They aim at 96%, as the trials flatter: the process was learnt from them, and they
   // skip the patches.
   std::vector<double> squares;
+  squares.reserve(checks.size());
   for (const Check& check : checks)
     squares.push_back(check.square / calibration_.Factor(check.measures));
   const double count = weight * trials.size(), excess = Quantile(squares, 0.96) / (1.96 * 1.96);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/base/parallel.h"
+#include "core/base/quantile.h"
 
 namespace drape::core {
 namespace {

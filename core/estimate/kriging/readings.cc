@@ -28,6 +28,8 @@ void Tame(const CellTree& tree, std::int32_t cell, std::span<const double> value
       high = {std::max(high[0], value), std::clamp(value, high[1], high[0])};
     }
     const double range = high[1] - low[1];
+    if (range == 0)
+      continue;  // Rain at one station, or a rare class: there is no scale to judge by.
     for (const std::int32_t site : sites_of(child)) {
       tamed[site] = std::clamp(values[site], low[1] - range, high[1] + range);
     }

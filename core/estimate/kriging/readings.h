@@ -43,7 +43,7 @@ void FindNeighbors(const CellTree& tree, const Vec3& origin, const Hole& hole,
                    const Pooling& pooling, std::vector<std::int32_t>& cells);
 
 // The values with each lone wild one drawn in: among a dozen neighbours or more, none passes the
-// range of the rest by more than that range.
+// range of the rest by more than that range, if they have one.
 Array<double> Tamed(const CellTree& tree, std::span<const double> values);
 
 class Readings {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/base/quantile.h"
 #include "core/estimate/kriging/learn.h"
 
 namespace drape::core {
@@ -22,7 +23,8 @@ Regression Regress(const MatrixXd& x, const VectorXd& y) {
   const Eigen::Index count = y.size(), width = x.cols();
   VectorXd weights = VectorXd::Ones(count), slopes, errors;
   MatrixXd inverse;
-  for (int pass = 0; pass < 6; ++pass) {
+  double variance = 0;
+  for (int pass = 0; pass < 12; ++pass) {
     const MatrixXd weighted = weights.asDiagonal() * x;
     inverse = x.transpose().lazyProduct(weighted).ldlt().solve(MatrixXd::Identity(width, width));
     slopes = inverse * (weighted.transpose() * y);
@@ -30,7 +32,7 @@ Regression Regress(const MatrixXd& x, const VectorXd& y) {
     std::vector<double> squares(count);
     for (Eigen::Index i = 0; i < count; ++i) squares[i] = errors[i] * errors[i];
     // A Gaussian's 84th percentile of squares is twice its variance.
-    const double variance = Quantile(squares, 0.84) / 2 + 1e-300;
+    variance = Quantile(squares, 0.84) / 2 + 1e-300;
     for (Eigen::Index i = 0; i < count; ++i) {
       weights[i] = 1 / (1 + squares[i] / (kDegreesOfFreedom * variance));
     }
@@ -41,7 +43,9 @@ Regression Regress(const MatrixXd& x, const VectorXd& y) {
   for (Eigen::Index i = 0; i < count; ++i) {
     const VectorXd influence = inverse * x.row(i).transpose() * weights[i];
     const double leverage = std::min(0.9, x.row(i).dot(influence));
-    const VectorXd change = influence * (errors[i] / (1 - leverage) / pull);
+    // A row that sets a slope all alone shows no error, so it is given the usual one.
+    const double error = std::hypot(errors[i] / (1 - leverage), leverage * std::sqrt(variance));
+    const VectorXd change = influence * (error / pull);
     covariance += change * change.transpose();
   }
   return {slopes, covariance};
@@ -68,18 +72,17 @@ class SlopeLearner {
                         .nugget = 0.3,
                         .least_scale = kEpsilon * kEpsilon};
     const VectorXd first = Improve(VectorXd::Zero(std::ssize(covariates_)), rough).slopes;
-    const Readings rest(tree_, Rest(first), evidence_);
+    const Readings rest(tree_, Tamed(tree_, Rest(first)), evidence_);
     return Improve(first, Learn(rest, evidence_, monitor_));
   }
 
  private:
-  // Tamed.
   Array<double> Rest(const VectorXd& slopes) const {
     Array<double> rest(values_.begin(), values_.end());
     for (Eigen::Index j = 0; j < slopes.size(); ++j) {
       for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= slopes[j] * covariates_[j][i];
     }
-    return Tamed(tree_, rest);
+    return rest;
   }
 
   Regression Improve(const VectorXd& slopes, const Process& process) const {
@@ -89,7 +92,9 @@ class SlopeLearner {
       hypotheses.Set(h, variogram, process.stretch, process.nugget, process.stated_weight);
     }
     const auto outcomes_of = [&](std::span<const double> column) {
-      return RunTrials(Readings(tree_, column, evidence_), trials_, hypotheses, monitor_);
+      Readings readings(tree_, Tamed(tree_, column), evidence_);
+      readings.SetSites(column);
+      return RunTrials(readings, trials_, hypotheses, monitor_);
     };
     const std::vector<Outcome> own = outcomes_of(Rest(slopes));
     const PerHypothesis typical = TypicalScale(own, process.least_scale);

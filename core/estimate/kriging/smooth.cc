@@ -46,7 +46,8 @@ Remote RemoteFor(const Hull& hull, const Nodes& nodes, const BlendedField& field
   }
   std::ranges::sort(values_and_areas);
   for (const auto& [value, area] : values_and_areas) {
-    if ((half -= area) > 0) continue;
+    half -= area;
+    if (half > 0) continue;
     const double range = values_and_areas.back().first - values_and_areas.front().first;
     return {value, range * range / 4 + 4 * greatest};
   }
@@ -127,9 +128,11 @@ VertexData EstimateByKriging(const EstimateRequest& request, Array<double> value
   const Remote remote = RemoteFor(hull, nodes, field);
   const Array<double> weights = LevelOff(hull, tree->disc(), nodes, remote.value, field, monitor);
 
+  // Within a float of every variance, even if the field is nearly all constant.
+  const double typical =
+      std::max({kriging.process().scale, kriging.stated_variance(), 1e-60 * remote.variance});
   VertexData data;
-  data.errors = ErrorPatchesOf(nodes, field, weights, remote.variance,
-                               std::sqrt(kriging.process().scale), monitor);
+  data.errors = ErrorPatchesOf(nodes, field, weights, remote.variance, std::sqrt(typical), monitor);
   data.values = std::move(field.value);
   data.gradients = std::move(field.gradient);
   data.learnt = Describe(kriging);

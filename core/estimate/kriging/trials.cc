@@ -1,17 +1,18 @@
 #include "core/estimate/kriging/trials.h"
 
 #include <algorithm>
-#include <tuple>
+#include <set>
 
 #include "core/base/parallel.h"
+#include "core/base/quantile.h"
 #include "core/base/scramble.h"
 
 namespace drape::core {
 namespace {
 
-// These many fix the noise to about 5%, and take about half a second to learn from.
+// These many fix the noise to about 5%.
 constexpr std::size_t kSingleTrials = 2000;
-constexpr std::size_t kMostOnLines = 250;  // Of those.
+constexpr std::size_t kMostOnLines = 250;  // Single trials of sites on a track or a contour.
 constexpr std::size_t kDiscTrials = 500;
 constexpr std::size_t kStripTrials = 900;
 constexpr std::size_t kMostRepeats = 500;
@@ -64,7 +65,14 @@ class Gaps {
     std::vector<std::int32_t> cells;
     FindNeighbors(tree_, gap.point, {}, {}, cells);
     const std::int32_t cell = cells[static_cast<std::size_t>(Uniform(5, index) * cells.size())];
-    return {AnyLeafOf(cell, Uniform(6, index)), {gap.size}};
+    const std::int32_t leaf = AnyLeafOf(cell, Uniform(6, index));
+    // The way to an island or to a mistyped place would take out all the sites that can teach.
+    const auto is_part = [&](const CellTree::Cell& part) {
+      return 8 * part.count <= tree_.cells().front().count;
+    };
+    const double widest =
+        tree_.cells()[tree_.CellOfRank(tree_.cells()[leaf].first_rank, is_part)].radius;
+    return {leaf, {std::min(gap.size, widest)}};
   }
 
  private:
@@ -146,7 +154,11 @@ std::vector<Trial> DesignTrials(const CellTree& tree, std::span<const Repeat> re
     add(leaf, Alignment(tree, leaf).Strip(Uniform(7, i), tree.radius() / 3));
   }
   const Gaps gaps(tree);
-  for (std::size_t i = 0; i < std::min(site_count, kDiscTrials); ++i) std::apply(add, gaps.Draw(i));
+  std::set<std::int32_t> drawn;  // Or a lone site beyond a wide gap would be half of these trials.
+  for (std::size_t i = 0; i < std::min(site_count, kDiscTrials); ++i) {
+    const auto [leaf, hole] = gaps.Draw(i);
+    if (drawn.insert(leaf).second) add(leaf, hole);
+  }
 
   std::vector<std::int32_t> rank_of_site(repeats.empty() ? 0 : site_count);
   for (std::int32_t rank = 0; rank < std::ssize(rank_of_site); ++rank) {
@@ -185,14 +197,7 @@ double UsualSpacing(const CellTree& tree) {
 }
 
 double WeightOfTrial(const CellTree& tree, std::size_t n) {
-  constexpr double kUses = 1;  // What all of one site's trials count for.
-  return std::min(1.0, kUses * tree.cells().front().count / static_cast<double>(n));
-}
-
-double Quantile(std::vector<double> numbers, double share) {
-  const auto at = numbers.begin() + static_cast<std::ptrdiff_t>(share * numbers.size());
-  std::nth_element(numbers.begin(), at, numbers.end());
-  return *at;
+  return std::min(1.0, tree.cells().front().count / static_cast<double>(n));
 }
 
 }  // namespace drape::core

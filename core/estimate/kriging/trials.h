@@ -32,7 +32,4 @@ double UsualSpacing(const CellTree& tree);
 // What one of n trials counts for: less than 1 where few sites had to serve several times.
 double WeightOfTrial(const CellTree& tree, std::size_t n);
 
-// The value below which that share of the numbers lie. Requires at least one.
-double Quantile(std::vector<double> numbers, double share);
-
 }  // namespace drape::core

@@ -146,6 +146,51 @@ TEST(SmoothingAwkwardData, ACityBlockAPoleAndAHemisphereAreAsGoodAsThePlane) {
   }
 }
 
+TEST(SmoothingAwkwardData, AFarSampleOrASecondClusterLeavesTheNoise) {
+  const Scene near = Square(200);
+  const std::vector<double> truth = ValuesOf(Hills(), near.sites);
+  for (const std::size_t far_count : {1, 200}) {
+    Places sites = near.sites;
+    std::vector<double> values = truth;
+    for (std::size_t i = 0; i < far_count; ++i) {
+      sites.push_back(near.sites[i] + Vec3{100, 100, 0});
+      values.push_back(truth[i]);
+    }
+    const ModelPtr model = Must(
+        Model::Fit(SamplesOf(sites, Domain::kPlane, WithNoise(values, 0.1)), {.smooth = true}));
+    EXPECT_NEAR(model->report().fields[0].smoothing->noise, 0.1, 0.025) << far_count;
+  }
+}
+
+TEST(SmoothingAwkwardData, ErrorsKeepTheirSizeWhereNearlyAllValuesAreEqual) {
+  const Scene scene = Square(200);
+  Samples stated = scene.With(std::vector<double>(200, 7));
+  stated.fields[0].sigma.assign(200, 0.5);
+  EXPECT_THAT(Query(*Must(Model::Fit(stated)), scene.Inside(50), kAllOfSmooth).sd,
+              testing::Each(IsBetween(0.499, 0.8)));
+
+  std::vector<double> rain(200, 0);
+  rain[100] = 1;
+  const Places beside{scene.sites[100] + Vec3{0.02, 0, 0}};
+  EXPECT_GT(Query(*scene.Fit(rain, {.smooth = true}), beside, kAllOfSmooth).sd[0], 1e-2);
+}
+
+TEST(SmoothingAwkwardData, ARareClassEarnsItsSlope) {
+  const Scene scene = Square(200);
+  for (const int count : {1, 3}) {
+    Samples samples = scene.With(WithNoise(ValuesOf(Hills(), scene.sites), 0.1));
+    samples.covariates = {{"class", std::vector<double>(200, 0)}};
+    for (int row = 0; row < count; ++row) {
+      samples.covariates[0].values[row] = 1;
+      samples.fields[0].values[row] += 5;
+    }
+    const CovariateSlope found =
+        Must(Model::Fit(samples))->report().fields[0].smoothing->covariates[0];
+    EXPECT_THAT(found.standard_error, IsBetween(0.02, 0.5)) << count;
+    EXPECT_NEAR(found.slope, 5, 3 * found.standard_error) << count;
+  }
+}
+
 TEST(SmoothingAwkwardData, UnitsAndOffsetsDoNotMatter) {
   const Scene scene = Square(200);
   const std::vector<double> values = NoisyHills(scene.sites);

@@ -27,7 +27,8 @@ TEST(VariogramTable, HasMaternsClosedForms) {
         return 1 - std::exp(-a) * (1 + (nu > 1 ? a : 0) + (nu > 2 ? a * a / 3 : 0));
       };
       const Variogram gamma({.smoothness = nu, .range = range, .spacing = range / 3});
-      for (double r = range * 1e-3; r < 4; r *= 1.07) {
+      for (int step = 0; range * 1e-3 * std::pow(1.07, step) < 4; ++step) {
+        const double r = range * 1e-3 * std::pow(1.07, step);
         ASSERT_NEAR(gamma(r * r) / static_cast<double>(matern(r) / matern(range / 3)), 1, 4e-4)
             << "nu " << nu << ", range " << range << ", at " << r;
       }
@@ -41,7 +42,8 @@ TEST(VariogramTable, RisesFromZeroAndIsFiniteForAnyShapeThatCanBeLearnt) {
       const Variogram gamma({nu, range, 0.1, 1e-3, 3});
       EXPECT_NEAR(gamma(1e-6), 1, 1e-12);
       EXPECT_LT(gamma(0), 0.1);
-      for (double square = 1e-25; square < 1e9; square *= 1.3) {
+      for (int step = 0; step < 299; ++step) {
+        const double square = 1e-25 * std::pow(1.3, step);  // Up to 1e9.
         ASSERT_GE(gamma(square * 1.3), gamma(square) * (1 - 1e-7)) << nu << " " << square;
       }
       EXPECT_TRUE(std::isfinite(gamma(core::kInfinity)));
