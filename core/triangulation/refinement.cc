@@ -32,10 +32,10 @@ class Surroundings {
   std::size_t count_;
 };
 
-// Few sites can afford six more vertices each. A million get about one for every five, which costs
-// them a percent or two of accuracy.
+// Few sites can afford a dozen more vertices each. A million get about one for every six, which
+// costs them a percent or two of accuracy.
 double FinenessFor(std::size_t site_count) {
-  constexpr double kSitesAtOne = 3e4;
+  constexpr double kSitesAtOne = 1e4;
   constexpr double kFinest = 0.45;
   return std::clamp(std::pow(static_cast<double>(site_count) / kSitesAtOne, 0.25), kFinest, 2.4);
 }

@@ -70,7 +70,7 @@ class NodeFinder {
 // 20th neighbour, so that a prediction lies well within its 40.
 struct Layout {
   explicit Layout(std::size_t site_count) {
-    const double size = std::pow(static_cast<double>(site_count) / 3e4, 0.25);
+    const double size = std::pow(static_cast<double>(site_count) / 2e4, 0.25);
     constexpr double kMostCrowded = 0.6;
     constexpr double kSparsest = 1.4;
     spacing = std::clamp(size, kMostCrowded, kSparsest);
