@@ -46,6 +46,9 @@ struct Column {
   // Mostly numbers, or mostly text, going by the first rows. Neither if those leave it empty.
   bool numeric = false;
   bool textual = false;
+  // The unit that the file states for it, as written, such as "radian" or "degrees_west". A reader
+  // gives the numbers as they are stored: whoever takes the column for a coordinate converts them.
+  std::string unit = {};
 };
 
 // What came of asking for more.
