@@ -90,7 +90,7 @@ absl::StatusOr<std::unique_ptr<Table>> TableFlags::Open() const {
   });
   absl::StatusOr<std::unique_ptr<Source>> source = OpenFile(path);
   if (!source.ok()) return Blame(source.status());
-  absl::StatusOr<std::unique_ptr<Table>> table = OpenTable(*std::move(source), all);
+  absl::StatusOr<std::unique_ptr<Table>> table = OpenTable(*std::move(source), all, path);
   if (!table.ok()) return Blame(table.status());
   return table;
 }

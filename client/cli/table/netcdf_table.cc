@@ -243,9 +243,15 @@ class NetcdfTable final : public Table {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Table>> OpenNetcdfTable(std::string bytes,
-                                                       const TableOptions& options) {
-  auto table = std::make_unique<NetcdfTable>(std::move(bytes));
+bool IsNetcdf(std::string_view start) {
+  return std::ranges::any_of(std::array{"CDF\x01", "CDF\x02", "CDF\x05", "\x89HDF"},
+                             [&](const char* mark) { return start.starts_with(mark); });
+}
+
+absl::StatusOr<std::unique_ptr<Table>> OpenNetcdfTable(Input input, const TableOptions& options) {
+  absl::StatusOr<std::string> bytes = ReadToEnd(*input.source, options.max_bytes);
+  if (!bytes.ok()) return bytes.status();
+  auto table = std::make_unique<NetcdfTable>(*std::move(bytes));
   if (absl::Status status = table->Start(options); !status.ok()) return status;
   return table;
 }

@@ -31,6 +31,7 @@ struct TableOptions {
   int64_t skip_lines = 0;
   std::optional<std::string> comment_mark;  // Empty if no line is a comment.
   std::vector<std::string> missing_texts;
+  std::string layer = {};  // Of a file that holds several tables. Empty if none was named.
   int64_t max_bytes =
       int64_t{2} * 1024 * 1024 * 1024;  // Of unpacked data, and of what is held in memory.
 
@@ -78,8 +79,10 @@ class Table {
   virtual double ShareRead() const = 0;
 };
 
+// `path` is where `source` was opened, if it was: some readers need the file itself.
 absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
-                                                 const TableOptions& options);
+                                                 const TableOptions& options,
+                                                 const std::string& path = "");
 
 // The refusal of `value`, in a column that must hold numbers.
 absl::Status NotANumberError(const Table& table, size_t column, const Value& value);

@@ -1,0 +1,83 @@
+// Tells a file's kind from its first bytes, and hands it to the reader of that kind.
+
+#include "client/cli/table/readers.h"
+
+#include <filesystem>
+#include <optional>
+#include <system_error>
+#include <utility>
+
+#include "client/cli/table/foreign_formats.h"
+#include "client/cli/table/netcdf_table.h"
+#include "client/cli/table/text_table.h"
+
+namespace drape::cli {
+namespace {
+
+// The first that recognises a file reads it. What none does is a foreign format, or else text.
+constexpr Reader kReaders[] = {
+    {IsNetcdf, OpenNetcdfTable},
+};
+
+// Fills `input.start`, and leaves those bytes to be read again.
+absl::Status PeekAtStart(Input& input, bool prompt) {
+  constexpr size_t kShortestMark = 4;
+  std::string bytes;
+  while (bytes.size() < kStartBytes) {
+    // Whoever writes queries to a pipe may wait for the first answer before writing more.
+    const bool hurried = prompt && bytes.size() >= kShortestMark;
+    const size_t held = bytes.size();
+    const absl::StatusOr<bool> more =
+        input.source->Read(bytes, hurried ? absl::ZeroDuration() : absl::InfiniteDuration());
+    if (!more.ok()) return more.status();
+    if (!*more) input.source = nullptr;
+    if (!*more || (hurried && bytes.size() == held)) break;
+  }
+  input.start = bytes.substr(0, kStartBytes);
+  input.source = Prepend(std::move(bytes), std::move(input.source));
+  return absl::OkStatus();
+}
+
+// With a mark; or without one, if it starts with two ASCII characters.
+bool IsUtf16(std::string_view start, bool big_endian) {
+  if (start.starts_with(big_endian ? "\xFE\xFF" : "\xFF\xFE")) return true;
+  const size_t high = big_endian ? 0 : 1;
+  return start.size() >= 4 && start[high] == 0 && start[high + 2] == 0 && start[1 - high] != 0 &&
+         start[3 - high] != 0;
+}
+
+absl::StatusOr<std::unique_ptr<Table>> OpenAsText(Input input, const TableOptions& options) {
+  const bool big_endian = IsUtf16(input.start, true);
+  const bool utf16 = big_endian || IsUtf16(input.start, false);
+  if (utf16) input.source = DecodeUtf16(std::move(input.source), big_endian);
+  return OpenTextTable(std::move(input.source), {.packed = input.packed, .utf16 = utf16}, options);
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
+                                                 const TableOptions& options,
+                                                 const std::string& path) {
+  Input input{.source = std::move(source)};
+  absl::Status status = PeekAtStart(input, options.prompt);
+  if (status.ok() && input.start.starts_with("\x1F\x8B")) {
+    input.packed = true;
+    input.source = Gunzip(std::move(input.source), options.max_bytes);
+    status = PeekAtStart(input, options.prompt);
+  }
+  if (!status.ok()) return status;
+  std::error_code ignored;
+  if (!input.packed && path != "-" && std::filesystem::is_regular_file(path, ignored)) {
+    input.path = path;
+  }
+
+  for (const Reader& reader : kReaders) {
+    if (reader.recognises(input.start)) return reader.open(std::move(input), options);
+  }
+  if (const std::optional<std::string> refusal = NameForeignFormat(input.start)) {
+    return absl::InvalidArgumentError(*refusal);
+  }
+  return OpenAsText(std::move(input), options);
+}
+
+}  // namespace drape::cli
