@@ -77,6 +77,10 @@ class Table {
 
   // From 0 to 1, or negative if unknown.
   virtual double ShareRead() const = 0;
+
+  // The coordinate system that the file states, as a code such as "EPSG:32612" or as WKT. Empty if
+  // it states none. It is that of the columns lon, lat if it is geographic, and else that of x, y.
+  virtual std::string crs() const { return ""; }
 };
 
 // `path` is where `source` was opened, if it was: some readers need the file itself.
