@@ -55,13 +55,15 @@ inline constexpr std::uint8_t kExtrapolated = 2;  // Outside the data, but given
 // Fields through scattered samples. With a smooth method and default options:
 //
 //  (1) Each field takes its samples' values at their places, up to rounding. Rows at one place
-//      count as their mean. A fit with `smooth` or `vertex_count` approximates instead.
+//      count as their mean, or as `duplicates` says. A fit with `smooth` or `vertex_count`
+//      approximates instead.
 //  (2) Value and gradient are continuous over the samples' hull. On a mesh the value is, and the
 //      gradient's jump shrinks with the mesh.
 //  (3) Constants are reproduced, and linear fields on the plane.
 //  (4) A result's bits depend neither on the number of threads nor on the rest of the batch, and
 //      the triangulation does not depend on the order of the rows.
-// A field may overshoot its samples, unless it was given bounds.
+// A field may overshoot its samples, unless it was given bounds. A field of directions is that of
+// an interpolated unit vector: (2) holds modulo 360 wherever that is not zero, and (3) need not.
 //
 // Cost: a fit of n samples takes expected O(n log n) time and O(n) memory; a point takes O(1).
 // Errors and warnings have an option's name in backticks, and the user's own text in double quotes.
@@ -139,6 +141,7 @@ struct FitSize {
   std::int64_t row_count = 0, field_count = 1, triangulation_count = 1, mesh_face_count = 0;
   Domain domain = Domain::kPlane;
   std::int64_t covariate_count = 0;
+  std::int64_t angle_count = 0;  // Those of the fields that are directions.
 };
 std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options);
 

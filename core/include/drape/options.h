@@ -39,6 +39,7 @@ struct FitOptions {
   std::optional<double> max_distance;
   DistanceUnit radius_unit = DistanceUnit::kUnspecified;
   bool smooth = false;
+  std::string duplicates;
   std::string crs;
 };
 

@@ -38,6 +38,7 @@ struct FieldReport {
   std::int64_t fallback_edge_count = 0;
   std::optional<double> residual_rms, residual_max;
   std::optional<SmoothingReport> smoothing;
+  bool angle = false;
 };
 
 struct MeshReport {
@@ -62,6 +63,7 @@ struct FitReport {
 
 struct FieldIntegral {
   double integral = 0, area = 0;
+  std::optional<double> mean_direction;  // Only for a field of directions, whose integral is NaN.
 };
 
 struct ErrorSummary {

@@ -45,6 +45,8 @@ struct Field {
   std::vector<double> dx, dy, dz, east, north;
   // Empty, or each value's known standard error. It implies FitOptions::smooth.
   std::vector<double> sigma;
+  // The values are directions in degrees; on the sphere, clockwise from the local north.
+  bool angle = false;
 };
 
 struct Mesh {

@@ -57,6 +57,7 @@ struct Field {
   std::span<const double> values;
   std::span<const double> dx, dy, dz, east, north;
   std::span<const double> sigma;  // In a fit: each value's known standard error. Implies `smooth`.
+  bool angle = false;             // In a fit: the values are directions, in degrees.
 };
 
 // Views of columns of equal length: `x, y`, or `lon, lat` in degrees, or `x, y, z`.
