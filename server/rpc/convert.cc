@@ -183,6 +183,7 @@ v1::FitReport ToMessage(const FitReport& report, double lease_seconds) {
   out.set_skipped_count(report.skipped_count);
   out.set_merged_count(report.merged_count);
   out.set_triangle_count(report.triangle_count);
+  out.set_added_vertex_count(report.added_vertex_count);
   out.set_triangulation_count(report.triangulation_count);
   Fill(report.extent, *out.mutable_extent());
   for (const FieldReport& field : report.fields) Fill(field, *out.add_fields());

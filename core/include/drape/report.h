@@ -59,6 +59,7 @@ struct FitReport {
   std::int64_t memory_bytes = 0;
   double fit_seconds = 0;
   std::vector<std::string> warnings;
+  std::int64_t added_vertex_count = 0;
 };
 
 struct FieldIntegral {

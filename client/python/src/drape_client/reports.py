@@ -142,6 +142,7 @@ class FitReport:
     memory_bytes: Annotated[int, 13] = 0
     fit_seconds: Annotated[float, 14] = 0.0
     warnings: Annotated[tuple[str, ...], 15] = ()
+    added_vertex_count: Annotated[int, 16] = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(map(with_keywords, self.warnings)))
