@@ -74,10 +74,8 @@ struct FieldToFit {
 };
 
 // A Geometry must outlive its FittedFields.
-class Geometry {
+class Geometry : public SharedTables {
  public:
-  virtual ~Geometry() = default;
-
   // For each row that this was built from, its site, or -1 if it had no place.
   virtual std::span<const std::int32_t> site_of_row() const = 0;
   virtual std::size_t site_count() const = 0;
@@ -104,6 +102,8 @@ class Geometry {
   virtual Points Sites() const = 0;
   // Empty unless the domain is a surface.
   virtual Mesh CleanedMesh() const { return {}; }
+  // What all geometries on one mesh share, and bytes() leaves out. Null on other domains.
+  virtual std::shared_ptr<const SharedTables> mesh_tables() const { return nullptr; }
 
   // The sites, or a sphere-like body's directions. Null on a mesh.
   virtual const SiteTriangulation* triangulated() const { return nullptr; }
@@ -114,7 +114,6 @@ class Geometry {
       std::span<const Vec3> places, const Settings& settings, const Monitor& monitor) const = 0;
 
   virtual void Save(const Saver& saver) const = 0;
-  virtual std::int64_t bytes() const = 0;
 };
 
 }  // namespace drape::core

@@ -55,7 +55,8 @@ absl::StatusOr<CovariateColumns> Copied(const Covariate& covariate, const Points
 }
 
 absl::StatusOr<CovariateColumns> Evaluated(const Covariate& covariate, const FitReport& report,
-                                           const PointsView& points, const QueryOptions& options) {
+                                           const PointsView& points, const QueryOptions& options,
+                                           const Monitor& monitor) {
   const FitOptions& source = covariate.model->report().options;
   const QueryOptions asked{.derivative_order = options.derivative_order,
                            .errors = options.errors && source.smooth};
@@ -72,7 +73,7 @@ absl::StatusOr<CovariateColumns> Evaluated(const Covariate& covariate, const Fit
   for (std::size_t axis = 0; axis < AxisCount(points); ++axis) {
     output.gradient[axis] = room(columns.gradient[axis], asked.derivative_order > 0);
   }
-  DRAPE_RETURN_IF_ERROR(covariate.model->Evaluate(points, asked, {&output, 1}));
+  DRAPE_RETURN_IF_ERROR(covariate.model->Evaluate(points, asked, {&output, 1}, {}, {}, monitor));
   // Each model's slopes are per unit of its own radius.
   const double factor = source.radius.value_or(1) / report.options.radius.value_or(1);
   for (std::vector<double>& column : columns.gradient) {
@@ -119,12 +120,12 @@ absl::StatusOr<std::vector<const Covariate*>> MatchCovariates(std::span<const Co
 
 absl::StatusOr<std::vector<CovariateColumns>> CovariatesAt(
     std::span<const Covariate* const> matched, const FitReport& report, const PointsView& points,
-    const QueryOptions& options) {
+    const QueryOptions& options, const Monitor& monitor) {
   std::vector<CovariateColumns> all;
   for (const Covariate* covariate : matched) {
     DRAPE_ASSIGN_OR_RETURN(columns, covariate->model == nullptr
                                         ? Copied(*covariate, points, options)
-                                        : Evaluated(*covariate, report, points, options));
+                                        : Evaluated(*covariate, report, points, options, monitor));
     all.push_back(std::move(columns));
   }
   return all;

@@ -30,6 +30,6 @@ absl::StatusOr<std::vector<const Covariate*>> MatchCovariates(std::span<const Co
 // Copies or evaluates matched covariates. The points must suit the model of the report.
 absl::StatusOr<std::vector<CovariateColumns>> CovariatesAt(
     std::span<const Covariate* const> matched, const FitReport& report, const PointsView& points,
-    const QueryOptions& options);
+    const QueryOptions& options, const Monitor& monitor);
 
 }  // namespace drape::core

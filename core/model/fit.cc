@@ -75,11 +75,6 @@ absl::Status CheckSameRows(std::span<const Vec3> given, std::span<const Vec3> ea
   return absl::OkStatus();
 }
 
-bool HasRows(const Geometry& geometry, const RowMask& mask) {
-  return std::ranges::equal(geometry.site_of_row(), mask, {},
-                            [](std::int32_t site) { return site >= 0; });
-}
-
 // One fit, from the samples to the parts of a model.
 class Fitter {
  public:
@@ -187,9 +182,8 @@ class Fitter {
 
   absl::StatusOr<std::shared_ptr<const Geometry>> GeometryFor(const RowMask& mask) {
     const Settings& settings = parts_->settings;
-    for (std::size_t g = 0; like_ != nullptr && g < like_->groups.size(); ++g) {
-      const auto& geometry = like_->groups[g].geometry;
-      if (geometry->ReusableFor(settings) && HasRows(*geometry, mask)) return geometry;
+    if (like_ != nullptr) {
+      if (auto geometry = like_->GeometryFor(mask, settings)) return geometry;
     }
     BeginStage(monitor_, "triangulating");
     Array<Vec3> masked;

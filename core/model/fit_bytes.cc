@@ -2,6 +2,7 @@
 // two triangles. They follow from the tables' layouts, with a margin for the allocator.
 
 #include "core/locate/frame.h"
+#include "core/model/model_state.h"
 #include "core/model/options.h"
 #include "core/model/rows.h"
 #include "core/patch/error_patches.h"
@@ -62,8 +63,22 @@ std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
   return static_cast<std::int64_t>(std::min(bytes, 0x1p62));
 }
 
-std::int64_t CountTriangulations(std::span<const Field> fields, const FitOptions& options) {
-  return fields.size() <= 1 ? 1 : std::ssize(core::GroupFields(fields, options));
+std::vector<GroupSize> Model::GroupSizes(const Samples& samples, const FitOptions& options,
+                                         const Model* like) {
+  // A covariate's gaps could take further rows away.
+  const bool may_reuse = like != nullptr && samples.covariates.empty();
+  const auto settings =
+      core::Resolve(options, may_reuse ? like->report().domain : Domain::kPlane, false);
+  const std::vector<core::FieldGroup> groups = core::GroupFields(samples.fields, options);
+  std::vector<GroupSize> sizes;
+  sizes.reserve(groups.size());
+  for (const auto& [rows, fields] : groups) {
+    sizes.push_back({.row_count = std::count(rows.begin(), rows.end(), true),
+                     .field_count = std::ssize(fields),
+                     .reused = may_reuse && settings.ok() &&
+                               like->parts_->GeometryFor(rows, *settings) != nullptr});
+  }
+  return sizes;
 }
 
 }  // namespace drape

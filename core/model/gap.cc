@@ -122,7 +122,8 @@ std::string WordWarning(const QueryOptions& options, const FitReport& report, st
 }
 
 absl::StatusOr<std::int64_t> CountValues(const Model& model, const PointsView& points,
-                                         const QueryOptions& options, std::size_t field) {
+                                         const QueryOptions& options, std::size_t field,
+                                         const Monitor& monitor) {
   std::vector<double> values(points.size());
   const FieldOutput output{.field = field, .values = values.data()};
   // Gaps don't depend on the covariates, so any finite ones do.
@@ -130,7 +131,7 @@ absl::StatusOr<std::int64_t> CountValues(const Model& model, const PointsView& p
   std::vector<Covariate> covariates;
   for (std::string& name : CovariateNames(model.report()))
     covariates.push_back({std::move(name), zeros});
-  DRAPE_RETURN_IF_ERROR(model.Evaluate(points, options, {&output, 1}, {}, covariates));
+  DRAPE_RETURN_IF_ERROR(model.Evaluate(points, options, {&output, 1}, {}, covariates, monitor));
   return std::ranges::count_if(values, [](double value) { return !std::isnan(value); });
 }
 
@@ -157,9 +158,10 @@ absl::StatusOr<QueryOptions> WithBareGap(QueryOptions options, const FitReport& 
 
 }  // namespace core
 
-absl::StatusOr<std::optional<std::string>> Model::GapWarning(
-    const PointsView& points, const QueryOptions& options,
-    std::span<const std::size_t> fields) const {
+absl::StatusOr<std::optional<std::string>> Model::GapWarning(const PointsView& points,
+                                                             const QueryOptions& options,
+                                                             std::span<const std::size_t> fields,
+                                                             const Monitor& monitor) const {
   QueryOptions with_gap = options;
   with_gap.derivative_order = 0;
   with_gap.errors = false;
@@ -169,11 +171,12 @@ absl::StatusOr<std::optional<std::string>> Model::GapWarning(
   return core::Guarded([&]() -> absl::StatusOr<std::optional<std::string>> {
     std::set<std::size_t> seen_groups;  // The fields of a group have the same sites.
     for (const std::size_t field : fields) {
-      DRAPE_RETURN_IF_ERROR(core::CountValues(*this, {}, with_gap, field).status());
+      DRAPE_RETURN_IF_ERROR(core::CountValues(*this, {}, with_gap, field, monitor).status());
       const std::size_t group = parts_->slots[field].group;
       if (!options.max_gap || !seen_groups.insert(group).second) continue;
-      DRAPE_ASSIGN_OR_RETURN(kept, core::CountValues(*this, points, with_gap, field));
-      DRAPE_ASSIGN_OR_RETURN(covered, core::CountValues(*this, points, without_gap, field));
+      DRAPE_ASSIGN_OR_RETURN(kept, core::CountValues(*this, points, with_gap, field, monitor));
+      DRAPE_ASSIGN_OR_RETURN(covered,
+                             core::CountValues(*this, points, without_gap, field, monitor));
       if (10 * kept >= covered) continue;
       DRAPE_ASSIGN_OR_RETURN(factor, core::BareUnitsIn(options.max_gap_unit, report()));
       const double spacing =

@@ -166,7 +166,7 @@ std::vector<FieldIntegral> Group::Integrate(const Settings& settings, const FitR
                                             const Monitor& monitor) const {
   const auto add_trend = [&](const PointsView& nodes, std::size_t field, std::span<double> values) {
     if (field >= trends.size()) return;
-    const auto columns = CovariatesAt(sources, report, nodes, {});
+    const auto columns = CovariatesAt(sources, report, nodes, {}, {});
     if (!columns.ok())
       throw std::bad_alloc();  // MatchCovariates has ruled out every other failure.
     std::vector<double> here(sources.size());
@@ -181,8 +181,8 @@ std::vector<FieldIntegral> Group::Integrate(const Settings& settings, const FitR
   return integrals;
 }
 
-std::int64_t Group::bytes() const {
-  std::int64_t bytes = geometry->bytes() + fitted->bytes();
+std::int64_t Group::own_bytes() const {
+  std::int64_t bytes = fitted->bytes();
   for (const auto* list : {&samples, &covariates}) {
     for (const auto& field : *list) {
       bytes += BytesOf(field->values, field->gradients, field->noise, field->repeats);

@@ -31,7 +31,8 @@ struct Group {
                                        std::span<const Covariate* const> sources,
                                        const Monitor& monitor) const;
 
-  std::int64_t bytes() const;
+  // The memory of all but the Geometry.
+  std::int64_t own_bytes() const;
 
   std::vector<std::int64_t> fields;  // Their places in the report.
   std::vector<std::shared_ptr<const SiteField>> samples, covariates;

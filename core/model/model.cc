@@ -3,6 +3,7 @@
 #include "drape/model.h"
 
 #include <map>
+#include <set>
 
 #include "core/base/status.h"
 #include "core/model/columns.h"
@@ -65,12 +66,32 @@ const char* MissingColumn(FieldOutput output, const QueryOptions& options, Colum
 }  // namespace
 }  // namespace core
 
+std::shared_ptr<const core::Geometry> Model::Parts::GeometryFor(
+    const std::vector<bool>& rows, const core::Settings& of_the_fit) const {
+  const auto has_site = [](std::int32_t site) { return site >= 0; };
+  for (const core::Group& group : groups) {
+    if (group.geometry->ReusableFor(of_the_fit) &&
+        std::ranges::equal(group.geometry->site_of_row(), rows, {}, has_site)) {
+      return group.geometry;
+    }
+  }
+  return nullptr;
+}
+
+std::int64_t Model::Parts::own_bytes() const {
+  std::int64_t bytes = core::BytesOf(spare_rows, report.fields, slots);
+  for (const Field& covariate : covariates) bytes += core::BytesOf(covariate.values);
+  for (const core::Group& group : groups) bytes += group.own_bytes();
+  return bytes;
+}
+
 void Model::Parts::Finish() {
   slots.resize(report.fields.size());
-  report.memory_bytes = core::BytesOf(spare_rows, report.fields, slots);
-  for (const Field& covariate : covariates) report.memory_bytes += core::BytesOf(covariate.values);
+  report.memory_bytes = own_bytes();
   for (std::size_t g = 0; g < groups.size(); ++g) {
-    report.memory_bytes += groups[g].bytes();
+    // Each group of a restored model has its own copy of a mesh.
+    const auto mesh = groups[g].geometry->mesh_tables();
+    report.memory_bytes += groups[g].geometry->bytes() + (mesh == nullptr ? 0 : mesh->bytes());
     for (std::size_t i = 0; i < groups[g].fields.size(); ++i) slots[groups[g].fields[i]] = {g, i};
   }
 }
@@ -80,9 +101,18 @@ Model::~Model() = default;
 
 const FitReport& Model::report() const { return parts_->report; }
 
+HeldMemory Model::Held() const {
+  std::set<std::shared_ptr<const SharedTables>> shared;
+  for (const core::Group& group : parts_->groups) {
+    shared.insert({group.geometry, group.geometry->mesh_tables()});
+  }
+  shared.erase(nullptr);
+  return {parts_->own_bytes(), {shared.begin(), shared.end()}};
+}
+
 absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& options,
                              std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags,
-                             std::span<const Covariate> covariates) const {
+                             std::span<const Covariate> covariates, const Monitor& monitor) const {
   DRAPE_RETURN_IF_ERROR(core::CheckQueryOptions(options, parts_->settings));
   DRAPE_ASSIGN_OR_RETURN(bare_options, core::WithBareGap(options, parts_->report));
   DRAPE_ASSIGN_OR_RETURN(columns, core::ColumnsOf(points, "points"));
@@ -108,11 +138,12 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
 
   DRAPE_ASSIGN_OR_RETURN(matched, core::MatchCovariates(covariates, parts_->report));
   return core::Guarded([&]() -> absl::Status {
-    DRAPE_ASSIGN_OR_RETURN(at_points, core::CovariatesAt(matched, parts_->report, points, options));
+    DRAPE_ASSIGN_OR_RETURN(at_points,
+                           core::CovariatesAt(matched, parts_->report, points, options, monitor));
     std::ranges::fill(flags, 0);
     for (const auto& [group, its_outputs] : wanted) {
       parts_->groups[group].Evaluate(parts_->settings, points, at_points, bare_options, its_outputs,
-                                     flags, {});
+                                     flags, monitor);
     }
     return absl::OkStatus();
   });

@@ -53,6 +53,13 @@ struct Model::Parts {
   };
   std::vector<Slot> slots;
 
+  // A group's Geometry that a fit of just these rows could use, or null.
+  std::shared_ptr<const core::Geometry> GeometryFor(const std::vector<bool>& rows,
+                                                    const core::Settings& of_the_fit) const;
+
+  // The memory of all but the geometries.
+  std::int64_t own_bytes() const;
+
   // Sets the slots and the report's memory, once all else is there.
   void Finish();
 };

@@ -100,7 +100,8 @@ absl::Status HandleFit(Backend& backend, Call& call) {
   const FitOptions in_force = InForce(options, joiner, like);
   Samples samples = std::move(joiner).Take();
   DRAPE_RETURN_IF_ERROR(CheckReportSize(samples, like));
-  size.triangulation_count = CountTriangulations(samples.fields, in_force);
+  size.groups = Model::GroupSizes(samples, in_force, like ? like->model.get() : nullptr);
+  size.triangulation_count = std::ssize(size.groups);
   DRAPE_RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, in_force, like), "the fit"));
 
   const Monitor monitor{conditions.cancelled,

@@ -123,6 +123,7 @@ class BodyGeometry final : public Geometry {
   std::int64_t bytes() const override {
     return sphere->bytes() + radius->bytes() + BytesOf(radii->values);
   }
+  void DropCaches() const override { sphere->DropCaches(); }
 
   Vec3 center{};
   double steep_share = 0;

@@ -17,11 +17,13 @@ namespace surface {
 namespace {
 
 // All that depends on the mesh alone, which the geometries of one model share.
-struct Surface {
+struct Surface final : SharedTables {
   Surface(SurfaceMesh mesh, Array<Vec3> unused)
       : locator(std::move(mesh)),
         unused_vertices(std::move(unused)),
         report(Measure(locator.mesh())) {}
+
+  std::int64_t bytes() const override { return locator.bytes() + BytesOf(unused_vertices); }
 
   FootLocator locator;
   Array<Vec3> unused_vertices;
@@ -137,9 +139,9 @@ class MeshGeometry final : public Geometry {
   }
 
   std::int64_t bytes() const override {
-    return surface_->locator.bytes() + BytesOf(surface_->unused_vertices) + sites_.bytes() +
-           NearestPoints::kBytesPerPoint * std::ssize(sites_.points);
+    return sites_.bytes() + NearestPoints::kBytesPerPoint * std::ssize(sites_.points);
   }
+  std::shared_ptr<const SharedTables> mesh_tables() const override { return surface_; }
 
  private:
   std::string EstimatorOf(const SiteField& samples, const Settings& settings) const {

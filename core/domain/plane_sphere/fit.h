@@ -29,13 +29,15 @@ class PatchFitter {
   absl::StatusOr<Patches> Fit(std::span<const FieldToFit> fields, const Settings& settings,
                               bool keep_caches, const Monitor& monitor) const;
 
+  // Keeps the neighbourhoods, if they are small.
+  void DropFitCaches() const;
+
   std::int64_t bytes() const;
 
  private:
   const Estimator& Choose(const Settings& settings, std::span<const double> values, bool all_known,
                           const Monitor& monitor) const;
   std::shared_ptr<const EstimatorSelector> selector(const Monitor& monitor) const;
-  void DropFitCaches() const;
 
   const SiteTriangulation& triangulated_;
   mutable std::mutex mutex_;

@@ -52,6 +52,10 @@ class PlaneSphereGeometry final : public Geometry {
   }
   void Save(const Saver& saver) const override { triangulated_.Save(saver); }
   std::int64_t bytes() const override { return triangulated_.bytes() + fitter_.bytes(); }
+  void DropCaches() const override {
+    triangulated_.DropNeighborhoods();
+    fitter_.DropFitCaches();
+  }
 
  private:
   Settings built_for_;

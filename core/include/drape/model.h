@@ -52,6 +52,30 @@ struct Covariate {
 inline constexpr std::uint8_t kOutside = 1;       // NaN: outside the data, or in a gap.
 inline constexpr std::uint8_t kExtrapolated = 2;  // Outside the data, but given a value.
 
+// Tables that depend on the samples' places alone. Several models may hold the same ones, and a
+// FitLike may add caches to them. Threads: safe from any.
+class SharedTables {
+ public:
+  virtual ~SharedTables() = default;
+
+  // What they take now, caches included.
+  virtual std::int64_t bytes() const = 0;
+  // Frees what only speeds up a later FitLike.
+  virtual void DropCaches() const {}
+};
+
+// All the memory of a model. No tables are listed twice.
+struct HeldMemory {
+  std::int64_t own_bytes = 0;
+  std::vector<std::shared_ptr<const SharedTables>> shared;
+};
+
+// Fields that have values in the same rows, and so share a triangulation.
+struct GroupSize {
+  std::int64_t row_count = 0, field_count = 0;
+  bool reused = false;  // Whether FitLike has that triangulation already.
+};
+
 // Fields through scattered samples. With a smooth method and default options:
 //
 //  (1) Each field takes its samples' values at their places, up to rounding. Rows at one place
@@ -94,6 +118,15 @@ class Model {
 
   const FitReport& report() const;
 
+  // The report's `memory_bytes` counts shared tables in full, and as they were at the fit's end.
+  HeldMemory Held() const;
+  // The groups of a fit of these samples, or more if some of their rows lack a place. `like` is
+  // null, or the model whose FitLike is meant; the options must then include what they inherit.
+  static std::vector<GroupSize> GroupSizes(const Samples& samples, const FitOptions& options,
+                                           const Model* like = nullptr);
+  // An upper bound on the memory that Validate adds at any moment.
+  std::int64_t EstimateValidateBytes() const;
+
   // Fills `outputs`, and `flags` unless it is empty, for each point. A point outside the data or
   // with an impossible coordinate gets NaN. Fails as kInvalidArgument, before it writes anything,
   // if the columns or the options don't suit the model; so a batch of no points checks the options.
@@ -101,7 +134,8 @@ class Model {
   // covariates needs each of them once, and gives NaN where one is not finite.
   absl::Status Evaluate(const PointsView& points, const QueryOptions& options,
                         std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags = {},
-                        std::span<const Covariate> covariates = {}) const;
+                        std::span<const Covariate> covariates = {},
+                        const Monitor& monitor = {}) const;
 
   // A warning, naming the unit in force, if max_gap is below the usual spacing of the samples of
   // one of `fields` and blanks over nine tenths of the points that would have a value without it.
@@ -109,7 +143,8 @@ class Model {
   // as Evaluate does.
   absl::StatusOr<std::optional<std::string>> GapWarning(const PointsView& points,
                                                         const QueryOptions& options,
-                                                        std::span<const std::size_t> fields) const;
+                                                        std::span<const std::size_t> fields,
+                                                        const Monitor& monitor = {}) const;
 
   // One entry for each field. Covariates must come from models, and the integrals are then over
   // the part that those cover.
@@ -141,12 +176,12 @@ struct FitSize {
   std::int64_t row_count = 0, field_count = 1, triangulation_count = 1, mesh_face_count = 0;
   Domain domain = Domain::kPlane;
   std::int64_t covariate_count = 0;
-  std::int64_t angle_count = 0;  // Those of the fields that are directions.
+  // If given, they make the bound closer. Otherwise each triangulation is taken to have all rows.
+  std::vector<GroupSize> groups{};
+  std::int64_t known_gradient_count = 0;  // Fields that come with their derivatives.
+  std::int64_t angle_count = 0;           // Those of the fields that are directions.
 };
 std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options);
-
-// The `triangulation_count` of a fit of these fields, or more if some of their rows lack a place.
-std::int64_t CountTriangulations(std::span<const Field> fields, const FitOptions& options);
 
 // The instruction set that the kernels use on this CPU, such as "AVX2".
 std::string_view InstructionSet();

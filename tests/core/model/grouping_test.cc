@@ -5,7 +5,7 @@
 namespace drape::test {
 namespace {
 
-TEST(CountTriangulations, IsThatOfTheFit) {
+TEST(GroupSizes, AreThoseOfTheFit) {
   const FitOptions options{.missing_values = {1e20, -9999}, .skip_invalid = true};
   constexpr double kInSinglePrecision = static_cast<float>(1e20);
   static_assert(kInSinglePrecision != 1e20);
@@ -21,7 +21,7 @@ TEST(CountTriangulations, IsThatOfTheFit) {
     samples.fields.push_back({"g", Noise(40, 2)});
     samples.fields[0].values[5] = each.first;
     samples.fields[1].values[5] = each.second;
-    EXPECT_EQ(CountTriangulations(samples.fields, options), each.count);
+    EXPECT_EQ(std::ssize(Model::GroupSizes(samples, options)), each.count);
     EXPECT_EQ(Must(Model::Fit(samples, options))->report().triangulation_count, each.count);
   }
 }

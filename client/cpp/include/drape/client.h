@@ -5,7 +5,8 @@
 //   auto answer = client->Evaluate("hill", {.x = qx, .y = qy});  // answer->fields[0].values(i)
 //
 //  (1) Inputs may be of any size: they are split into messages, and replies are read meanwhile.
-//  (2) A call that only reads is tried again if its server goes away. Fit and Delete never are.
+//  (2) A call is tried again if its server goes away, on the next replica if there are several.
+//      Fit and Delete are tried again only if they certainly had no effect.
 //  (3) All that one call or one stream gives comes from one version of the model.
 //  (4) Errors are the server's own codes and messages. Nothing throws.
 
@@ -39,13 +40,14 @@ struct TlsOptions {
 };
 
 struct ConnectOptions {
+  // HOST:PORT, or those of several replicas joined by commas. Replicas take calls in turn.
   std::string address = "127.0.0.1:50051";
   std::string token;              // Sent as "authorization: Bearer ...", with or without TLS.
   std::optional<TlsOptions> tls;  // Plain text if absent.
   // The deadline of each call, or of a whole stream, its retries included.
   absl::Duration timeout = absl::InfiniteDuration();
-  // How long a read keeps trying after its server went away. An address that has never answered
-  // fails at once.
+  // How long a call keeps trying after its server went away. If no address has ever answered, each
+  // is tried once.
   absl::Duration retry_time = absl::Seconds(10);
   // A silent connection with a call open is pinged this often, so that a dead peer is noticed.
   absl::Duration keepalive = absl::Seconds(30);
@@ -160,7 +162,7 @@ class Client {
 
   absl::Status Delete(std::string_view model) const;
 
-  // OK if the server says that it is serving. Needs no token, and is asked only once.
+  // OK if a server says that it is serving. Needs no token, and each is asked only once.
   absl::Status Health() const;
 
  private:
