@@ -1,5 +1,7 @@
 """Time steps of unstructured data, and workers of a real Dask cluster."""
 
+from pathlib import Path
+
 import dask.array
 import drape_client
 import numpy as np
@@ -102,3 +104,79 @@ def test_a_step_whose_sites_lie_on_a_line_is_nan_and_spares_the_others(client):
     with pytest.warns(drape_client.FitWarning, match="step-0 is NaN"):
         maps = client.regrid(steps, step=0.5)
     assert_array_equal(maps, [np.full((3, 3), np.nan), np.full((3, 3), 3)])
+
+
+def test_time_that_the_coordinates_carry_is_kept(client):
+    with xr.open_dataset(Path(__file__).parents[2] / "data/files/regrid-time-coords.nc") as file:
+        maps = client.regrid(file.value, step=0.5)
+    assert maps.dims == ("time", "lat", "lon")
+    assert_allclose(maps.sel(lon=-70.5, lat=42.5), [-258.5, -158.5, -58.5], atol=0.01)
+
+
+def wrf(drift):
+    """x - y + 10 time + 100 level, on a grid that moves east by `drift` at each time."""
+    time, level, row, column = (
+        xr.DataArray(np.arange(size), dims=dim)
+        for dim, size in {"Time": 3, "level": 2, "row": 4, "column": 5}.items()
+    )
+    x, y = xr.broadcast(drift * time + column + 0.1 * row, row)
+    values = 100 * level + 10 * time + x - y
+    return values.assign_coords(x=x, y=y)
+
+
+@pytest.mark.parametrize("drift", [0, 1])
+def test_sites_may_move_with_time(client, drift):
+    maps = client.regrid(wrf(drift), {"x": [1, 3], "y": [2]})
+    assert maps.dims == ("level", "Time", "y", "x")
+    left_behind = np.nan if drift else 0
+    assert_allclose(maps[1, :, 0, 0], [99, 109 + left_behind, 119 + left_behind])
+    assert_allclose(maps[:, :, 0, 1], [[1, 11, 21], [101, 111, 121]])
+    assert not client.stats().models
+
+
+def test_a_time_without_sites_is_nan(client):
+    data = wrf(0.1)
+    data[:, 1] = np.nan
+    data[:, 2] = data[:, 2].where(data.row == 0)
+    with pytest.warns(drape_client.FitWarning, match="is NaN"):
+        maps = client.regrid(data, {"x": [3], "y": [2]})
+    assert_allclose(maps[0, :, 0, 0], [1, np.nan, np.nan])
+
+
+def test_repeats_are_steps_under_any_name_and_in_the_target_too(client):
+    data = wrf(0).rename(Time="member")
+    assert_allclose(client.regrid(data, data).transpose(*data.dims), data, atol=1e-9)
+
+
+def test_a_track_and_a_stack_are_pooled(client, square):
+    x, y = square
+    track = xr.DataArray(x - y, {"x": ("time", x), "y": ("time", y)}, "time")
+    assert_allclose(client.regrid(track, {"x": [0.5], "y": [0.25]}), [[0.25]])
+    stacked = wrf(1).isel(level=0).stack(point=["Time", "row", "column"])
+    assert client.regrid(stacked, step=1).dims == ("y", "x")
+
+
+def test_the_result_names_its_own_grid(client, globe, tmp_path):
+    lon, lat = globe
+    pole = ((), 0, {"grid_mapping_name": "rotated_latitude_longitude"})
+    old = {"grid_mapping": "pole", "coordinates": "lon lat", "CDI_grid_type": "unstructured"}
+    coords = {"lon": ("cell", lon), "lat": ("cell", lat), "pole": pole, "height": 2}
+    data = xr.DataArray(lat, coords, "cell", "t", old | {"units": "K"})
+    client.regrid(data, step=30).to_netcdf(tmp_path / "t.nc")
+    with xr.open_dataset(tmp_path / "t.nc") as saved:
+        assert set(saved.variables) == {"t", "lon", "lat", "height", "crs"}
+        assert saved.t.attrs == {"units": "K", "grid_mapping": "crs"}
+        assert saved.crs.grid_mapping_name == "latitude_longitude"
+    points = client.regrid(data, {"lon": [0, 1], "lat": [5]})
+    assert (points.lon.units, "pole" in points.coords) == ("degrees_east", False)
+    rotated = client.regrid(data.drop_vars("pole"), data[:5])
+    assert rotated.encoding == {"grid_mapping": "pole"}
+
+
+def test_a_projection_stays_without_the_old_cells(client, stations):
+    utm = {"crs_wkt": "PROJCS[...]", "GeoTransform": "0 1 0 0 0 1"}
+    data = stations[0].assign_coords(spatial_ref=((), 0, utm))
+    maps = client.regrid(data, step=0.5)
+    assert maps.spatial_ref.attrs == {"crs_wkt": "PROJCS[...]"}
+    assert maps.encoding == {"grid_mapping": "spatial_ref"}
+    assert data.spatial_ref.attrs == utm

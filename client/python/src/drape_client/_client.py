@@ -139,6 +139,9 @@ class Client(Session):
         the other dimensions of `data`. It gains those of `to`, whose coordinates are found in the
         same way, or of the grid that `region`, `size` and `step` describe. A step whose values
         span no area is NaN.
+
+        A time dimension that the coordinates carry beside others is kept too, and the sites may
+        move along it. To pool those steps instead, stack time with the sites' dimension.
         """
         _keywords.check(keywords, _keywords.RegridKeywords)
         return regrid(self._fit, self._progress_choice(keywords), data, to, keywords)

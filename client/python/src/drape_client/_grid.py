@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import xarray
 
 # What the CF conventions call each axis, so that a saved Dataset opens in GDAL and GMT.
-_AXIS_ATTRIBUTES = {
+AXIS_ATTRIBUTES = {
     "lon": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
     "lat": {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"},
     "x": {"standard_name": "projection_x_coordinate", "axis": "X"},
@@ -53,7 +53,7 @@ class _Nodes:
         self.sizes: dict[str, int] = {}
         for name, axis in reversed(_join(reply.axes for reply in preamble).items()):
             limits = {"actual_range": [axis[0], axis[-1]]}
-            self.coords[name] = (name, axis, _AXIS_ATTRIBUTES[name] | limits)
+            self.coords[name] = (name, axis, AXIS_ATTRIBUTES[name] | limits)
             self.sizes[name] = len(axis)
         if meshes := [reply.mesh for reply in preamble if reply.mesh]:
             self._add_mesh(meshes)

@@ -12,8 +12,10 @@ import numpy as np
 from . import _keywords
 from ._arrays import batches, doubles, import_xarray, is_instance
 from ._errors import InvalidArgumentError, warn
+from ._grid_labels import label
 from ._model import Model
 from ._progress import Progress, ProgressChoice, reporting
+from ._steps import step_dims_among, without_repeats
 from ._wire import Doubles
 
 if TYPE_CHECKING:
@@ -88,12 +90,15 @@ def _site_axes(data: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
     return axes
 
 
-def _target_axes(to: Any, system: tuple[str, ...]) -> dict[str, Any]:
-    if not is_instance(to, "xarray", "Dataset", "DataArray"):
-        to = import_xarray().Dataset(coords=to)
+def _target_axes(
+    to: Any, system: tuple[str, ...], step_dims: tuple[Hashable, ...]
+) -> dict[str, Any]:
     axes = _find_axes(to, system)
     if axes is None:
         raise ValueError(f"`to` needs the coordinates {' and '.join(system)}, as the data have")
+    axes = without_repeats(axes, step_dims)
+    if clash := {dim for it in axes.values() for dim in it.dims} & set(step_dims):
+        raise ValueError(f"`to` has the dimensions {clash}, which the data's steps have too")
     return axes
 
 
@@ -101,8 +106,10 @@ def _only(keywords: Mapping[str, Any], allowed: type) -> dict[str, Any]:
     return {name: it for name, it in keywords.items() if name in allowed.__annotations__}
 
 
-def _read_steps(data: Any, step_dims: tuple[Hashable, ...], steps: range) -> dict[str, Doubles]:
-    """Those of these steps that can be fitted, by flat number. A lazy array loads no others."""
+def _read_steps(
+    data: Any, step_dims: tuple[Hashable, ...], steps: range, first: int
+) -> dict[str, Doubles]:
+    """Those of these steps that can be fitted, numbered from `first`. It loads no others."""
     if step_dims:
         indices = np.unravel_index(steps, data.shape[: len(step_dims)])
         select = import_xarray().Variable
@@ -110,88 +117,120 @@ def _read_steps(data: Any, step_dims: tuple[Hashable, ...], steps: range) -> dic
             {dim: select("drape_step", it) for dim, it in zip(step_dims, indices, strict=True)}
         ).transpose("drape_step", ...)
     rows = zip(steps, doubles("data", data.values).reshape(len(steps), -1), strict=True)
-    return {f"step-{step}": row for step, row in rows if np.count_nonzero(~np.isnan(row)) >= 3}
+    return {
+        f"step-{first + step}": row for step, row in rows if np.count_nonzero(~np.isnan(row)) >= 3
+    }
 
 
-def _labelled(result: Doubles, data: Any, step_dims: tuple[Hashable, ...], target: Any) -> Any:
-    """The table of steps by nodes, with the labels of the steps and of the target."""
-    nodes = next(iter(_in_degrees(target).values()))
-    coords = {name: it for name, it in data.coords.items() if set(it.dims) <= set(step_dims)}
-    for axis in target.values():
-        coords |= {name: it for name, it in axis.coords.items() if it.ndim} | {axis.name: axis}
-    return import_xarray().DataArray(
-        result.reshape(*(data.sizes[dim] for dim in step_dims), *nodes.shape),
-        {name: it.variable for name, it in coords.items()},
-        step_dims + nodes.dims,
-        data.name,
-        data.attrs,
-    )
+def _fit_geometry(
+    fit: Fit, table: Any, sites: Mapping[str, Any], fitting: Mapping[str, Any]
+) -> Model:
+    """A model of every site that ever has a value, so that no step's sites are outside it."""
+    site_dims = next(iter(sites.values())).dims
+    step_dims = [dim for dim in table.dims if dim not in site_dims]
+    ever = (table.max(step_dims) if step_dims else table).transpose(*site_dims).values.ravel()
+    places = {name: it.values.ravel() for name, it in sites.items()}
+    return fit(None, ever, None, None, {**fitting, **places})
+
+
+def _or_nan(step: str, error: InvalidArgumentError) -> str:
+    """The warning for a step that spans no area. Any other refusal is raised again."""
+    if not _NO_AREA.search(str(error)):
+        raise error
+    return f"{step} is NaN: {error}"
 
 
 def regrid(
     fit: Fit, progress: ProgressChoice, data: Any, to: Any, keywords: Mapping[str, Any]
 ) -> xarray.DataArray:
     """See `Client.regrid`."""
-    if not isinstance(data, import_xarray().DataArray):
+    package = import_xarray()
+    if not isinstance(data, package.DataArray):
         raise TypeError("data must be a DataArray; for a Dataset, use dataset.map(client.regrid)")
     nodes = _only(keywords, _keywords.NodeKeywords)
-    if to is not None and any(it is not None for it in nodes.values()):
+    own_grid = to is None
+    if not own_grid and any(it is not None for it in nodes.values()):
         raise ValueError("give `to`, or region, size and step, but not both")
     quiet: dict[str, Any] = {"timeout": keywords.get("timeout"), "progress": False}
     fitting = _only(keywords, _keywords.MethodKeywords) | quiet
     reach = _only(keywords, _keywords.ReachKeywords) | quiet
 
     sites = _in_degrees(_site_axes(data, keywords))
-    site_dims, site_count = next((it.dims, it.size) for it in sites.values())
+    carried = step_dims_among(sites, data)
+    sites = without_repeats(sites, carried)
+    coordinate_dims = next(iter(sites.values())).dims
+    # Along these the sites move, so that each place on them has a geometry of its own.
+    moving = {dim: data.sizes[dim] for dim in coordinate_dims if dim in carried}
+    site_dims = tuple(dim for dim in coordinate_dims if dim not in moving)
+    still_dims = tuple(dim for dim in data.dims if dim not in coordinate_dims)
     step_dims = tuple(dim for dim in data.dims if dim not in site_dims)
-    steps = range(math.prod(data.sizes[dim] for dim in step_dims))
-    table = data.variable.transpose(*step_dims, *site_dims)
+    steps = range(math.prod(data.sizes[dim] for dim in still_dims))  # On one geometry.
+    step_count = math.prod(moving.values()) * len(steps)
+    site_count = math.prod(data.sizes[dim] for dim in site_dims)
+    table = data.variable.transpose(*moving, *still_dims, *site_dims)
     if (codes := fitting.get("missing_values")) is not None:
         for code in np.ravel(codes).tolist():
             table = table.where(table != code)
 
-    # The geometry comes from every site that ever has a value, so no step's sites are outside it.
-    ever = (table.max(step_dims) if step_dims else table).values.ravel()
-    fitting |= {name: it.values.ravel() for name, it in sites.items()}
-    with (
-        reporting(progress) as report,
-        fit(None, ever, None, None, fitting) as base,
-    ):
-        target = _target_axes(base.grid(**nodes, **quiet) if to is None else to, tuple(sites))
-        if clash := {dim for it in target.values() for dim in it.dims} & set(step_dims):
-            raise ValueError(f"`to` has the dimensions {clash}, which the data's steps have too")
-        queries = {name: it.values.ravel() for name, it in _in_degrees(target).items()}
-        result = np.full((len(steps), max(map(len, queries.values()))), np.nan)
-        texts = [it for it in base.report.warnings if "impossible coordinate" in it]
+    with reporting(progress) as report, _fit_geometry(fit, table, sites, fitting) as whole:
+        if own_grid:
+            to = whole.grid(**nodes, **quiet)
+        elif not is_instance(to, "xarray", "Dataset", "DataArray"):
+            to = package.Dataset(coords=to)
+        target = _target_axes(to, tuple(sites), step_dims)
+        places = _in_degrees(target)
+        shape = next(iter(places.values())).sizes
+        queries = {name: it.values.ravel() for name, it in places.items()}
+        result = np.full((step_count, math.prod(shape.values())), np.nan)
+        texts = [it for it in whole.report.warnings if "impossible coordinate" in it]
 
-        def fill(fields: dict[str, Doubles]) -> list[str]:
+        def fill(base: Model, fields: dict[str, Doubles]) -> list[str]:
             """Sets these steps' results, and gives the warnings."""
             if not fields:
                 return []
             try:
                 model = fit(None, fields, None, None, quiet | {"like": base})
             except InvalidArgumentError as error:
-                if not _NO_AREA.search(str(error)):
-                    raise
+                warning = _or_nan(next(iter(fields)), error)
                 if len(fields) == 1:
-                    return [f"{next(iter(fields))} is NaN: {error}"]
-                return [text for name, row in fields.items() for text in fill({name: row})]
+                    return [warning]
+                return [text for name, row in fields.items() for text in fill(base, {name: row})]
             with model:
                 for name, row in model(**queries, **reach).items():
                     result[int(name.removeprefix("step-"))] = row
             return list(model.report.warnings)
 
-        for group in batches(len(steps), min(max(_MOST_VALUES // site_count, 1), _MOST_STEPS)):
-            texts += fill(_read_steps(table, step_dims, steps[group]))
-            if report:
-                report(Progress("regridding", steps[group].stop, len(steps)))
+        def fill_all(base: Model, part: Any, first: int) -> None:
+            """Sets the results of the steps that share a geometry, which count from `first`."""
+            for group in batches(len(steps), min(max(_MOST_VALUES // site_count, 1), _MOST_STEPS)):
+                texts.extend(fill(base, _read_steps(part, still_dims, steps[group], first)))
+                if report:
+                    report(Progress("regridding", first + steps[group].stop, step_count))
+
+        for number, index in enumerate(np.ndindex(*moving.values())):
+            at = dict(zip(moving, index, strict=True))
+            part, first = table.isel(at), number * len(steps)
+            if not moving:
+                fill_all(whole, part, first)
+            elif int(part.count()) >= 3:
+                try:
+                    base = _fit_geometry(fit, part, {k: it[at] for k, it in sites.items()}, fitting)
+                except InvalidArgumentError as error:
+                    texts.append(_or_nan(f"step-{first}", error))
+                    continue
+                with base:
+                    fill_all(base, part, first)
         if reach.get("max_gap") is not None and np.isnan(result).sum() > 0.9 * result.size:
             # The steps are answered as points. Only a grid warns of a gap that is too small.
-            base.grid(size=(100, 100), **reach)
+            whole.grid(size=(100, 100), **reach)
     # Warnings that differ in their numbers alone are given once.
     warnings: dict[str, str] = {}
     for text in texts:
         warnings.setdefault(re.sub(r"[^a-z]", "", text), text)
     warn(warnings.values())
-    regridded: xarray.DataArray = _labelled(result, data, step_dims, target)
+    sizes = {dim: data.sizes[dim] for dim in (*moving, *still_dims)} | dict(shape)
+    bare = package.DataArray(result.reshape(tuple(sizes.values())), dims=tuple(sizes))
+    regridded: xarray.DataArray = label(
+        bare.transpose(*step_dims, ...), data, to, target, own_grid=own_grid
+    )
     return regridded
