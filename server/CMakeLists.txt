@@ -15,14 +15,15 @@ add_library(drape_server_models STATIC
   base/log.cc
   base/machine.cc
   base/text.cc
-  registry/disk_registry.cc
+  registry/caching_registry.cc
   registry/memory_budget.cc
   registry/memory_registry.cc
-  store/disk.cc
+  store/folder/disk.cc
+  store/folder/folder_store.cc
+  store/layout.cc
   store/model_file.cc
   store/model_name.cc
-  store/publish_conditions.cc
-  store/store.cc)
+  store/publish_conditions.cc)
 target_link_libraries(drape_server_models
   PUBLIC drape::core absl::status absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cord absl::str_format PkgConfig::XXHASH spdlog::spdlog)

@@ -51,6 +51,7 @@ struct Kind {
 constexpr Kind kThreads = {"N", ParseCount, 1, 4096, "a whole number from 1 to 4096"};
 constexpr Kind kCount = {"N", ParseCount, 1, 1e15, "a positive whole number"};
 constexpr Kind kSeconds = {"SECONDS", ParseNumber, 1e-3, 1e9, "a positive number of seconds"};
+constexpr Kind kSecondsOrNone = {"SECONDS", ParseNumber, 0, 1e9, "0 or more seconds"};
 constexpr Kind kMemory = {"SIZE", ParseSize, kMiB, 1e18, "1M or more, such as 512M or 8G"};
 constexpr Kind kMessage = {"SIZE", ParseSize, kKiB, kGiB, "from 1K to 1G, such as 16M"};
 
@@ -123,6 +124,8 @@ void Declare(CLI::App& app, Flags& flags) {
   server.Text("--listen", "HOST:PORT", flags.listen, "Where to listen. Port 0 takes a free one.");
   server.Text("--data-dir", "DIR", flags.data_dir,
               "Keeps models in this folder, which replicas may share. Default: in memory.");
+  server.Number("--max-staleness", kSecondsOrNone, flags.max_staleness,
+                "Lets a query miss another replica's change for this long, to spare the store.");
   server.Number("--threads", kThreads, flags.threads,
                 "Threads that compute. Default: the CPUs of the container or the machine.");
   server.Number("--max-memory", kMemory, flags.max_memory,

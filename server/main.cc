@@ -25,6 +25,7 @@
 #include "server/base/periodic.h"
 #include "server/base/units.h"
 #include "server/flags.h"
+#include "server/store/folder/folder_store.h"
 #include "server/transport/gate.h"
 #include "server/transport/listener.h"
 
@@ -75,13 +76,13 @@ void ExitIfDrainStalls() {
   }).detach();
 }
 
-absl::StatusOr<std::optional<Store>> OpenStore(const Flags& flags) {
+absl::StatusOr<std::unique_ptr<const Store>> OpenStore(const Flags& flags) {
   if (flags.data_dir.empty()) {
     Log(LogLevel::kWarning, "models are kept in memory and lost at exit; --data-dir keeps them");
-    return std::nullopt;
+    return nullptr;
   }
-  absl::StatusOr<Store> store = Store::Open(flags.data_dir, flags.limits.max_models);
-  if (store.ok()) return *std::move(store);
+  absl::StatusOr<FolderStore> store = FolderStore::Open(flags.data_dir, flags.limits.max_models);
+  if (store.ok()) return std::make_unique<FolderStore>(*std::move(store));
   return absl::Status(store.status().code(),
                       absl::StrCat("--data-dir ", flags.data_dir, ": ", store.status().message()));
 }
@@ -112,7 +113,10 @@ absl::Status Serve(const Flags& flags) {
 
   // oneTBB sizes itself by the machine, and does not see a container's quota.
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism, flags.threads);
-  Backend backend(flags.limits, flags.threads, flags.max_memory, std::move(store));
+  Backend backend(flags.limits, flags.threads, flags.max_memory, std::move(store),
+                  flags.max_staleness);
+  const Periodic renewer(std::chrono::milliseconds(250),
+                         [&backend] { backend.registry->RenewLeases(); });
   const Periodic janitor(std::chrono::seconds(1), [&backend] { backend.registry->Tidy(); });
   CallTracker calls(flags.limits);
   std::unique_ptr<Metrics> metrics;

@@ -67,16 +67,19 @@ class MemoryRegistry final : public Registry {
     return Info(name, /*renew=*/false);
   }
 
+  void RenewLeases() override {
+    const std::lock_guard lock(mutex_);
+    for (auto& [name, entry] : entries_) {
+      if (entry.handle.use_count() > 1 && !entry.expired()) entry.renewed = Clock::now();
+    }
+  }
+
   void Tidy() override {
     Entries expired;
     const std::lock_guard lock(mutex_);
     for (auto next = entries_.begin(); next != entries_.end();) {
       const auto entry = next++;
-      if (entry->second.expired()) {
-        expired.insert(entries_.extract(entry));
-      } else if (entry->second.handle.use_count() > 1) {
-        entry->second.renewed = Clock::now();
-      }
+      if (entry->second.expired()) expired.insert(entries_.extract(entry));
     }
   }
 

@@ -41,7 +41,8 @@ struct ModelInfo {
   std::int64_t query_count = 0, point_count = 0;
 };
 
-//  (1) A call sees every Publish and Remove that succeeded before it began.
+//  (1) A call sees every Publish and Remove that succeeded before it began, but for the staleness
+//      that MakeCachingRegistry is allowed.
 //  (2) A name's versions only rise, even across a Remove.
 //  (3) Nothing waits for a handle to be released, nor for work on another model.
 // A model whose lease has run out is gone. Acquire, Describe and a held handle renew the lease.
@@ -77,7 +78,11 @@ class Registry {
   virtual absl::StatusOr<ModelInfo> Glance(const std::string& name,
                                            std::int64_t& read_allowance) = 0;
 
-  // Frees what expired or was abandoned. One thread calls it, about once a second.
+  // Renews the leases of the models in use. One thread calls it, several times a second.
+  virtual void RenewLeases() = 0;
+
+  // Frees what expired or was abandoned, which may take long. Another thread calls it, about once
+  // a second.
   virtual void Tidy() = 0;
 };
 
@@ -85,7 +90,9 @@ class Registry {
 std::unique_ptr<Registry> MakeMemoryRegistry(std::int64_t max_models);
 
 // Keeps models in `store`, loads them on first use, and lets the least recently used leave memory
-// when `budget` lacks room.
-std::unique_ptr<Registry> MakeDiskRegistry(Store store, MemoryBudget& budget);
+// when `budget` lacks room. Acquire gives a loaded model without asking the store, and so may miss
+// another server's change, if the store confirmed it in the last `max_staleness` seconds.
+std::unique_ptr<Registry> MakeCachingRegistry(std::unique_ptr<const Store> store,
+                                              MemoryBudget& budget, double max_staleness = 0);
 
 }  // namespace drape::server

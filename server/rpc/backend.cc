@@ -9,11 +9,11 @@
 namespace drape::server {
 
 Backend::Backend(const Limits& call_limits, int threads, std::int64_t max_memory,
-                 std::optional<Store> store)
+                 std::unique_ptr<const Store> store, double max_staleness)
     : limits(call_limits),
       thread_count(threads),
       budget(max_memory),
-      registry(store ? MakeDiskRegistry(*std::move(store), budget)
+      registry(store ? MakeCachingRegistry(std::move(store), budget, max_staleness)
                      : MakeMemoryRegistry(limits.max_models)),
       fits(limits.max_fits) {}
 

@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -22,7 +21,7 @@ namespace drape::server {
 struct Backend {
   // Keeps models in `store` if there is one, and else in memory.
   Backend(const Limits& call_limits, int threads, std::int64_t max_memory,
-          std::optional<Store> store);
+          std::unique_ptr<const Store> store, double max_staleness);
 
   // The model that a call names, which is noted in the call's summary.
   absl::StatusOr<ModelHandle> Acquire(Call& call, const std::string& name) const;

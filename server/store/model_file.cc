@@ -1,12 +1,10 @@
 #include "server/store/model_file.h"
 
-#include <sys/stat.h>
 #include <xxhash.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <chrono>
 #include <cstddef>
 #include <memory>
 #include <new>
@@ -44,21 +42,22 @@ std::uint64_t HeaderChecksum(const FileHeader& header) {
   return Checksum(std::as_bytes(std::span(&header, 1)).first(offsetof(FileHeader, checksum)));
 }
 
+}  // namespace
+
+std::uint64_t Checksum(std::span<const std::byte> bytes) {
+  return XXH3_64bits(bytes.data(), bytes.size());
+}
+
 absl::Status BadFile(absl::StatusCode code, const std::string& message) {
   absl::Status status(code, message);
   status.SetPayload(kBadFileMark, absl::Cord());
   return status;
 }
 
-double SecondsSince(const timespec& time) {
-  const std::chrono::duration<double> now = std::chrono::system_clock::now().time_since_epoch();
-  return now.count() - static_cast<double>(time.tv_sec) - 1e-9 * static_cast<double>(time.tv_nsec);
-}
-
-}  // namespace
-
-std::uint64_t Checksum(std::span<const std::byte> bytes) {
-  return XXH3_64bits(bytes.data(), bytes.size());
+absl::Status DamagedFile(const std::string& label, absl::string_view fault) {
+  return BadFile(absl::StatusCode::kDataLoss,
+                 absl::StrCat("the file ", label, " is damaged: ", fault,
+                              "; restore it from a backup, or fit the model again"));
 }
 
 bool IsBadFile(const absl::Status& status) { return status.GetPayload(kBadFileMark).has_value(); }
@@ -67,17 +66,16 @@ absl::Status ModelFileWriter::Write(std::string_view name, std::span<const std::
   TableEntry entry{.size = bytes.size(), .checksum = Checksum(bytes)};
   if (name.size() > entry.name.size()) return absl::InternalError("a section's name is too long");
   std::copy(name.begin(), name.end(), entry.name.begin());
-  DRAPE_RETURN_IF_ERROR(disk_.Write(file_, end_, bytes));
+  DRAPE_RETURN_IF_ERROR(sink_(end_, bytes));
   end_ += bytes.size();
   const auto entry_bytes = std::as_bytes(std::span(&entry, 1));
   table_.insert(table_.end(), entry_bytes.begin(), entry_bytes.end());
   return absl::OkStatus();
 }
 
-absl::Status ModelFileWriter::WriteTable() { return disk_.Write(file_, end_, table_); }
+absl::Status ModelFileWriter::WriteTable() { return sink_(end_, table_); }
 
-absl::StatusOr<FileHeader> ModelFileWriter::WriteHeader(std::int64_t version,
-                                                        double lease_seconds) {
+FileHeader ModelFileWriter::Header(std::int64_t version, double lease_seconds) const {
   FileHeader header{.magic = kMagic,
                     .format = format_,
                     .section_count = static_cast<std::uint32_t>(table_.size() / sizeof(TableEntry)),
@@ -86,23 +84,17 @@ absl::StatusOr<FileHeader> ModelFileWriter::WriteHeader(std::int64_t version,
                     .table_offset = end_,
                     .table_checksum = Checksum(table_)};
   header.checksum = HeaderChecksum(header);
-  DRAPE_RETURN_IF_ERROR(disk_.Write(file_, 0, std::as_bytes(std::span(&header, 1))));
   return header;
 }
 
-absl::StatusOr<ModelFile> ModelFile::Open(File file, std::string label) {
+absl::StatusOr<ModelFile> ModelFile::Open(std::unique_ptr<FileBytes> file, std::string label) {
   ModelFile model(std::move(file), std::move(label));
   DRAPE_RETURN_IF_ERROR(model.Explain(model.ReadHeader()));
   return model;
 }
 
 absl::Status ModelFile::ReadHeader() {
-  struct stat about{};
-  if (fstat(file_.descriptor(), &about) != 0) return DiskError("examine a file");
-  if (!S_ISREG(about.st_mode)) return absl::DataLossError("it is not a regular file");
-  size_ = about.st_size;
-
-  DRAPE_RETURN_IF_ERROR(file_.Read(0, std::as_writable_bytes(std::span(&header_, 1))));
+  DRAPE_RETURN_IF_ERROR(file_->Read(0, std::as_writable_bytes(std::span(&header_, 1))));
   if (header_.magic != kMagic) return absl::DataLossError("it does not start as a model does");
   const bool intact = header_.checksum == HeaderChecksum(header_);
   if (header_.format > kNewestFormat) {
@@ -117,25 +109,20 @@ absl::Status ModelFile::ReadHeader() {
       !(header_.lease_seconds >= 0)) {
     return absl::DataLossError("its header is impossible");
   }
-  const auto size = static_cast<std::uint64_t>(size_);
+  const auto size = static_cast<std::uint64_t>(file_->size());
   if (header_.table_offset < sizeof(FileHeader) || header_.table_offset > size ||
       size - header_.table_offset != header_.section_count * sizeof(TableEntry)) {
     return absl::DataLossError("it is cut short, or longer than its header says");
   }
-  expired_ = header_.lease_seconds > 0 && SecondsSince(about.st_mtim) > header_.lease_seconds;
   return absl::OkStatus();
-}
-
-void ModelFile::RenewLease() const {
-  // A server that may only read the folder can't renew, and must still answer.
-  if (header_.lease_seconds > 0) futimens(file_.descriptor(), nullptr);
 }
 
 absl::Status ModelFile::ReadTable() { return sections_ ? absl::OkStatus() : Explain(ParseTable()); }
 
 absl::Status ModelFile::ParseTable() {
   std::vector<TableEntry> table(header_.section_count);
-  DRAPE_RETURN_IF_ERROR(file_.Read(header_.table_offset, std::as_writable_bytes(std::span(table))));
+  DRAPE_RETURN_IF_ERROR(
+      file_->Read(header_.table_offset, std::as_writable_bytes(std::span(table))));
   if (Checksum(std::as_bytes(std::span(table))) != header_.table_checksum) {
     return absl::DataLossError("its table fails its checksum");
   }
@@ -171,8 +158,13 @@ absl::Status ModelFile::Read(std::string_view name, std::span<std::byte> bytes) 
 
 absl::Status ModelFile::Verify() {
   DRAPE_RETURN_IF_ERROR(ReadTable());
-  for (auto& [name, section] : *sections_) {
-    if (!section.verified) DRAPE_RETURN_IF_ERROR(Explain(ReadSection(name, section, nullptr)));
+  // In the file's order, so that reading ahead pays.
+  std::multimap<std::uint64_t, std::string> unread;
+  for (const auto& [name, section] : *sections_) {
+    if (!section.verified) unread.emplace(section.offset, name);
+  }
+  for (const auto& [offset, name] : unread) {
+    DRAPE_RETURN_IF_ERROR(Explain(ReadSection(name, sections_->at(name), nullptr)));
   }
   return absl::OkStatus();
 }
@@ -186,7 +178,7 @@ absl::Status ModelFile::ReadSection(const std::string& name, Section& section, s
   for (std::uint64_t done = 0; done < section.size; done += kPieceBytes) {
     const std::span piece(bytes == nullptr ? scratch.data() : bytes + done,
                           std::min(kPieceBytes, section.size - done));
-    DRAPE_RETURN_IF_ERROR(file_.Read(section.offset + done, piece));
+    DRAPE_RETURN_IF_ERROR(file_->Read(section.offset + done, piece));
     XXH3_64bits_update(hash.get(), piece.data(), piece.size());
   }
   if (XXH3_64bits_digest(hash.get()) != section.checksum) {
@@ -204,8 +196,7 @@ absl::Status ModelFile::Explain(const absl::Status& status) const {
                                 status.message(), ", which this server lacks; upgrade the server"));
   }
   if (!absl::IsDataLoss(status) || IsBadFile(status)) return status;
-  return BadFile(status.code(), absl::StrCat("the file ", label_, " is damaged: ", status.message(),
-                                             "; restore it from a backup, or fit the model again"));
+  return DamagedFile(label_, status.message());
 }
 
 }  // namespace drape::server

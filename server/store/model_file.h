@@ -5,14 +5,15 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "drape/sections.h"
-#include "server/store/disk.h"
 
 namespace drape::server {
 
@@ -30,41 +31,50 @@ struct FileHeader {
   bool operator==(const FileHeader&) const = default;
 };
 
-// Writes into an empty file: the sections, then WriteTable, then WriteHeader.
-// The header comes last because a model's version is known only as it is published.
+// Writes all that follows a file's header, in order: the sections, then WriteTable. The header is
+// known last, since it holds their checksum and the model's version.
 class ModelFileWriter final : public SectionWriter {
  public:
-  ModelFileWriter(Disk& disk, const File& file) : disk_(disk), file_(file) {}
+  using Sink = std::function<absl::Status(std::int64_t offset, std::span<const std::byte> bytes)>;
+
+  explicit ModelFileWriter(Sink sink) : sink_(std::move(sink)) {}
 
   absl::Status Write(std::string_view name, std::span<const std::byte> bytes) override;
   void RequireFormat(std::uint32_t format) override { format_ = std::max(format_, format); }
   absl::Status WriteTable();
-  absl::StatusOr<FileHeader> WriteHeader(std::int64_t version, double lease_seconds);
+  FileHeader Header(std::int64_t version, double lease_seconds) const;
+  std::int64_t file_size() const { return end_ + table_.size(); }
 
  private:
-  Disk& disk_;
-  const File& file_;
+  Sink sink_;
   std::uint32_t format_ = 1;
   std::uint64_t end_ = sizeof(FileHeader);
   std::vector<std::byte> table_;
 };
 
-// An open model file. It stays whole and readable if its name is replaced or removed.
+// The bytes of one version of a stored file.
+class FileBytes {
+ public:
+  virtual ~FileBytes() = default;
+
+  virtual std::int64_t size() const = 0;
+
+  // Fills all of `bytes`, and never from another version. Fails as kDataLoss if the file ends
+  // first, and may fail as kAborted once the file has been replaced or removed.
+  virtual absl::Status Read(std::int64_t offset, std::span<std::byte> bytes) = 0;
+};
+
+// An open model file.
 //
 // Errors name the file: kDataLoss if it is damaged, kFailedPrecondition if a newer release wrote
 // it. No content can make the reader allocate much more than the file's size.
 class ModelFile final : public SectionReader {
  public:
   // Reads and checks the header alone. `label` stands for the file in errors.
-  static absl::StatusOr<ModelFile> Open(File file, std::string label);
+  static absl::StatusOr<ModelFile> Open(std::unique_ptr<FileBytes> file, std::string label);
 
   const FileHeader& header() const { return header_; }
-  std::int64_t size() const { return size_; }
-
-  // Whether the model's lease had run out when the file was opened.
-  bool expired() const { return expired_; }
-  // Starts the lease anew, for every server that shares the file.
-  void RenewLease() const;
+  std::int64_t size() const { return file_->size(); }
 
   // Must succeed before the sections are used.
   absl::Status ReadTable();
@@ -83,23 +93,26 @@ class ModelFile final : public SectionReader {
     bool verified = false;
   };
 
-  ModelFile(File file, std::string label) : file_(std::move(file)), label_(std::move(label)) {}
+  ModelFile(std::unique_ptr<FileBytes> file, std::string label)
+      : file_(std::move(file)), label_(std::move(label)) {}
 
   absl::Status ReadHeader();
   absl::Status ParseTable();
   // Reads into `bytes`, or only checks the section if that is null.
   absl::Status ReadSection(const std::string& name, Section& section, std::byte* bytes);
 
-  File file_;
+  std::unique_ptr<FileBytes> file_;
   std::string label_;
   FileHeader header_;
-  std::int64_t size_ = 0;
-  bool expired_ = false;
   std::optional<std::map<std::string, Section, std::less<>>> sections_;
 };
 
-// Whether `status` says that a file is damaged or from a newer release.
+// An error that is one file's fault: it is damaged, from a newer release, or closed to this user.
+absl::Status BadFile(absl::StatusCode code, const std::string& message);
 bool IsBadFile(const absl::Status& status);
+
+// The bad file `label`, with what is wrong with it and the remedy.
+absl::Status DamagedFile(const std::string& label, absl::string_view fault);
 
 // The format's checksum: XXH3, 64 bits, seed 0.
 std::uint64_t Checksum(std::span<const std::byte> bytes);

@@ -1,93 +1,59 @@
-// A folder of model files that any number of processes may share.
+// Where models last: a folder or an object store, which any number of servers may share.
 
 #pragma once
 
-#include <cstdint>
 #include <functional>
-#include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/store/disk.h"
 #include "server/store/model_file.h"
 #include "server/store/publish_conditions.h"
 
 namespace drape::server {
 
+// Writes a model's sections. It may be called more than once, and must write the same each time.
+using SaveSections = std::function<absl::Status(SectionWriter&)>;
+
 //  (1) Once Put or Remove succeeds, the change survives a crash and the next Find anywhere sees it.
 //  (2) A name always holds a whole file, wherever a writer fails or dies.
-//  (3) Each Put gets a greater version than all before it in the folder.
-//  (4) A file that is damaged or of an unknown format is never destroyed: Put and Remove rename it.
-// A failed Put or Remove changes nothing, unless its message says that the last sync failed.
+//  (3) A Put gets a greater version than every Put that ended before it began, and than every file
+//      that its name has held.
+//  (4) A file that is damaged or of an unknown format is never destroyed: Put and Remove keep it
+//      under another name.
+//  (5) A failed Put or Remove changes nothing, unless it fails as kUnknown.
+//  (6) A store that can't be reached fails as kUnavailable, never as kNotFound.
 //
-// Threads: safe from any. Readers take no lock. Writers hold the folder's lock only to publish.
-// Names must have passed CheckModelName.
+// Threads: safe from any. Names must have passed CheckModelName.
 class Store {
  public:
-  // Creates the folder if need be.
-  static absl::StatusOr<Store> Open(const std::string& folder, std::int64_t max_models,
-                                    std::shared_ptr<Disk> disk = std::make_shared<Disk>());
+  virtual ~Store() = default;
+
+  // Whether each request crosses a network and may cost money, so that none is made idly.
+  virtual bool remote() const = 0;
 
   // Fails as kNotFound if there is no such model, or if its lease has run out.
-  absl::StatusOr<ModelFile> Find(const std::string& name) const;
+  virtual absl::StatusOr<ModelFile> Find(const std::string& name) const = 0;
 
   // In order. It includes damaged files, and expired ones that nobody has looked for yet.
-  absl::StatusOr<std::vector<std::string>> Names() const;
+  virtual absl::StatusOr<std::vector<std::string>> Names() const = 0;
 
   // Whether Put would now accept the conditions.
-  absl::Status Admit(const std::string& name, const PublishConditions& conditions) const;
+  virtual absl::Status Admit(const std::string& name,
+                             const PublishConditions& conditions) const = 0;
 
-  // Publishes the sections that `save` writes.
-  absl::StatusOr<FileHeader> Put(const std::string& name, const PublishConditions& conditions,
-                                 const std::function<absl::Status(SectionWriter&)>& save) const;
+  virtual absl::StatusOr<FileHeader> Put(const std::string& name,
+                                         const PublishConditions& conditions,
+                                         const SaveSections& save) const = 0;
 
-  absl::Status Remove(const std::string& name) const;
+  virtual absl::Status Remove(const std::string& name) const = 0;
 
-  // Removes the unfinished files of writers that died.
-  absl::Status RemoveAbandonedDrafts() const;
+  // Starts the model's lease anew, if it has one, for every server. It reports no failure: a server
+  // that may only read can't renew, and must still answer.
+  virtual void RenewLease(const std::string& name, const FileHeader& header) const = 0;
 
- private:
-  class Draft;
-
-  // What a name holds.
-  struct Occupant {
-    std::optional<std::int64_t> version;  // As for PublishConditions::Check. Absent once expired.
-    std::optional<FileHeader> header;     // Absent if it can't be read.
-    bool bad = false;
-  };
-
-  Store(std::string folder, std::int64_t max_models, std::shared_ptr<Disk> disk)
-      : folder_(std::move(folder)), max_models_(max_models), disk_(std::move(disk)) {}
-
-  std::string Path(const std::string& file) const { return folder_ + "/" + file; }
-  std::string ModelPath(const std::string& name) const;
-  absl::StatusOr<std::vector<std::string>> List() const;
-  absl::StatusOr<ModelFile> OpenFile(const std::string& name) const;
-  absl::Status SyncFolder() const;
-  absl::Status SyncChange() const;
-  absl::StatusOr<File> Lock() const;
-
-  // The header of the name's file if its sections are damaged. It reads them all, so it is called
-  // before the lock is taken.
-  std::optional<FileHeader> FindDamage(const std::string& name) const;
-  absl::StatusOr<Occupant> Examine(const std::string& name,
-                                   const std::optional<FileHeader>& damaged = {}) const;
-  absl::Status Admit(const std::string& name, const PublishConditions& conditions,
-                     const Occupant& occupant) const;
-  absl::Status RemoveIfExpired(const std::string& name) const;
-
-  // These need the lock.
-  absl::StatusOr<std::optional<std::int64_t>> ReadCounter() const;
-  absl::StatusOr<std::int64_t> LastVersion(const Occupant& occupant) const;
-  absl::Status WriteCounter(std::int64_t version) const;
-  absl::Status SetAside(const std::string& name) const;
-  absl::Status Vacate(const std::string& name, const Occupant& occupant) const;
-
-  std::string folder_;
-  std::int64_t max_models_;
-  std::shared_ptr<Disk> disk_;
+  // Removes what servers that died left behind.
+  virtual absl::Status Sweep() const = 0;
 };
 
 }  // namespace drape::server

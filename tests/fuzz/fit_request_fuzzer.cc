@@ -56,7 +56,8 @@ class FuzzedCall final : public Call {
 };
 
 void TryFit(absl::string_view bytes) {
-  Backend backend({}, /*threads=*/1, /*max_memory=*/512 * kMiB, /*store=*/std::nullopt);
+  Backend backend({}, /*threads=*/1, /*max_memory=*/512 * kMiB, /*store=*/nullptr,
+                  /*max_staleness=*/0);
   FuzzedCall call(bytes);
   const absl::Status status = HandleFit(backend, call);
   if (status.ok()) {

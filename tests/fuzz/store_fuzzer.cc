@@ -1,13 +1,11 @@
 // Opens any bytes as a model file. Since nearly every mutation would stop at a checksum, the bytes
 // are then tried again with their checksums made right, which lets them reach the engine.
 
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -42,13 +40,24 @@ void Reseal(std::span<std::byte> bytes) {
   std::memcpy(bytes.data(), &header, sizeof header);
 }
 
-void TryFile(std::span<const std::byte> bytes) {
-  static const int memory_file = memfd_create("model", 0);
-  absl::StatusOr<File> file =
-      File::Open("/proc/self/fd/" + std::to_string(memory_file), O_RDWR | O_TRUNC);
-  if (!file.ok() || !Disk().Write(*file, 0, bytes).ok()) std::abort();
+class BytesInMemory final : public FileBytes {
+ public:
+  explicit BytesInMemory(std::span<const std::byte> bytes) : bytes_(bytes) {}
 
-  absl::StatusOr<ModelFile> opened = ModelFile::Open(*std::move(file), "model");
+  std::int64_t size() const override { return std::ssize(bytes_); }
+  absl::Status Read(std::int64_t offset, std::span<std::byte> bytes) override {
+    if (std::ssize(bytes) > size() - offset) return absl::DataLossError("it is cut short");
+    std::ranges::copy(bytes_.subspan(offset, bytes.size()), bytes.begin());
+    return absl::OkStatus();
+  }
+
+ private:
+  std::span<const std::byte> bytes_;
+};
+
+void TryFile(std::span<const std::byte> bytes) {
+  absl::StatusOr<ModelFile> opened =
+      ModelFile::Open(std::make_unique<BytesInMemory>(bytes), "model");
   const absl::Status status = opened.ok() ? opened->ReadTable() : opened.status();
   if (!status.ok()) {
     if (!IsBadFile(status)) std::abort();

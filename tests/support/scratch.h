@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "core/base/status.h"
-#include "server/store/store.h"
+#include "server/store/folder/folder_store.h"
 
 namespace drape::server {
 
@@ -53,7 +53,7 @@ class Scratch {
     return names;
   }
 
-  Store OpenStore() const { return *Store::Open(path_, /*max_models=*/100); }
+  FolderStore OpenStore() const { return *FolderStore::Open(path_, /*max_models=*/100); }
 
  private:
   std::string path_;

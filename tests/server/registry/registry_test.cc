@@ -44,7 +44,9 @@ struct Replica {
                    std::int64_t max_models = 100)
       : budget(max_memory),
         registry(folder != nullptr
-                     ? MakeDiskRegistry(*Store::Open(folder->path(), max_models), budget)
+                     ? MakeCachingRegistry(std::make_unique<FolderStore>(
+                                               *FolderStore::Open(folder->path(), max_models)),
+                                           budget)
                      : MakeMemoryRegistry(max_models)) {}
 
   absl::StatusOr<std::int64_t> Publish(const std::string& name, std::shared_ptr<const Model> model,
@@ -60,7 +62,7 @@ struct Replica {
   std::unique_ptr<Registry> registry;
 };
 
-class DiskRegistryTest : public testing::Test {
+class CachingRegistryTest : public testing::Test {
  protected:
   // ThreadSanitizer can't see oneTBB's own synchronisation.
   const tbb::global_control one_thread_{tbb::global_control::max_allowed_parallelism, 1};
@@ -68,7 +70,7 @@ class DiskRegistryTest : public testing::Test {
 };
 
 // The parameter says whether models are kept on disk.
-class RegistryTest : public DiskRegistryTest, public testing::WithParamInterface<bool> {
+class RegistryTest : public CachingRegistryTest, public testing::WithParamInterface<bool> {
  protected:
   const Scratch* folder() const { return GetParam() ? &folder_ : nullptr; }
 };
@@ -136,7 +138,7 @@ TEST_P(RegistryTest, ReadersNeverGoBackInTime) {
   }
 }
 
-TEST_F(DiskRegistryTest, ReplicasAgreeWithASimpleMap) {
+TEST_F(CachingRegistryTest, ReplicasAgreeWithASimpleMap) {
   std::array<Replica, 3> replicas = {Replica(&folder_), Replica(&folder_), Replica(&folder_)};
   std::map<std::string, int> levels;
   std::int64_t last_version = 0;
@@ -169,7 +171,7 @@ std::int64_t StoreFourModels(const Scratch& folder) {
   return 2 * (writer.budget.reserved() / 4 * 5 / 2);  // Of so small a limit, half is for work.
 }
 
-TEST_F(DiskRegistryTest, EvictsTheLeastRecentlyUsedThatIsNotInUse) {
+TEST_F(CachingRegistryTest, EvictsTheLeastRecentlyUsedThatIsNotInUse) {
   Replica server(&folder_, StoreFourModels(folder_));
   EXPECT_FALSE(server.loaded("a"));
   for (const char* name : {"a", "b", "a", "c"}) EXPECT_CODE(server.registry->Acquire(name), kOk);
@@ -183,7 +185,7 @@ TEST_F(DiskRegistryTest, EvictsTheLeastRecentlyUsedThatIsNotInUse) {
   EXPECT_CODE(server.registry->Describe("d")->error, kOk);
 }
 
-TEST_F(DiskRegistryTest, ThreadsLoadAndEvictWithinTheBudget) {
+TEST_F(CachingRegistryTest, ThreadsLoadAndEvictWithinTheBudget) {
   Replica server(&folder_, StoreFourModels(folder_));
   std::vector<std::jthread> threads(4);
   std::atomic<int> answered = 0;
@@ -205,7 +207,7 @@ TEST_F(DiskRegistryTest, ThreadsLoadAndEvictWithinTheBudget) {
   EXPECT_GT(answered, 0);
 }
 
-TEST_F(DiskRegistryTest, AFileThatIsMendedServesAgain) {
+TEST_F(CachingRegistryTest, AFileThatIsMendedServesAgain) {
   EXPECT_CODE(Replica(&folder_).Publish("a", Flat(1)), kOk);
   const std::string whole = folder_.Read("a.drape");
   std::string damaged = whole;
@@ -220,14 +222,14 @@ TEST_F(DiskRegistryTest, AFileThatIsMendedServesAgain) {
   EXPECT_EQ(LevelOf(*server.registry->Acquire("a")), 1);
 }
 
-TEST_F(DiskRegistryTest, ASoundFileWithoutAModelIsDamaged) {
+TEST_F(CachingRegistryTest, ASoundFileWithoutAModelIsDamaged) {
   EXPECT_CODE(PutText(folder_.OpenStore(), "a", "not a model"), kOk);
   Replica server(&folder_);
   EXPECT_CODE(server.registry->Describe("a")->error, kDataLoss);
   EXPECT_CODE(server.registry->Acquire("a"), kDataLoss);
 }
 
-TEST_F(DiskRegistryTest, AHeldHandleRenewsItsLeaseButAListDoesNot) {
+TEST_F(CachingRegistryTest, AHeldHandleRenewsItsLeaseButAListDoesNot) {
   Replica server(&folder_);
   EXPECT_CODE(server.Publish("a", Flat(1), {.lease_seconds = 1000}), kOk);
   SetAge(folder_ / "a.drape", std::chrono::seconds(500));
@@ -235,15 +237,16 @@ TEST_F(DiskRegistryTest, AHeldHandleRenewsItsLeaseButAListDoesNot) {
   std::int64_t read_allowance = 0;
   EXPECT_CODE(server.registry->Glance("a", read_allowance), kOk);
   server.registry->Tidy();
+  server.registry->RenewLeases();
   EXPECT_EQ(std::filesystem::last_write_time(folder_ / "a.drape"), renewed);
 
   const ModelHandle handle = *server.registry->Acquire("a");
   SetAge(folder_ / "a.drape", std::chrono::seconds(600));
-  server.registry->Tidy();
+  server.registry->RenewLeases();
   EXPECT_GT(std::filesystem::last_write_time(folder_ / "a.drape"), renewed);
 }
 
-TEST(DiskRegistry, RefusesAnUnknownFeatureAndLeavesItsFileAlone) {
+TEST(CachingRegistry, RefusesAnUnknownFeatureAndLeavesItsFileAlone) {
   const Scratch folder;
   const auto save = [](SectionWriter& writer) {
     using std::string_literals::operator""s;

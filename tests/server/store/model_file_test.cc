@@ -36,7 +36,7 @@ class ModelFileTest : public testing::Test {
   static constexpr std::size_t kTable = 56 + 10;
 
   const Scratch folder_;
-  const Store store_ = folder_.OpenStore();
+  const FolderStore store_ = folder_.OpenStore();
   std::string whole_;
 };
 

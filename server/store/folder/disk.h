@@ -1,4 +1,4 @@
-// The system calls that the store is built on.
+// The system calls that the folder store is built on.
 
 #pragma once
 
@@ -16,7 +16,8 @@ namespace drape::server {
 // An open file or folder, closed on destruction.
 class File {
  public:
-  // `flags` are those of open(2). Fails as kNotFound if there is no such file.
+  // `flags` are those of open(2). Fails as kNotFound if there is no such file, and as a BadFile if
+  // there is one that this user may not open.
   static absl::StatusOr<File> Open(const std::string& path, unsigned flags);
 
   File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)) {}

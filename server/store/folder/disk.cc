@@ -1,4 +1,4 @@
-#include "server/store/disk.h"
+#include "server/store/folder/disk.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "absl/strings/str_cat.h"
+#include "server/store/model_file.h"
 
 namespace drape::server {
 
@@ -39,6 +40,15 @@ absl::StatusOr<File> File::Open(const std::string& path, unsigned flags) {
   if (descriptor >= 0) return File(descriptor);
   if (errno == ENOENT && (flags & unsigned{O_CREAT}) == 0)
     return absl::NotFoundError("no such file");
+  const int error = errno;
+  if (error == EACCES && access(path.c_str(), F_OK) == 0) {
+    const std::string file = path.substr(path.rfind('/') + 1);
+    return BadFile(
+        absl::StatusCode::kFailedPrecondition,
+        absl::StrCat("the server's user may not open the file ", file,
+                     " in --data-dir; give it to that user: chown ", geteuid(), " ", file));
+  }
+  errno = error;
   return DiskError("open a file");
 }
 

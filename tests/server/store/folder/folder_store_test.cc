@@ -1,7 +1,9 @@
-#include "server/store/store.h"
+#include "server/store/folder/folder_store.h"
 
 #include <gmock/gmock.h>
+#include <sys/fsuid.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <cerrno>
@@ -88,13 +90,13 @@ bool TryChange(const Change& change, int failing_step, bool dies) {
   SCOPED_TRACE(testing::Message() << change.before << " to " << change.after << ", step "
                                   << failing_step << (dies ? ", dying" : ""));
   const Scratch folder;
-  const Store survivor = folder.OpenStore();
+  const FolderStore survivor = folder.OpenStore();
   std::int64_t highest = 0;
   if (*change.before != '\0') highest = PutText(survivor, "a", change.before)->version;
   if (change.counter_lost) std::filesystem::remove(folder / ".version");
 
   const auto disk = std::make_shared<FailingDisk>(failing_step, dies);
-  const Store store = *Store::Open(folder.path(), 100, disk);
+  const FolderStore store = *FolderStore::Open(folder.path(), 100, disk);
   const absl::Status status =
       *change.after == '\0' ? store.Remove("a") : PutText(store, "a", change.after).status();
   EXPECT_EQ(status.ok(), !disk->failed()) << status;
@@ -108,13 +110,13 @@ bool TryChange(const Change& change, int failing_step, bool dies) {
   EXPECT_EQ(text.value_or(""), changed ? change.after : change.before);
   if (text.ok()) highest = std::max(highest, survivor.Find("a")->header().version);
 
-  if (dies) EXPECT_CODE(survivor.RemoveAbandonedDrafts(), kOk);
+  if (dies) EXPECT_CODE(survivor.Sweep(), kOk);
   EXPECT_THAT(folder.Files(".draft"), IsEmpty());
   EXPECT_GT(PutText(survivor, "a", "next")->version, highest);
   return disk->failed();
 }
 
-TEST(Store, SurvivesAFailureAtEveryWriteSyncAndRename) {
+TEST(FolderStore, SurvivesAFailureAtEveryWriteSyncAndRename) {
   for (const Change& change :
        {Change{"", "first", false, 13}, Change{"old", "new", false, 13},
         Change{"old", "new", true, 13}, Change{"old", "", false, 2}, Change{"old", "", true, 6}}) {
@@ -126,15 +128,15 @@ TEST(Store, SurvivesAFailureAtEveryWriteSyncAndRename) {
   }
 }
 
-TEST(Store, VersionsRiseAcrossRemovalAndRestoredFiles) {
+TEST(FolderStore, VersionsRiseAcrossRemovalAndRestoredFiles) {
   const Scratch folder, backup;
-  const Store store = folder.OpenStore();
+  const FolderStore store = folder.OpenStore();
   EXPECT_EQ(PutText(store, "a", "one")->version, 1);
   EXPECT_CODE(store.Remove("a"), kOk);
   EXPECT_CODE(store.Remove("a"), kNotFound);
   EXPECT_EQ(PutText(store, "a", "two")->version, 2);
 
-  const Store other = backup.OpenStore();
+  const FolderStore other = backup.OpenStore();
   EXPECT_EQ(PutText(other, "b", "one")->version, 1);
   backup.Write("a.drape", folder.Read("a.drape"));
   EXPECT_CODE(other.Remove("a"), kOk);
@@ -143,9 +145,9 @@ TEST(Store, VersionsRiseAcrossRemovalAndRestoredFiles) {
   EXPECT_EQ(PutText(other, "c", "four")->version, 4);
 }
 
-TEST(Store, AnOpenFileOutlivesItsName) {
+TEST(FolderStore, AnOpenFileOutlivesItsName) {
   const Scratch folder;
-  const Store store = folder.OpenStore();
+  const FolderStore store = folder.OpenStore();
   EXPECT_CODE(PutText(store, "a", "old"), kOk);
   ModelFile file = *store.Find("a");
   EXPECT_CODE(PutText(store, "a", "new"), kOk);
@@ -153,11 +155,11 @@ TEST(Store, AnOpenFileOutlivesItsName) {
   EXPECT_EQ(*ReadText(file), "old");
 }
 
-TEST(Store, KeepsBadFilesThroughPutAndRemove) {
+TEST(FolderStore, KeepsBadFilesThroughPutAndRemove) {
   for (const std::size_t byte : {0, 9, 57}) {  // In the magic, the format and a section.
     for (const bool remove : {false, true}) {
       const Scratch folder;
-      const Store store = folder.OpenStore();
+      const FolderStore store = folder.OpenStore();
       EXPECT_CODE(PutText(store, "a", "precious"), kOk);
       std::string bad = folder.Read("a.drape");
       ++bad[byte];
@@ -171,21 +173,48 @@ TEST(Store, KeepsBadFilesThroughPutAndRemove) {
   }
 }
 
-TEST(Store, LeavesALiveWritersDraftAlone) {
+TEST(FolderStore, NamesAFileThatItMayNotReadAndKeepsIt) {
+  for (const bool remove : {false, true}) {
+    const Scratch folder;
+    ASSERT_EQ(chmod(folder.path().c_str(), 0777), 0);
+    setfsuid(65534);  // Root may read anything. For other users this does nothing.
+    const FolderStore store = folder.OpenStore();
+    EXPECT_CODE(PutText(store, "a", "precious"), kOk);
+    const std::string bytes = folder.Read("a.drape");
+    EXPECT_EQ(chmod((folder / "a.drape").c_str(), 0), 0);
+    EXPECT_CODE(store.Find("a"), kFailedPrecondition);
+    EXPECT_THAT(std::string(store.Find("a").status().message()),
+                testing::ContainsRegex("may not open the file a.drape.*chown"));
+    EXPECT_CODE(PutText(store, "a", "new", {.if_absent = true}), kAlreadyExists);
+    EXPECT_CODE(remove ? store.Remove("a") : PutText(store, "a", "new").status(), kOk);
+
+    EXPECT_EQ(chmod((folder / ".version").c_str(), 0), 0);
+    EXPECT_THAT(std::string(PutText(store, "b", "new").status().message()),
+                testing::HasSubstr("may not open the file .version"));
+    setfsuid(geteuid());
+
+    ASSERT_THAT(folder.Files("a.drape.kept-"), SizeIs(1));
+    const std::string kept = folder.Files("a.drape.kept-")[0];
+    EXPECT_EQ(chmod((folder / kept).c_str(), 0600), 0);
+    EXPECT_EQ(folder.Read(kept), bytes);
+  }
+}
+
+TEST(FolderStore, LeavesALiveWritersDraftAlone) {
   const Scratch folder;
   folder.Write(".draft-abandoned", "half a model");
-  const auto save = [&](SectionWriter&) { return folder.OpenStore().RemoveAbandonedDrafts(); };
+  const auto save = [&](SectionWriter&) { return folder.OpenStore().Sweep(); };
   EXPECT_CODE(folder.OpenStore().Put("a", {}, save), kOk);
   EXPECT_THAT(folder.Files(".draft"), IsEmpty());
 }
 
-TEST(Store, ALeaseIsSharedAndOutlastsItsServer) {
+TEST(FolderStore, ALeaseIsSharedAndOutlastsItsServer) {
   const Scratch folder;
   EXPECT_CODE(PutText(folder.OpenStore(), "brief", "text", {.lease_seconds = 1000}), kOk);
   EXPECT_CODE(PutText(folder.OpenStore(), "lasting", "text"), kOk);
-  const Store store = folder.OpenStore();
+  const FolderStore store = folder.OpenStore();
   SetAge(folder / "brief.drape", std::chrono::seconds(900));
-  store.Find("brief")->RenewLease();
+  store.RenewLease("brief", store.Find("brief")->header());
   EXPECT_LT(std::filesystem::file_time_type::clock::now() -
                 std::filesystem::last_write_time(folder / "brief.drape"),
             std::chrono::seconds(800));
@@ -198,14 +227,14 @@ TEST(Store, ALeaseIsSharedAndOutlastsItsServer) {
   EXPECT_THAT(*store.Names(), ElementsAre("lasting"));
 }
 
-TEST(Store, RacingWritersLoseNoUpdate) {
+TEST(FolderStore, RacingWritersLoseNoUpdate) {
   const Scratch folder;
   EXPECT_CODE(PutText(folder.OpenStore(), "count", "0"), kOk);
   std::atomic<int> first_count = 0;
   std::vector<std::jthread> replicas(4);
   for (std::jthread& replica : replicas) {
     replica = std::jthread([&] {
-      const Store store = folder.OpenStore();
+      const FolderStore store = folder.OpenStore();
       first_count += PutText(store, "once", "mine", {.if_absent = true}).ok();
       for (int added = 0; added < 5;) {
         ModelFile file = *store.Find("count");
