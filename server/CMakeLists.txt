@@ -2,7 +2,9 @@
 
 find_package(PkgConfig REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(CURL 7.86 REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
@@ -23,10 +25,19 @@ add_library(drape_server_models STATIC
   store/layout.cc
   store/model_file.cc
   store/model_name.cc
-  store/publish_conditions.cc)
+  store/publish_conditions.cc
+  store/s3/bucket.cc
+  store/s3/http.cc
+  store/s3/leases.cc
+  store/s3/object_bytes.cc
+  store/s3/probe.cc
+  store/s3/s3_store.cc
+  store/s3/settings.cc
+  store/s3/upload.cc)
 target_link_libraries(drape_server_models
   PUBLIC drape::core absl::status absl::statusor absl::strings Threads::Threads
-  PRIVATE absl::cord absl::str_format PkgConfig::XXHASH spdlog::spdlog)
+  PRIVATE absl::cord absl::str_format absl::time CURL::libcurl OpenSSL::Crypto PkgConfig::XXHASH
+    pugixml::pugixml spdlog::spdlog)
 
 add_library(drape_server_rpc STATIC
   rpc/analysis.cc

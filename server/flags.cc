@@ -124,6 +124,8 @@ void Declare(CLI::App& app, Flags& flags) {
   server.Text("--listen", "HOST:PORT", flags.listen, "Where to listen. Port 0 takes a free one.");
   server.Text("--data-dir", "DIR", flags.data_dir,
               "Keeps models in this folder, which replicas may share. Default: in memory.");
+  server.Text("--store", "s3://BUCKET/PREFIX", flags.store,
+              "Keeps models in an object store instead. Reads AWS's usual variables.");
   server.Number("--max-staleness", kSecondsOrNone, flags.max_staleness,
                 "Lets a query miss another replica's change for this long, to spare the store.");
   server.Number("--threads", kThreads, flags.threads,
@@ -167,6 +169,16 @@ void Declare(CLI::App& app, Flags& flags) {
                "The least important lines to log.");
 }
 
+// The image and the systemd unit set DRAPE_DATA_DIR, so that variable gives way to --store.
+void ChooseStore(Flags& flags) {
+  if (flags.store.empty() || flags.data_dir.empty()) return;
+  const char* variable = std::getenv("DRAPE_DATA_DIR");
+  if (variable == nullptr || flags.data_dir != variable) {
+    throw CLI::ValidationError("--data-dir contradicts --store, or DRAPE_STORE; give only one");
+  }
+  flags.data_dir.clear();
+}
+
 }  // namespace
 
 std::variant<Flags, int> ParseFlags(int argc, char** argv) {
@@ -182,6 +194,7 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
       throw CLI::ValidationError(
           "--no-auth contradicts --token-file, --read-token-file and --tls-client-ca");
     }
+    ChooseStore(flags);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? EXIT_SUCCESS : kWrongUsage;
   }

@@ -15,8 +15,8 @@ namespace drape::server {
 struct Flags {
   std::string listen = "127.0.0.1:50051";
   std::string metrics_listen;
-  std::string data_dir;
-  double max_staleness = 0;  // Seconds.
+  std::string data_dir, store;  // At most one of them.
+  double max_staleness = 0;     // Seconds.
   int threads = 0;
   std::int64_t max_memory = 0;
   std::string token_file, read_token_file;

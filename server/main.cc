@@ -18,6 +18,7 @@
 #include <malloc.h>
 #endif
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status.h"
 #include "drape/version.h"
@@ -26,6 +27,7 @@
 #include "server/base/units.h"
 #include "server/flags.h"
 #include "server/store/folder/folder_store.h"
+#include "server/store/s3/s3_store.h"
 #include "server/transport/gate.h"
 #include "server/transport/listener.h"
 
@@ -77,6 +79,14 @@ void ExitIfDrainStalls() {
 }
 
 absl::StatusOr<std::unique_ptr<const Store>> OpenStore(const Flags& flags) {
+  if (!flags.store.empty()) {
+    auto store = OpenS3Store(flags.store, flags.limits.max_models);
+    if (store.ok()) return store;
+    // A mistaken address may hold keys, as in s3://KEY:SECRET@HOST.
+    const std::string shown = absl::StrContains(flags.store, '@') ? "" : " " + flags.store;
+    return absl::Status(store.status().code(),
+                        absl::StrCat("--store", shown, ": ", store.status().message()));
+  }
   if (flags.data_dir.empty()) {
     Log(LogLevel::kWarning, "models are kept in memory and lost at exit; --data-dir keeps them");
     return nullptr;
@@ -135,6 +145,7 @@ absl::Status Serve(const Flags& flags) {
       {{"version", kVersion},
        {"address", listening},
        {"data_dir", flags.data_dir},
+       {"store", flags.store},
        {"threads", flags.threads},
        {"max_memory_bytes", flags.max_memory},
        {"instruction_set", std::string(InstructionSet())}});

@@ -9,7 +9,7 @@ root=$PWD
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 export CMAKE_BUILD_PARALLEL_LEVEL=$jobs
 # Debian keeps nginx and debootstrap in sbin, which is not on an ordinary user's path.
-export PATH=$root/build/venv/bin:$root/build/go/bin:$PATH:/usr/sbin:/sbin
+export PATH=$root/build/venv/bin:$root/build/go/bin:$root/build/conda/bin:$PATH:/usr/sbin:/sbin
 
 say() { printf '\n== %s\n' "$*" >&2; }
 
@@ -92,9 +92,22 @@ need_grpcurl() {
   GOBIN=$root/build/go/bin CGO_ENABLED=0 go install github.com/fullstorydev/grpcurl/cmd/grpcurl@v1.8.9
 }
 
+# Installs scripts/deps/conda-test.txt, the programs that Debian 12 lacks, into build/conda. It needs
+# micromamba, and fails rather than exits.
+need_conda() {
+  local list=scripts/deps/conda-test.txt
+  cmp -s "$list" build/conda/conda-test.txt && return 0
+  command -v micromamba >/dev/null || return 1
+  say "Installing $list into build/conda"
+  micromamba create --yes --quiet --prefix "$root/build/conda" --override-channels \
+    --channel conda-forge --file "$list" >&2 && cp "$list" build/conda/
+}
+
 # Installs all that the tests need.
 need_test_tools() {
   need_debian build test
   need_pypi test
   need_grpcurl
+  need_conda || say "micromamba is missing or failed, so the tests that need a program of" \
+    "scripts/deps/conda-test.txt are left out unless it is on PATH. pytest lists them at its end."
 }

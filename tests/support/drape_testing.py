@@ -1,7 +1,7 @@
 """Runs the real programs for tests: `drape-server`, `drape` and grpcurl.
 
 The first two are found in $DRAPE_BIN_DIR (default build/bin), and grpcurl on PATH. None of them
-sees the caller's DRAPE_* variables.
+sees the caller's DRAPE_* or AWS_* variables.
 """
 
 import json
@@ -19,8 +19,10 @@ TIMEOUT_SECONDS = 120
 
 
 def environment(extra=None):
-    """This process's environment without its DRAPE_* variables, and with `extra`."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("DRAPE_")}
+    """This process's environment without its DRAPE_* and AWS_* variables, and with `extra`."""
+    kept = {
+        name: value for name, value in os.environ.items() if not name.startswith(("DRAPE_", "AWS_"))
+    }
     return kept | {name: str(value) for name, value in (extra or {}).items()}
 
 
