@@ -1,6 +1,6 @@
 # Two replicas that share one volume, behind nginx, and Prometheus. From this folder:
 #
-#   openssl rand -hex 32 >token
+#   (umask 077; openssl rand -hex 32 >token)
 #   docker compose up --build --detach
 name: drape
 
@@ -16,11 +16,12 @@ x-replica: &replica
     context: ..
     dockerfile: docker/Dockerfile
   environment:
-    DRAPE_TOKEN_FILE: /run/secrets/token
+    DRAPE_TOKEN_FILE: /secrets/token
     DRAPE_METRICS_LISTEN: 0.0.0.0:9464
     DRAPE_LOG_FORMAT: json
-  secrets: [token]
-  volumes: ["models:/var/lib/drape"]
+  volumes: ["models:/var/lib/drape", "secrets:/secrets:ro"]
+  depends_on:
+    copy-secrets: { condition: service_completed_successfully }
   # The server sizes its threads and its memory budget by these.
   cpus: 2
   mem_limit: 4g
@@ -30,6 +31,19 @@ x-replica: &replica
 services:
   drape-1: *replica
   drape-2: *replica
+
+  # Compose mounts a secret with the owner and the mode that it has on the host, so the server's
+  # user could not read a private one. This copies each to a volume, for the server's group.
+  copy-secrets:
+    <<: *confined
+    image: busybox:1.37
+    entrypoint: [sh, -c, "install -m 440 /run/secrets/* /secrets"]
+    user: "0:10001"
+    cap_add: [DAC_OVERRIDE]
+    network_mode: none
+    restart: "no"
+    secrets: [token]
+    volumes: ["secrets:/secrets"]
 
   nginx:
     <<: *confined
@@ -60,3 +74,4 @@ secrets:
 volumes:
   metrics:
   models:
+  secrets:

@@ -35,6 +35,8 @@ spec:
         runAsNonRoot: true
         runAsUser: 10001
         runAsGroup: 10001
+        # It opens the Secret to the server. Many drivers don't apply it to a shared volume, whose
+        # root must then be made writable for 10001 by other means: see docs/container.md.
         fsGroup: 10001
         fsGroupChangePolicy: OnRootMismatch
         seccompProfile: { type: RuntimeDefault }

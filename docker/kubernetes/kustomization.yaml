@@ -1,6 +1,6 @@
 # From this folder, once `images` names your copy of the image:
 #
-#   openssl rand -hex 32 >token
+#   (umask 077; openssl rand -hex 32 >token)
 #   kubectl apply --kustomize .
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
