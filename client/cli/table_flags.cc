@@ -50,6 +50,11 @@ void TableFlags::Declare(Flags& flags) {
                absl::StrCat("The column of ", kAxisNames[axis], ", by name or by number from 1"),
                &coordinates.named[axis]);
   }
+  flags.Choice("--lon-unit", {"degrees_east", "degrees_west", "radians"},
+               "The unit of lon, whatever its column's name or unit says",
+               [this](const std::string& unit) { coordinates.units[kLon] = unit; });
+  flags.Choice("--lat-unit", {"degrees_north", "degrees_south", "radians"}, "The same for lat",
+               [this](const std::string& unit) { coordinates.units[kLat] = unit; });
   flags
       .Add("--missing", "V", "A number or a text that stands for no value; repeat for more",
            [this](const std::string& text) {
@@ -84,6 +89,9 @@ void TableFlags::Declare(Flags& flags) {
 absl::StatusOr<std::unique_ptr<Table>> TableFlags::Open() const {
   TableOptions all = options;
   for (const std::string& name : coordinates.named) all.wanted_names.push_back(name);
+  // --lon x --lat y name the columns that WKT adds.
+  all.coordinates_named = std::ranges::any_of(
+      coordinates.named, [](const std::string& name) { return !name.empty() && !AxisNamed(name); });
   // A number is a column's place, and must not make a row that holds it look like a header.
   std::erase_if(all.wanted_names, [](const std::string& name) {
     return name.find_first_not_of("0123456789") == std::string::npos;

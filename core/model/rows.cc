@@ -181,7 +181,12 @@ absl::StatusOr<Array<Vec3>> PlacesOf(const Points& points, Domain domain, const 
 
 bool IsMissing(double value, const FitOptions& options) {
   return std::isnan(value) || std::ranges::any_of(options.missing_values, [&](double code) {
-           return value == code || (std::abs(code) < 3.5e38 && value == static_cast<float>(code));
+           if (value == code) return true;
+           if (!(std::abs(code) < 3.5e38 && std::abs(value) < 3.5e38)) return false;
+           // In single precision -999.9 is -999.900024414, which files give to any number of
+           // digits.
+           const auto single = static_cast<float>(code);
+           return single != code && static_cast<float>(value) == single;
          });
 }
 

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "client/cli/table/place/guesses.h"
 #include "client/cli/table/samples.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -24,10 +25,15 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 
   // As `drape fit` does.
   const auto table = OpenTable(Prepend(bytes), options);
-  const auto samples = ReadSamples(
-      **table, {.coordinates = {.frames = {{kX, kY}, {kLon, kLat}}, .optional = values_alone},
-                .max_bytes = options.max_bytes});
+  const CoordinateRequest request{.frames = {{kX, kY}, {kLon, kLat}}, .optional = values_alone};
+  const auto samples =
+      ReadSamples(**table, {.coordinates = request, .max_bytes = options.max_bytes});
   if (!samples.ok()) return 0;
+  for (const auto& [axis, column] : samples->coordinates) {
+    if (std::ssize(samples->numbers[column]) != samples->row_count) std::abort();
+  }
+  if (!IsUtf8(samples->conversions)) std::abort();
+  CheckPlaces(**table, *samples, request, {}).IgnoreError();
   for (const FieldColumns& field : samples->fields) {
     if (std::ssize(samples->numbers[field.values]) != samples->row_count) std::abort();
     if (!IsUtf8(field.name)) std::abort();

@@ -15,6 +15,7 @@
 #include "client/cli/output/progress.h"
 #include "client/cli/output/report.h"
 #include "client/cli/output/spelling.h"
+#include "client/cli/table/place/guesses.h"
 #include "client/cli/table/samples.h"
 #include "client/cli/table_flags.h"
 
@@ -127,8 +128,11 @@ class FitCommand final : public Command {
       if (!read.ok()) return read.status();
       mesh = *std::move(read);
     }
-    const absl::StatusOr<SampleTable> table = ReadTable(*domain, CovariatesOf(*like));
+    absl::StatusOr<SampleTable> table = ReadTable(*domain, CovariatesOf(*like));
     if (!table.ok()) return table.status();
+    if (table->coordinates.empty()) {
+      table->DropEmptyRowsAfter(mesh ? mesh->vertices().x_size() : like->row_count());
+    }
 
     client::Samples samples = ViewSamples(*table);
     if (absl::Status status = AddDerivatives(*table, *domain, samples); !status.ok()) return status;
@@ -230,6 +234,11 @@ class FitCommand final : public Command {
     Note(absl::StrCat("read ", samples->row_count, " rows from ", input_.Name(), ": ",
                       table.Describe()));
     Note(DescribeColumns(table, *samples));
+    if (!samples->conversions.empty()) Note(samples->conversions);
+    const absl::StatusOr<std::vector<std::string>> doubts =
+        CheckPlaces(table, *samples, coordinates, input_.missing_numbers);
+    if (!doubts.ok()) return input_.Blame(doubts.status());
+    for (const std::string& doubt : *doubts) Warn(doubt);
     for (const std::string& warning : table.Warnings()) Warn(warning);
     if (domain == v1::DOMAIN_UNSPECIFIED) HintAtOtherDomains(table, *samples);
     return samples;

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/command.h"
 #include "client/cli/commands/query_rows.h"
@@ -11,6 +12,7 @@
 #include "client/cli/output/console.h"
 #include "client/cli/output/csv.h"
 #include "client/cli/output/report.h"
+#include "client/cli/table/place/angles.h"
 
 namespace drape::cli {
 namespace {
@@ -23,14 +25,28 @@ std::string FrameHeader(const Frame& frame) {
 struct GivenPoint {
   size_t coordinate_count = 0;
   std::string names;  // Of the cells after the coordinates, as CSV with a comma before each.
-  std::vector<double> cells;
+  std::vector<std::string> cells;  // As CSV.
 };
+
+// The cells of "-105,40" or "105W,40°30'N".
+absl::StatusOr<std::vector<std::string>> ParsePlace(const std::string& text) {
+  std::vector<std::string> cells = absl::StrSplit(text, ',');
+  const absl::StatusOr<std::vector<double>> numbers = ParseNumbers(text, 2, 3);
+  if (!numbers.ok() && (cells.size() != 2 || !ParseAngle(cells[0]) || !ParseAngle(cells[1]))) {
+    return numbers.status();
+  }
+  for (size_t i = 0; i < cells.size(); ++i) {
+    cells[i] = numbers.ok() ? FormatNumber((*numbers)[i])
+                            : '"' + absl::StrReplaceAll(cells[i], {{"\"", "\"\""}}) + '"';
+  }
+  return cells;
+}
 
 // "-105,40" or "-105,40,elevation=1600".
 absl::StatusOr<GivenPoint> ParsePoint(const std::string& text) {
   const size_t equals = text.find('=');
   const size_t end = equals == std::string::npos ? equals : text.rfind(',', equals);
-  const absl::StatusOr<std::vector<double>> place = ParseNumbers(text.substr(0, end), 2, 3);
+  const absl::StatusOr<std::vector<std::string>> place = ParsePlace(text.substr(0, end));
   if (!place.ok()) return place.status();
   GivenPoint point = {.coordinate_count = place->size(), .cells = *place};
   if (end == std::string::npos) return point;
@@ -43,7 +59,7 @@ absl::StatusOr<GivenPoint> ParsePoint(const std::string& text) {
     const absl::StatusOr<std::vector<double>> value = ParseNumbers(cell.substr(split + 1), 1, 1);
     if (!value.ok()) return value.status();
     AppendText(point.names += ',', cell.substr(0, split));
-    point.cells.push_back(value->front());
+    point.cells.push_back(FormatNumber(value->front()));
   }
   return point;
 }
@@ -106,6 +122,7 @@ class QueryCommand final : public Command {
         gradient_ ? client.OpenGradient(model_, options_) : client.OpenEvaluate(model_, options_);
     const absl::StatusOr<QueryTotals> totals = QueryRows(**table, input_, columns_, *stream);
     if (!totals.ok()) return totals.status();
+    if (!totals->conversions.empty()) Note(totals->conversions);
     for (const std::string& warning : (*table)->Warnings()) Warn(warning);
     if (totals->outside > 0) {
       Warn(absl::StrCat(totals->outside, " of ", totals->points,
@@ -166,8 +183,7 @@ class QueryCommand final : public Command {
       if (point.names != points_.front().names) {
         return UsageError("each --at must name the same covariates, in the same order");
       }
-      text += "\n" + absl::StrJoin(point.cells, ",",
-                                   [](std::string* out, double c) { AppendNumber(*out, c); });
+      text += "\n" + absl::StrJoin(point.cells, ",");
     }
     return OpenTable(Prepend(FrameHeader(*frame) + points_.front().names + text),
                      {.separator = Separator::kComma});

@@ -14,6 +14,7 @@
 #include "client/cli/output/csv.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/output/spelling.h"
+#include "client/cli/table/place/place_reader.h"
 
 namespace drape::cli {
 namespace {
@@ -74,8 +75,11 @@ class RowSender {
         columns_(columns),
         queue_(queue),
         stream_(stream),
+        places_(table, columns.coordinates, input.coordinates),
         inputs_(table.columns().size(), {.missing = input.missing_numbers}) {
-    for (const Coordinate& coordinate : columns.coordinates) inputs_[coordinate.column].sent = true;
+    for (const auto& [axis, column] : columns.coordinates) {
+      inputs_[column].sent = inputs_[column].coordinate = true;
+    }
     for (const CovariateColumns& covariate : columns.covariates) {
       for (const auto& [part, column] : covariate.sources) {
         if (std::exchange(inputs_[column].sent, true) || part.part != FieldColumn::kValues)
@@ -84,6 +88,8 @@ class RowSender {
       }
     }
   }
+
+  const PlaceReader& places() const { return places_; }
 
   // Fails only for the input's faults: the stream's show where it is read.
   absl::Status Run() {
@@ -111,6 +117,7 @@ class RowSender {
   // A column of the table.
   struct Input {
     bool sent = false;
+    bool coordinate = false;
     std::vector<double> missing;  // The numbers that stand for no value.
     std::vector<double> numbers;  // Of this batch.
   };
@@ -118,19 +125,26 @@ class RowSender {
   absl::Status AddRow() {
     for (size_t column = 0; column < inputs_.size(); ++column) {
       const Value value = table_.Get(column);
-      if (Input& input = inputs_[column]; input.sent) {
-        if (value.kind == Value::kText || value.kind == Value::kAmbiguous) {
-          return NotANumberError(table_, column, value);
-        }
-        const bool missing = std::ranges::count(input.missing, value.number) > 0;
-        input.numbers.push_back(missing ? Value().number : value.number);
-      }
       if (value.kind == Value::kNumber) {
         batch_.text += value.text;
       } else {
         AppendText(batch_.text, value.text);
       }
       batch_.text += ',';
+
+      Input& input = inputs_[column];
+      if (!input.sent) continue;
+      if (!input.missing.empty() && IsMissingCode(value.number, input.missing)) {
+        input.numbers.push_back(Value().number);
+      } else if (input.coordinate && !places_.IsPlain(value)) {
+        const absl::StatusOr<double> coordinate = places_.Read(column, value);
+        if (!coordinate.ok()) return coordinate.status();
+        input.numbers.push_back(*coordinate);
+      } else if (value.kind == Value::kText || value.kind == Value::kAmbiguous) {
+        return NotANumberError(table_, column, value);
+      } else {
+        input.numbers.push_back(value.number);
+      }
     }
     batch_.ends.push_back(batch_.text.size());
     return absl::OkStatus();
@@ -167,6 +181,7 @@ class RowSender {
   const QueryColumns& columns_;
   BatchQueue& queue_;
   client::QueryStream& stream_;
+  PlaceReader places_;
   std::vector<Input> inputs_;
   Batch batch_;
   bool sent_any_ = false;
@@ -281,8 +296,9 @@ absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
   RowPrinter printer(NameColumns(table, columns.coordinates), columns);
   BatchQueue queue;
   absl::Status read;
+  RowSender rows(table, input, columns, queue, stream);
   std::thread sender([&] {
-    read = RowSender(table, input, columns, queue, stream).Run();
+    read = rows.Run();
     stream.Close();
   });
   absl::StatusOr<QueryTotals> totals = printer.Run(queue, stream);
@@ -290,6 +306,7 @@ absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
   queue.Abandon();
   sender.join();
   if (!read.ok()) return input.Blame(read);
+  if (totals.ok()) totals->conversions = rows.places().DescribeConversions();
   return totals;
 }
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <set>
 #include <span>
+#include <string>
 
 #include "client/cli/commands/query_covariates.h"
 #include "client/cli/table_flags.h"
@@ -25,6 +26,7 @@ struct QueryTotals {
   int64_t points = 0;
   int64_t outside = 0;
   int64_t extrapolated = 0;
+  std::string conversions;  // Of the coordinates, for a note. Empty if there were none.
 };
 
 // One thread reads and sends while this one prints, in constant memory. A row is answered as soon

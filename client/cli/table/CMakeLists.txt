@@ -8,6 +8,14 @@ add_library(drape_table_files STATIC
   foreign_formats.cc readers.cc
   cells.cc coordinates.cc layout.cc lines.cc names.cc netcdf_table.cc netcdf_variable.cc numbers.cc
   samples.cc source.cc spacing.cc survey.cc table.cc text_table.cc)
+target_sources(drape_table_files PRIVATE
+  dialect/dialect.cc dialect/geosoft.cc dialect/gslib.cc dialect/odv.cc dialect/r.cc dialect/rdb.cc
+  headings.cc json/flatten.cc json/json_table.cc json/records.cc
+  place/angles.cc place/guesses.cc place/labels.cc place/meanings.cc place/place_reader.cc
+  place/wkt.cc place/wkt_table.cc)
+set_source_files_properties(json/flatten.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+find_package(nlohmann_json REQUIRED GLOBAL)
+target_link_libraries(drape_table_files PRIVATE nlohmann_json::nlohmann_json)
 set_target_properties(drape_table_files PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(drape_table_files
   PUBLIC absl::statusor absl::time

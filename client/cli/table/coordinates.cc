@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
+#include "client/cli/table/place/labels.h"
 
 namespace drape::cli {
 namespace {
@@ -30,14 +31,32 @@ std::vector<size_t> ColumnsWhere(const Table& table, Predicate holds) {
   return found;
 }
 
-std::vector<size_t> ColumnsNamed(const Table& table, Axis axis) {
-  std::vector<size_t> found =
-      ColumnsWhere(table, [&](const Column& column) { return AxisNamed(column.name) == axis; });
+// Which names count.
+enum class Naming { kUsual, kRareToo };
+
+std::vector<size_t> ColumnsNamed(const Table& table, Axis axis, Naming naming) {
+  const std::vector<Column>& columns = table.columns();
+  const auto suggested = [&](const Column& c) { return AxisSuggested(c.name) == axis; };
+  // Beside lat_d, lat_m has minutes.
+  const bool has_whole = std::ranges::any_of(
+      columns, [&](const Column& c) { return suggested(c) && !MayBeAnglePart(c); });
+  const auto is_part = [&](const Column& c) {
+    return (axis == kLon || axis == kLat) && has_whole && MayBeAnglePart(c);
+  };
+  std::vector<size_t> found = ColumnsWhere(
+      table, [&](const Column& c) { return AxisNamed(c.name) == axis && !is_part(c); });
   if (found.empty()) {
     found = ColumnsWhere(table, [&](const Column& c) { return c.meaning == kAxisNames[axis]; });
   }
+  if (found.empty() && naming == Naming::kRareToo) {
+    found = ColumnsWhere(table, [&](const Column& c) { return suggested(c) && !is_part(c); });
+  }
   // "Latitude N" may hold the letter of a hemisphere, beside the column with the number.
-  if (found.size() > 1) std::erase_if(found, [&](size_t i) { return table.columns()[i].textual; });
+  if (found.size() > 1) std::erase_if(found, [&](size_t i) { return columns[i].textual; });
+  // Without names, a longitude does for x, whichever column it is in.
+  if (found.empty() && !table.has_header() && (axis == kX || axis == kY)) {
+    return ColumnsNamed(table, axis == kX ? kLon : kLat, naming);
+  }
   return found;
 }
 
@@ -56,19 +75,23 @@ std::vector<size_t> ColumnsCalled(const Table& table, const std::string& word) {
 
 // The frame's columns; none if one of them is lacking.
 absl::StatusOr<std::vector<Coordinate>> MatchFrame(const Table& table, const Frame& frame,
-                                                   const CoordinateRequest& request) {
+                                                   const CoordinateRequest& request,
+                                                   Naming naming) {
   std::vector<std::vector<size_t>> found(frame.size());
   std::vector<size_t> spare = ColumnsWhere(table, [](const Column& c) { return !c.textual; });
   if (request.optional && spare.size() <= frame.size()) spare.clear();
   for (size_t i = 0; i < frame.size(); ++i) {
-    if (request.named[frame[i]].empty()) continue;
+    if (request.named[frame[i]].empty()) {
+      found[i] = ColumnsNamed(table, frame[i], naming);
+      for (const size_t column : found[i]) std::erase(spare, column);
+      continue;
+    }
     const absl::StatusOr<size_t> column = FindColumn(table, request.named[frame[i]]);
     if (!column.ok()) return column.status();
     found[i] = {*column};
     std::erase(spare, *column);
   }
   for (size_t i = 0, next = 0; i < frame.size(); ++i) {
-    if (found[i].empty() && table.has_header()) found[i] = ColumnsNamed(table, frame[i]);
     if (found[i].empty() && !table.has_header() && next < spare.size()) found[i] = {spare[next++]};
     if (found[i].empty()) return std::vector<Coordinate>();
   }
@@ -90,7 +113,42 @@ absl::StatusOr<std::vector<Coordinate>> MatchFrame(const Table& table, const Fra
   return coordinates;
 }
 
+// The columns of the first frame that has them all, if any has.
+absl::StatusOr<std::vector<Coordinate>> ChooseFrame(const Table& table,
+                                                    std::span<const Frame> frames,
+                                                    const CoordinateRequest& request,
+                                                    Naming naming) {
+  std::vector<Coordinate> chosen;
+  for (const Frame& frame : frames) {
+    absl::StatusOr<std::vector<Coordinate>> match = MatchFrame(table, frame, request, naming);
+    if (!match.ok()) return match;
+    // The x and y of WKT may stand for lon and lat too.
+    if (match->empty() ||
+        std::ranges::equal(*match, chosen, {}, &Coordinate::column, &Coordinate::column)) {
+      continue;
+    }
+    if (!chosen.empty()) {
+      return absl::InvalidArgumentError(
+          "it has both x, y and lon, lat; choose with --domain plane or --domain sphere");
+    }
+    chosen = *std::move(match);
+    if (!request.must_be_sole || !table.has_header()) break;
+  }
+  return chosen;
+}
+
 }  // namespace
+
+std::optional<Axis> AxisMeant(const Column& column) {
+  const std::optional<Axis> named = AxisSuggested(column.name);
+  return named ? named : AxisOfWord(column.meaning);
+}
+
+bool NameAPlace(std::span<const Column> columns) {
+  std::vector<std::string> names(columns.size());
+  std::ranges::transform(columns, names.begin(), &Column::name);
+  return SuggestAPlace(names);
+}
 
 absl::StatusOr<std::vector<Coordinate>> FindCoordinates(const Table& table,
                                                         const CoordinateRequest& request) {
@@ -107,19 +165,18 @@ absl::StatusOr<std::vector<Coordinate>> FindCoordinates(const Table& table,
     }
   }
 
-  std::vector<Coordinate> chosen;
-  for (const Frame& frame : frames) {
-    absl::StatusOr<std::vector<Coordinate>> match = MatchFrame(table, frame, request);
-    if (!match.ok()) return match;
-    if (match->empty()) continue;
-    if (!chosen.empty()) {
-      return absl::InvalidArgumentError(
-          "it has both x, y and lon, lat; choose with --domain plane or --domain sphere");
-    }
-    chosen = *std::move(match);
-    if (!request.must_be_sole || !table.has_header()) break;
+  // Hemispheres in the cells tell of the sphere, where no header does.
+  if (!table.has_header() && std::ranges::any_of(table.columns(), [](const Column& column) {
+        return column.name.empty() && column.meaning == kAxisNames[kLon];
+      })) {
+    std::ranges::stable_partition(frames, [](const Frame& frame) { return frame.front() == kLon; });
   }
-  if (!chosen.empty() || (request.optional && !any_named)) return chosen;
+
+  for (const Naming naming : {Naming::kUsual, Naming::kRareToo}) {
+    absl::StatusOr<std::vector<Coordinate>> chosen = ChooseFrame(table, frames, request, naming);
+    if (!chosen.ok() || !chosen->empty()) return chosen;
+  }
+  if (request.optional && !any_named) return std::vector<Coordinate>();
   return absl::InvalidArgumentError(
       absl::StrCat("it has no columns for ", ListAxes(frames, "", ", "), ": ", ListColumns(table),
                    "; name them with ", ListAxes(frames, "--", " "),

@@ -27,11 +27,19 @@ struct CoordinateRequest {
   std::vector<Frame> frames;                         // Those that will do, the best first.
   bool must_be_sole = false;  // Refuses a table that has the columns of two frames.
   bool optional = false;      // A table may have none; without a header, unless it has more.
+  std::array<std::string, kAxisNames.size()> units = {};  // By flags, such as "degrees_west".
 };
 
-// Flags count first, then usual names; without a header, the first numeric columns.
+// Flags count first, then usual names, then rarer ones; without a header, the first numeric
+// columns.
 absl::StatusOr<std::vector<Coordinate>> FindCoordinates(const Table& table,
                                                         const CoordinateRequest& request);
+
+// The coordinate that a column's meaning or name suggests.
+std::optional<Axis> AxisMeant(const Column& column);
+
+// Whether the columns' names suggest both x and y, or both lon and lat.
+bool NameAPlace(std::span<const Column> columns);
 
 // The column that `word` means: by its name, in any case and without its unit; or by number from 1.
 absl::StatusOr<size_t> FindColumn(const Table& table, const std::string& word);

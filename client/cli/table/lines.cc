@@ -8,6 +8,10 @@
 namespace drape::cli {
 namespace {
 
+// Text may have a stray control byte. Among random bytes, one in 28 is below a tab.
+constexpr int64_t kFewestControls = 4;
+constexpr int64_t kMostBytesPerControl = 100;
+
 // Other code pages give runs of high bytes, and damaged UTF-8 still has its accented letters.
 bool IsOddForWindows1252(std::string_view line) {
   int run = 0;
@@ -27,6 +31,12 @@ absl::StatusOr<Arrival> LineReader::Next(std::string_view& line, absl::Duration 
       after_return_ = false;
     }
     Scan();
+    if (control_count_ >= kFewestControls &&
+        control_count_ * kMostBytesPerControl > dropped_bytes_ + static_cast<int64_t>(scanned_)) {
+      return absl::InvalidArgumentError(
+          "it is binary data in no format that drape knows; save the table as CSV, or if it is "
+          "GMT's, convert it with: gmt convert FILE -bi3d > out.txt (for 3 doubles a row)");
+    }
     if (scanned_ - start_ > kMaxLineBytes) {
       return absl::InvalidArgumentError(
           absl::StrCat("line ", count_ + 1, " is longer than the limit of 1 MiB"));
@@ -38,6 +48,7 @@ absl::StatusOr<Arrival> LineReader::Next(std::string_view& line, absl::Duration 
     if (!more_) return Arrival::kEnd;
 
     buffer_.erase(0, start_);
+    dropped_bytes_ += start_;
     scanned_ -= std::exchange(start_, 0);
     const absl::StatusOr<bool> more = source_->Read(buffer_, patience);
     if (!more.ok()) return more.status();
@@ -52,7 +63,12 @@ void LineReader::Scan() {
   for (; at < end; ++at) {
     if (static_cast<signed char>(*at) > '\r') continue;
     if (*at == '\n' || *at == '\r') break;
-    if (static_cast<signed char>(*at) < 0) ascii_ = false;
+    if (static_cast<signed char>(*at) < 0) {
+      ascii_ = false;
+    } else if (*at < '\t') {
+      // Text may be padded with NULs, at the end of a line too. The buffer ends with one.
+      control_count_ += *at != '\0' || (at[1] != '\0' && at[1] != '\n' && at[1] != '\r');
+    }
   }
   scanned_ = at - buffer_.data();
 }

@@ -13,7 +13,8 @@ namespace drape::cli {
 
 inline constexpr size_t kMaxLineBytes = 1U << 20U;
 
-// A line ends with LF, CR or CR LF. One that is not UTF-8 is taken to be Windows-1252.
+// A line ends with LF, CR or CR LF. One that is not UTF-8 is taken to be Windows-1252. Bytes that
+// are no text are refused.
 class LineReader {
  public:
   explicit LineReader(std::unique_ptr<Source> source) : source_(std::move(source)) {}
@@ -38,6 +39,8 @@ class LineReader {
   size_t scanned_ = 0;
   int64_t count_ = 0;
   int64_t doubtful_line_ = 0;
+  int64_t dropped_bytes_ = 0;  // Before `buffer_`.
+  int64_t control_count_ = 0;
   bool ascii_ = true;  // From `start_` to `scanned_`.
   bool after_return_ = false;
   bool more_ = true;

@@ -1,7 +1,6 @@
 #include "client/cli/table/numbers.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstdlib>
 
@@ -12,11 +11,6 @@ namespace drape::cli {
 namespace {
 
 constexpr size_t kLongestNumber = 400;
-
-bool ParsePlain(std::string_view text, double& number) {
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return error == std::errc() && end == text.data() + text.size();
-}
 
 bool Consume(std::string_view& text, std::string_view prefix) {
   if (!text.starts_with(prefix)) return false;
@@ -96,12 +90,22 @@ bool IsWellFormed(const Spelling& spelling, bool last_is_decimal) {
 
 }  // namespace
 
+bool IsMissingCode(double number, std::span<const double> codes) {
+  return std::ranges::any_of(codes, [&](double code) {
+    if (number == code) return true;
+    if (!(std::abs(code) < 3.5e38 && std::abs(number) < 3.5e38)) return false;
+    const auto single = static_cast<float>(code);
+    return single != code && static_cast<float>(number) == single;
+  });
+}
+
 Value::Kind NumberReader::Study(std::string_view text) { return Interpret(text, true).kind; }
 
-void NumberReader::StudySmall(std::string_view text) {
+Value::Kind NumberReader::StudySmall(std::string_view text) {
   const size_t mark = text.find_first_of(".,");
-  if (Study(text) == Value::kNumber && mark != std::string_view::npos)
-    UsageOf(text[mark]).decimal = true;
+  const Value::Kind kind = Study(text);
+  if (kind == Value::kNumber && mark != std::string_view::npos) UsageOf(text[mark]).decimal = true;
+  return kind;
 }
 
 Value NumberReader::Read(std::string_view text) { return Interpret(text, false); }

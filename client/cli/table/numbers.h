@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <charconv>
 #include <limits>
 #include <optional>
 #include <span>
@@ -26,6 +27,16 @@ struct Value {
   std::string_view text;  // The cell; a number's own digits, with a decimal point and no groups.
 };
 
+// Whether all of `text` is a number as C writes it.
+inline bool ParsePlain(std::string_view text, double& number) {
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc() && end == text.data() + text.size();
+}
+
+// Whether `number` is one of the `codes` for no value, as the server judges it: a code counts in
+// single precision too, where -999.9 becomes -999.900024.
+bool IsMissingCode(double number, std::span<const double> codes);
+
 // Most cells have one reading. 1.234 and 1,234 have two, and take the one that the file's other
 // numbers call for. They are kAmbiguous if those don't settle it, and so is a later number that
 // overturns a reading already given.
@@ -39,7 +50,7 @@ class NumberReader {
   Value::Kind Study(std::string_view text);
 
   // The same for a number that must be below 1000, such as a latitude.
-  void StudySmall(std::string_view text);
+  Value::Kind StudySmall(std::string_view text);
 
   // The result's text is valid until the next call, and as long as `text` is.
   Value Read(std::string_view text);

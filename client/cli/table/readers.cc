@@ -8,7 +8,9 @@
 #include <utility>
 
 #include "client/cli/table/foreign_formats.h"
+#include "client/cli/table/json/json_table.h"
 #include "client/cli/table/netcdf_table.h"
+#include "client/cli/table/place/wkt_table.h"
 #include "client/cli/table/text_table.h"
 
 namespace drape::cli {
@@ -49,8 +51,15 @@ bool IsUtf16(std::string_view start, bool big_endian) {
 absl::StatusOr<std::unique_ptr<Table>> OpenAsText(Input input, const TableOptions& options) {
   const bool big_endian = IsUtf16(input.start, true);
   const bool utf16 = big_endian || IsUtf16(input.start, false);
-  if (utf16) input.source = DecodeUtf16(std::move(input.source), big_endian);
-  return OpenTextTable(std::move(input.source), {.packed = input.packed, .utf16 = utf16}, options);
+  if (utf16) {
+    input.source = DecodeUtf16(std::move(input.source), big_endian);
+    if (absl::Status status = PeekAtStart(input, options.prompt); !status.ok()) return status;
+  }
+  const auto open = IsJson(input.start) ? OpenJsonTable : OpenTextTable;
+  absl::StatusOr<std::unique_ptr<Table>> table =
+      open(std::move(input.source), {.packed = input.packed, .utf16 = utf16}, options);
+  if (!table.ok()) return table;
+  return WithWktPlaces(*std::move(table), options);
 }
 
 }  // namespace

@@ -1,9 +1,12 @@
 #include "client/cli/table/samples.h"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/cli/table/place/place_reader.h"
 
 namespace drape::cli {
 namespace {
@@ -14,11 +17,14 @@ struct Tally {
   Use use = Use::kUnused;
   int64_t number_count = 0;
   int64_t text_count = 0;
-  absl::Status first_text;  // Its refusal, should the column turn out to be numeric.
+  absl::Status first_text;      // Its refusal, should the column turn out to be numeric.
+  bool nearly_numeric = false;  // That text has digits and no letters.
+  bool coordinate = false;
 };
 
-absl::Status ReadRows(Table& table, int64_t max_bytes, const std::function<void(int64_t)>& progress,
-                      std::vector<Tally>& tallies, SampleTable& samples) {
+absl::Status ReadRows(Table& table, PlaceReader& places, int64_t max_bytes,
+                      const std::function<void(int64_t)>& progress, std::vector<Tally>& tallies,
+                      SampleTable& samples) {
   const auto used =
       std::ranges::count_if(tallies, [](const Tally& t) { return t.use != Use::kUnused; });
   const int64_t max_rows = max_bytes / (int64_t{sizeof(double)} * std::max<int64_t>(1, used));
@@ -38,11 +44,21 @@ absl::Status ReadRows(Table& table, int64_t max_bytes, const std::function<void(
       Tally& tally = tallies[column];
       if (tally.use == Use::kUnused) continue;
       const Value value = table.Get(column);
+      if (tally.coordinate && !places.IsPlain(value)) {
+        const absl::StatusOr<double> coordinate = places.Read(column, value);
+        if (!coordinate.ok()) return coordinate.status();
+        samples.numbers[column].push_back(*coordinate);
+        continue;
+      }
       samples.numbers[column].push_back(value.number);
       tally.number_count += value.kind == Value::kNumber || value.kind == Value::kAmbiguous;
       if (value.kind == Value::kNumber || value.kind == Value::kMissing) continue;
       tally.text_count += value.kind == Value::kText;
-      if (tally.first_text.ok()) tally.first_text = NotANumberError(table, column, value);
+      if (tally.first_text.ok()) {
+        tally.first_text = NotANumberError(table, column, value);
+        tally.nearly_numeric = std::ranges::any_of(value.text, absl::ascii_isdigit) &&
+                               std::ranges::none_of(value.text, absl::ascii_isalpha);
+      }
       if (tally.use == Use::kNeeded) return tally.first_text;
     }
     if (progress && samples.row_count % 4096 == 0) progress(samples.row_count);
@@ -70,7 +86,10 @@ absl::StatusOr<std::vector<size_t>> FindNumeric(const SampleTable& samples,
     if (tally.use != Use::kCandidate) continue;
     if (samples.row_count > 0 &&
         (tally.number_count == 0 || tally.number_count < tally.text_count)) {
-      if (!nearly && tally.text_count > 0) nearly = &tally;
+      // Labels and dates tend to come first, and values last.
+      if (tally.text_count > 0 && (!nearly || tally.nearly_numeric >= nearly->nearly_numeric)) {
+        nearly = &tally;
+      }
       continue;
     }
     if (!tally.first_text.ok()) {
@@ -98,6 +117,16 @@ int64_t SampleTable::LineOf(int64_t row) const {
   return line + row - first_row;
 }
 
+void SampleTable::DropEmptyRowsAfter(int64_t count) {
+  if (count >= row_count) return;
+  for (const std::vector<double>& column : numbers) {
+    const auto is_filled = [](double number) { return !std::isnan(number); };
+    if (!column.empty() && std::any_of(column.begin() + count, column.end(), is_filled)) return;
+  }
+  for (std::vector<double>& column : numbers) column.resize(column.empty() ? 0 : count);
+  row_count = count;
+}
+
 absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& request,
                                         const std::function<void(int64_t)>& progress) {
   absl::StatusOr<std::vector<Coordinate>> coordinates = FindCoordinates(table, request.coordinates);
@@ -111,7 +140,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
     if (column > 0 || !names[column].empty()) tallies[column].use = Use::kCandidate;
   }
   for (const Coordinate& coordinate : samples.coordinates)
-    tallies[coordinate.column].use = Use::kNeeded;
+    tallies[coordinate.column] = {.use = Use::kNeeded, .coordinate = true};
   absl::StatusOr<std::vector<size_t>> values = Claim(table, request.values, tallies);
   if (!values.ok()) return values.status();
   std::vector<std::vector<size_t>> derivatives;
@@ -126,8 +155,12 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
   if (!covariates.ok()) return covariates.status();
 
   samples.numbers.resize(names.size());
-  absl::Status status = ReadRows(table, request.max_bytes, progress, tallies, samples);
+  PlaceReader places(table, samples.coordinates, request.coordinates);
+  absl::Status status = ReadRows(table, places, request.max_bytes, progress, tallies, samples);
   if (!status.ok()) return status;
+  samples.conversions = places.DescribeConversions();
+  samples.unit_stated = places.UnitIsStated();
+  for (const size_t column : places.PartColumns()) tallies[column].use = Use::kNeeded;
   if (values->empty()) values = FindNumeric(samples, tallies);
   if (!values.ok()) return values.status();
   if (!derivatives.empty() && derivatives.size() != values->size()) {

@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "client/cli/table/names.h"
+#include "client/cli/table/place/angles.h"
+#include "client/cli/table/place/wkt.h"
 
 namespace drape::cli {
 namespace {
@@ -74,6 +76,7 @@ class Surveyor {
     if (outcome != CellSplitter::kDone) return line + 1;
 
     record.cell_count = cells_.size();
+    CountPlacesAsNumbers(record);
     if (separator_ == Separator::kSpace) JoinWords(record.text, 1, cells_);
     for (const Cell& cell : cells_) {
       const Value::Kind kind = numbers_.Study(cell.text);
@@ -82,11 +85,35 @@ class Surveyor {
       record.torn_cells += kind == Value::kText && !cell.quoted && IsTorn(cell.text);
       if (!cell.text.empty()) record.filled = record.kinds.size();
     }
+    if (record.number_count == 0 && cells_.size() > 1) NoteAngleColumns();
     const size_t next_line = record.next_line;
     if (record.filled == 0) return next_line;
     record.starts_quoted = cells_.front().quoted;
     records_.push_back(std::move(record));
     return next_line;
+  }
+
+  // Puts a number in the place of each cell such as 42°30'N. One such as POINT (1 2) counts twice.
+  void CountPlacesAsNumbers(Record& record) {
+    for (const size_t i : FindAnglesInRow(cells_)) cells_[i].text = "0";
+    for (const size_t i : angle_columns_) {
+      if (i < cells_.size() && ParseAngle(cells_[i].text)) cells_[i].text = "0";
+    }
+    for (Cell& cell : cells_) {
+      if (!cell.text.ends_with(')') || !LooksLikeWkt(cell.text)) continue;
+      cell.text = "0";
+      ++record.number_count;
+    }
+  }
+
+  // If the cells are a header, finds those that name lon and lat.
+  void NoteAngleColumns() {
+    std::vector<size_t> named;
+    for (size_t i = 0; i < cells_.size(); ++i) {
+      const std::optional<Axis> axis = AxisSuggested(cells_[i].text);
+      if (axis == kLon || axis == kLat) named.push_back(i);
+    }
+    if (named.size() >= 2) angle_columns_ = std::move(named);
   }
 
   // Whether another separator would find two numbers side by side in the text, or was left on it.
@@ -160,14 +187,12 @@ class Surveyor {
 
   // Whether the names hold a pair of coordinates, or a column that a flag asks for.
   bool AreTelling(const Names& names) const {
-    std::array<bool, kAxisNames.size()> found{};
     for (const std::string& name : names) {
-      if (const std::optional<Axis> axis = AxisNamed(name)) found[*axis] = true;
       for (const std::string& wanted : options_.wanted_names) {
         if (BareName(wanted) == BareName(name)) return true;
       }
     }
-    return (found[kX] && found[kY]) || (found[kLon] && found[kLat]);
+    return SuggestAPlace(names);
   }
 
   bool HoldNumber(const Names& names) {
@@ -240,7 +265,7 @@ class Surveyor {
       survey.layout = {
           .separator = separator_, .header_line = record.line, .first_line = record.next_line};
       for (std::string& name : names) {
-        const bool numeric = AxisNamed(name).has_value();
+        const bool numeric = AxisSuggested(name).has_value();
         survey.layout.columns.push_back({.name = std::move(name), .numeric = numeric});
       }
       return survey;
@@ -354,6 +379,7 @@ class Surveyor {
   CellSplitter splitter_;
   std::vector<Cell> cells_;
   std::vector<Record> records_;
+  std::vector<size_t> angle_columns_;
   size_t width_ = 0;       // The most common among rows of numbers.
   std::vector<int> lead_;  // Of numbers over text, in each column.
 };

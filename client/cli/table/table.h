@@ -38,6 +38,7 @@ struct TableOptions {
   // What the caller expects.
   std::vector<std::string> wanted_names;  // Columns that flags name: they give a header away.
   bool may_lack_coordinates = false;      // Then one column is enough for a table.
+  bool coordinates_named = false;         // By flags. Then a column of WKT is only text.
   bool prompt = false;                    // Settles for the first rows if a pipe pauses after them.
 };
 
@@ -50,6 +51,7 @@ struct Column {
   // The unit that the file states for it, as written, such as "radian" or "degrees_west". A reader
   // gives the numbers as they are stored: whoever takes the column for a coordinate converts them.
   std::string unit = {};
+  std::string example = {};  // Its first filled cell, if that is text and the reader looks ahead.
 };
 
 // What came of asking for more.
@@ -90,6 +92,12 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
 
 // The refusal of `value`, in a column that must hold numbers.
 absl::Status NotANumberError(const Table& table, size_t column, const Value& value);
+
+// The refusal of a header that is not the first, on `line`.
+absl::Status SecondHeaderError(int64_t line, std::string_view text, const std::string& remedy = "");
+
+// `line 7: "abc" in column "depth"`, for the cell of the current row whose text that is.
+std::string CellLabel(const Table& table, size_t column, std::string_view text);
 
 // `column "depth"`, or `column 3` if it has no name.
 std::string ColumnLabel(const Table& table, size_t column);

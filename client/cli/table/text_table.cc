@@ -4,18 +4,18 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/table/coordinates.h"
+#include "client/cli/table/dialect/dialect.h"
+#include "client/cli/table/headings.h"
 #include "client/cli/table/layout.h"
-#include "client/cli/table/lines.h"
 #include "client/cli/table/names.h"
+#include "client/cli/table/place/meanings.h"
+#include "client/cli/table/place/wkt.h"
 
 namespace drape::cli {
 namespace {
 
-// The layout is found from this much of the text.
-constexpr size_t kHeadLines = 1000;
-constexpr size_t kHeadBytes = 2 * kMaxLineBytes;
 constexpr int kMostHeadings = 3;
-constexpr absl::Duration kPause = absl::Milliseconds(100);
 
 class TextTable final : public Table {
  public:
@@ -30,25 +30,10 @@ class TextTable final : public Table {
     lines_read_ = options_.skip_lines + static_cast<int64_t>(replayed_);
     numbers_.emplace(layout_.separator, options_.decimal, options_.missing_texts);
     strays_ = numbers_;
-    std::vector<bool> in_degrees;
-    for (const Column& column : layout_.columns) {
-      const std::optional<Axis> axis = AxisNamed(column.name);
-      in_degrees.push_back(axis == kLon || axis == kLat);
-    }
-    for (size_t i = replayed_; i < head_.size(); ++i) {
-      if (!CommentMark(head_[i], options_).empty() ||
-          splitter_.Split(head_[i], layout_.separator, cells_) != CellSplitter::kDone ||
-          !FitRow(head_[i])) {
-        continue;
-      }
-      for (size_t column = 0; column < cells_.size(); ++column) {
-        if (in_degrees[column]) {
-          ReaderOf(column).StudySmall(cells_[column].text);
-        } else {
-          ReaderOf(column).Study(cells_[column].text);
-        }
-      }
-    }
+    StudyHead();
+    InferMeanings(layout_.columns, has_header());
+    rows_are_positions_ = options_.may_lack_coordinates && !options_.coordinates_named &&
+                          !NameAPlace(layout_.columns);
     return absl::OkStatus();
   }
 
@@ -69,9 +54,8 @@ class TextTable final : public Table {
       } else {
         line_ = lines_read_;
         if (const std::string_view mark = CommentMark(row, options_); !mark.empty()) {
-          if (!MayBeLabelledRow(row, mark)) continue;
-          return Error(absl::StrCat(Quote(row), " may be a comment or a row; choose with ",
-                                    "--comment-mark ", Quote(mark), " or --comment-mark none"));
+          if (absl::Status status = CheckComment(row, mark); !status.ok()) return status;
+          continue;
         }
       }
       const CellSplitter::Outcome outcome = splitter_.Split(row, layout_.separator, cells_);
@@ -96,8 +80,9 @@ class TextTable final : public Table {
     const std::string_view text = cells_[column].text;
     const Value value = ReaderOf(column).Read(text);
     // Among text, "1,2" is more likely a list than a number, so it keeps its spelling.
-    const bool respelled = value.kind == Value::kNumber && value.text != text;
-    if (respelled && layout_.columns[column].textual) return {.kind = Value::kText, .text = text};
+    if (layout_.columns[column].textual && value.kind == Value::kNumber && value.text != text) {
+      return {.kind = Value::kText, .text = text};
+    }
     return value;
   }
 
@@ -105,6 +90,7 @@ class TextTable final : public Table {
     const char* encoding = lines_.saw_windows_1252() ? "Windows-1252" : "UTF-8";
     return absl::StrCat(
         wrapping_.packed ? "gzip, " : "", wrapping_.utf16 ? "UTF-16" : encoding, ", ",
+        dialect_ ? absl::StrCat(dialect_->name, ", ") : "",
         layout_.columns.size() > 1 ? SeparatorName(layout_.separator) : "one column",
         numbers_->saw_decimal_comma() ? ", decimal commas" : "",
         has_header()
@@ -115,6 +101,7 @@ class TextTable final : public Table {
 
   std::vector<std::string> Warnings() const override {
     std::vector<std::string> warnings;
+    if (dialect_ && !dialect_->doubt.empty()) warnings.push_back(dialect_->doubt);
     if (short_row_count_ > 0) {
       warnings.push_back(absl::StrCat(
           "line ", first_short_line_,
@@ -138,6 +125,12 @@ class TextTable final : public Table {
       if (!arrival.ok()) return arrival.status();
       if (*arrival == Arrival::kEnd) break;
     }
+    std::vector<std::string> as_written;
+    const auto find_layout = [&] {
+      head_ = as_written;
+      dialect_ = TranslateHead(head_, options_);
+      return FindLayout(head_, options_.skip_lines, options_);
+    };
     absl::Duration patience = absl::InfiniteDuration();
     size_t bytes = 0;
     for (size_t filled = 0; filled < kHeadLines && bytes < kHeadBytes;) {
@@ -145,7 +138,7 @@ class TextTable final : public Table {
       if (!arrival.ok()) return arrival.status();
       if (*arrival == Arrival::kEnd) break;
       if (*arrival == Arrival::kNotYet) {
-        absl::StatusOr<Layout> layout = FindLayout(head_, options_.skip_lines, options_);
+        absl::StatusOr<Layout> layout = find_layout();
         if (layout.ok() ? layout->has_rows || !IsSpacing(layout->separator)
                         : !absl::IsNotFound(layout.status())) {
           return layout;
@@ -153,12 +146,40 @@ class TextTable final : public Table {
         patience = absl::InfiniteDuration();
         continue;
       }
-      head_.emplace_back(text);
+      as_written.emplace_back(text);
       bytes += text.size() + sizeof(std::string);
       filled += !text.empty() && CommentMark(text, options_).empty();
       if (options_.prompt) patience = kPause;
     }
-    return FindLayout(head_, options_.skip_lines, options_);
+    return find_layout();
+  }
+
+  // Notes the columns' units and examples, and what the first rows show about the decimal mark.
+  void StudyHead() {
+    std::vector<Column>& columns = layout_.columns;
+    std::vector<bool> in_degrees(columns.size());
+    for (size_t column = 0; column < columns.size(); ++column) {
+      const std::optional<Axis> axis = AxisSuggested(columns[column].name);
+      in_degrees[column] = axis == kLon || axis == kLat;
+    }
+    bool above_rows = has_header();
+    for (const std::string& line : std::span(head_).subspan(replayed_)) {
+      if (const std::string_view mark = CommentMark(line, options_); !mark.empty()) {
+        if (above_rows) NoteUnitsInComment(AfterMark(line, mark), layout_.separator, columns);
+        continue;
+      }
+      if (splitter_.Split(line, layout_.separator, cells_) != CellSplitter::kDone || IsEmptyRow()) {
+        continue;
+      }
+      above_rows = above_rows && TakeUnits();
+      if (above_rows || !FitRow(line)) continue;
+      for (size_t column = 0; column < cells_.size(); ++column) {
+        const std::string_view text = cells_[column].text;
+        NumberReader& reader = ReaderOf(column);
+        const Value::Kind kind = in_degrees[column] ? reader.StudySmall(text) : reader.Study(text);
+        if (kind == Value::kText && columns[column].example.empty()) columns[column].example = text;
+      }
+    }
   }
 
   absl::StatusOr<Arrival> NextLine(std::string_view& text, absl::Duration patience) {
@@ -167,6 +188,10 @@ class TextTable final : public Table {
       text = head_[replayed_++];
     } else {
       arrival = lines_.Next(text, patience);
+      if (dialect_ && dialect_->mend && arrival.ok() && *arrival == Arrival::kReady) {
+        dialect_->mend(mended_.assign(text));
+        text = mended_;
+      }
     }
     if (arrival.ok() && *arrival == Arrival::kReady) ++lines_read_;
     return arrival;
@@ -177,10 +202,30 @@ class TextTable final : public Table {
     return layout_.columns[column].textual ? *strays_ : *numbers_;
   }
 
+  static std::string_view AfterMark(std::string_view comment, std::string_view mark) {
+    comment = Trim(comment);
+    return comment.substr(std::min(comment.find_first_not_of(mark), comment.size()));
+  }
+
+  // Refuses what may be more than a comment, unless a flag has said that it is one.
+  absl::Status CheckComment(std::string_view line, std::string_view mark) {
+    if (options_.comment_mark) return absl::OkStatus();
+    const std::string flag = "--comment-mark " + Quote(mark);
+    if (MayBeLabelledRow(line, mark)) {
+      return Error(absl::StrCat(Quote(line), " may be a comment or a row; choose with ", flag,
+                                " or --comment-mark none"));
+    }
+    if (has_header() && first_row_line_ > 0 &&
+        IsOtherHeader(AfterMark(line, mark), layout_.separator, layout_.columns)) {
+      return SecondHeaderError(line_, line, ", or if it is only a remark, pass " + flag);
+    }
+    return absl::OkStatus();
+  }
+
   // "#7,1.5,2.5" in a table whose first column is text.
   bool MayBeLabelledRow(std::string_view row, std::string_view mark) {
     const std::string_view rest = Trim(row).substr(mark.size());
-    if (options_.comment_mark || !layout_.columns.front().textual || rest.starts_with(' ') ||
+    if (!layout_.columns.front().textual || rest.starts_with(' ') ||
         splitter_.Split(row, layout_.separator, cells_) != CellSplitter::kDone) {
       return false;
     }
@@ -196,6 +241,7 @@ class TextTable final : public Table {
   bool IsEmptyRow() const {
     // A table of one column has no other way to write a missing value than as "".
     if (layout_.columns.size() == 1 && cells_.size() == 1 && cells_.front().quoted) return false;
+    if (rows_are_positions_ && cells_.size() > 1) return false;
     return std::ranges::all_of(cells_, [](const Cell& cell) { return cell.text.empty(); });
   }
 
@@ -203,18 +249,24 @@ class TextTable final : public Table {
   bool IsHeading(std::string_view row) {
     if (!has_header()) return false;
     if (row == head_[*layout_.header_line]) return true;
+    return first_row_line_ == 0 && ++heading_count_ <= kMostHeadings && TakeUnits();
+  }
+
+  // Whether the cells are units or a rule rather than a row. If so, the columns get those units.
+  bool TakeUnits() {
     // In a table of one column, a lost row would move every value to the wrong place.
-    if (first_row_line_ > 0 || ++heading_count_ > kMostHeadings || layout_.columns.size() == 1 ||
-        HasNumber()) {
-      return false;
-    }
+    if (layout_.columns.size() == 1 || HasNumber()) return false;
     // The first cell that should be a number decides: a unit is text without digits.
     const bool shifted = IsSpacing(layout_.separator) && cells_.size() != layout_.columns.size();
     for (size_t i = 0; i < std::min(cells_.size(), layout_.columns.size()); ++i) {
       const std::string_view text = cells_[i].text;
       if (text.empty() || !(shifted || layout_.columns[i].numeric)) continue;
-      return numbers_->Study(text) == Value::kText &&
-             text.find_first_of("0123456789") == std::string_view::npos;
+      if (numbers_->Study(text) != Value::kText ||
+          text.find_first_of("0123456789") != std::string_view::npos || LooksLikeWkt(text)) {
+        return false;
+      }
+      NoteUnits(cells_, layout_.separator, layout_.columns);
+      return true;
     }
     return false;
   }
@@ -231,7 +283,7 @@ class TextTable final : public Table {
   absl::Status Accept(std::string_view row) {
     if (!FitRow(row)) return WidthError();
     if (row.size() > kMaxCellBytes && std::ranges::any_of(cells_, [](const Cell& cell) {
-          return cell.text.size() > kMaxCellBytes;
+          return cell.text.size() > kMaxCellBytes && !LooksLikeWkt(cell.text);
         })) {
       return Error("a cell is longer than the limit of 64 KiB");
     }
@@ -266,10 +318,13 @@ class TextTable final : public Table {
   LineReader lines_;
   const Wrapping wrapping_;
   const TableOptions options_;
-  std::vector<std::string> head_;
+  std::vector<std::string> head_;  // As the dialect rewrote them.
+  std::optional<Dialect> dialect_;
+  std::string mended_;
   size_t replayed_ = 0;
   Layout layout_;
   std::optional<NumberReader> numbers_, strays_;
+  bool rows_are_positions_ = false;  // Without coordinates, a row of empty cells keeps its place.
 
   CellSplitter splitter_;
   std::vector<Cell> cells_;

@@ -89,7 +89,7 @@ class Client(Session):
         """
         _keywords.check(keywords, _keywords.FitKeywords)
         model = self._fit(name, values, derivatives, mesh, keywords)
-        warn(model.report.warnings)
+        warn([*model._notes, *model.report.warnings])
         return model
 
     def _fit(
@@ -122,6 +122,7 @@ class Client(Session):
         named_fields = has_names(values)
         model = Model(self, full_name, reply.version, reply.report, named_fields=named_fields)
         model._order = upload.order
+        model._notes = upload.notes_on_places(options.missing_values)
         if name is None:
             model._keep_alive(given["lease_seconds"])
         return model

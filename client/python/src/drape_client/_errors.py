@@ -82,7 +82,7 @@ class DeadlineExceededError(DrapeError, TimeoutError):
 
 
 class FitWarning(UserWarning):
-    """Something about the samples deserves a look. The model's report repeats it."""
+    """Something about the samples deserves a look, such as a unit that was converted."""
 
 
 class GridWarning(UserWarning):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,8 @@ from . import _messages
 from ._arrays import Layout, Places, batches, by_name, doubles, has_names
 from ._connection import Attempt
 from ._covariates import by_covariate, names_a_model
+from ._degrees import in_degrees
+from ._guesses import doubts_of_places
 from ._messages import Field, FitRequest, FitResponse, Points, StatsRequest
 from ._order import RowOrder
 from ._progress import Progress, Reporter
@@ -107,6 +109,8 @@ class Upload:
         covariates: Any,
     ) -> None:
         fields = _by_field(values)
+        self._degrees = in_degrees(coordinates)
+        coordinates = self._degrees.coordinates
         # Rows follow the first field, with or without places, so that `like` finds them again.
         first_name, first = next(iter(fields.items()))
         if like is None or coordinates:
@@ -151,6 +155,13 @@ class Upload:
                     "to take them from a model, call it there"
                 )
             self._covariates[name] = column(f"covariate {name!r}", it)
+
+    def notes_on_places(self, missing: Sequence[float]) -> list[str]:
+        """What was converted, and what is doubtful. `missing` stand for no value."""
+        degrees = self._degrees
+        places = self._places.columns if self._places else {}
+        guesses = doubts_of_places(places, missing, unit_stated=degrees.unit_stated)
+        return [*degrees.conversions, *degrees.doubts, *guesses]
 
     def _field(self, name: str, key: str) -> dict[str, Doubles]:
         if name not in self._fields:

@@ -52,6 +52,7 @@ class Model:
         self.report = report
         self._named_fields = named_fields
         self._order: RowOrder | None = None  # For fits like this one, if it was made here.
+        self._notes: list[str] = []  # What this client has to say of its places.
 
     def __getstate__(self) -> dict[str, Any]:
         # The labels may be large, and Dask pickles a handle for every task.

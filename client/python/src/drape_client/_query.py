@@ -14,7 +14,8 @@ from . import _messages
 from ._arrays import Places, batches, frame_of, is_instance
 from ._connection import Attempt
 from ._covariates import Covariates
-from ._errors import DrapeError
+from ._degrees import in_degrees
+from ._errors import DrapeError, warn
 from ._messages import EvaluateResponse, Field, GradientResponse, GridResponse, Part, QueryOptions
 from ._progress import Progress, Reporter
 from ._wire import Doubles
@@ -123,7 +124,9 @@ class Query:
             return f"covariate {name!r}" if key == "values" else f"{key} of covariate {name!r}"
 
         arrays = {label(name, key): it for name in given for key, it in given[name].items()}
-        self.places = Places(coordinates, _leading(arrays.values()), arrays)
+        degrees = in_degrees(coordinates)
+        warn(degrees.doubts, UserWarning)
+        self.places = Places(degrees.coordinates, _leading(arrays.values()), arrays)
         column = self.places.layout.column
         self._covariates = {
             name: {key: column(label(name, key), it, broadcast=True) for key, it in columns.items()}

@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _keywords
 from ._arrays import batches, doubles, import_xarray, is_instance
+from ._degrees import in_degrees
 from ._errors import InvalidArgumentError, warn
 from ._grid_labels import label
 from ._model import Model
@@ -30,8 +31,8 @@ _MOST_VALUES = 4_000_000
 
 # Each axis by its name, standard name or units, in lower case.
 _AXIS_WORDS = {
-    "lon": {"lon", "longitude", "degrees_east", "degree_east"},
-    "lat": {"lat", "latitude", "degrees_north", "degree_north"},
+    "lon": {"lon", "longitude", "degrees_east", "degree_east", "degrees_west", "degree_west"},
+    "lat": {"lat", "latitude", "degrees_north", "degree_north", "degrees_south", "degree_south"},
     "x": {"x", "easting", "projection_x_coordinate"},
     "y": {"y", "northing", "projection_y_coordinate"},
 }
@@ -62,10 +63,12 @@ def _find_axes(labelled: Any, system: tuple[str, ...]) -> dict[str, Any] | None:
 
 
 def _in_degrees(axes: Mapping[str, Any]) -> dict[str, Any]:
-    """The axes broadcast together, and converted if their units say that they are in radians."""
+    """The axes broadcast together, and converted as their units say. So are x and y in radians."""
+    degrees = in_degrees(axes)
+    warn(degrees.doubts)
     converted = {
         name: np.rad2deg(it) if str(it.attrs.get("units")).lower().startswith("rad") else it
-        for name, it in axes.items()
+        for name, it in degrees.coordinates.items()
     }
     # The second axis leads, so that a grid's rows run from west to east.
     second, first = import_xarray().broadcast(*reversed(converted.values()))
@@ -182,7 +185,7 @@ def regrid(
         shape = next(iter(places.values())).sizes
         queries = {name: it.values.ravel() for name, it in places.items()}
         result = np.full((step_count, math.prod(shape.values())), np.nan)
-        texts = [it for it in whole.report.warnings if "impossible coordinate" in it]
+        texts = whole._notes + [it for it in whole.report.warnings if "impossible coordinate" in it]
 
         def fill(base: Model, fields: dict[str, Doubles]) -> list[str]:
             """Sets these steps' results, and gives the warnings."""

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import doubles
 from ._client import Client, connect
-from ._errors import NotFoundError
+from ._errors import NotFoundError, warn
 from ._local import local
 from ._model import Model
 from ._wire import Doubles
@@ -120,9 +120,11 @@ class _Interpolator:
         if not fields:
             return None
         x, y = self._points.T
-        return _current_client().fit(
-            x=x, y=y, values=fields, method=self._method, rescale=self._rescale
-        )
+        # Unlike `fit`, this takes the places as SciPy does, without doubting them.
+        keywords = {"x": x, "y": y, "method": self._method, "rescale": self._rescale}
+        model = _current_client()._fit(None, fields, None, None, keywords)
+        warn(model.report.warnings)
+        return model
 
     def _components(self, **query: Any) -> Any:
         if self._model and not self._model.client._has_ended():

@@ -22,6 +22,18 @@ TEST(ColumnNames, FindsCoordinatesByTheirUsualNames) {
   }
 }
 
+TEST(ColumnNames, RarerNamesSuggestCoordinates) {
+  for (const char* name : {"Longitude (°W)", "lon_west", "lon (rad)", "LonD", "dec_long_va"}) {
+    EXPECT_EQ(AxisSuggested(name), kLon) << name;
+  }
+  for (const char* name : {"Xlocation", "X location in m", "x_loc", "Points:0", "Points_0"}) {
+    EXPECT_EQ(AxisSuggested(name), kX) << name;
+  }
+  for (const char* name : {"", "long_va", "lon_min", "lon_error", "Points:3", "dx", "west"}) {
+    EXPECT_EQ(AxisSuggested(name), std::nullopt) << name;
+  }
+}
+
 TEST(Samples, EveryNumericColumnIsAField) {
   EXPECT_EQ(Fitted("id,lat,lon,rain,none,t\na,1,2,3,,4\n7,5,6,NA,,8\nc,9,10,11,,12\n"),
             "lon: 2 6 10; lat: 1 5 9; rain: 3 nan 11; t: 4 8 12");

@@ -1,0 +1,22 @@
+// Checks the columns that were taken for coordinates against their numbers.
+//
+// Python's _guesses.py has the same rules, and tests/client/test_places.py holds both to them.
+
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/table/samples.h"
+
+namespace drape::cli {
+
+// Warns of a coordinate that counts the rows, of a few places far from all the others, and of lon
+// and lat that look like radians. Refuses a row number that was taken only for coming first.
+// `missing` are the numbers that stand for no value. It takes O(rows) time.
+absl::StatusOr<std::vector<std::string>> CheckPlaces(const Table& table, const SampleTable& samples,
+                                                     const CoordinateRequest& request,
+                                                     std::span<const double> missing);
+
+}  // namespace drape::cli
