@@ -20,6 +20,7 @@ set_target_properties(drape_cli_support PROPERTIES UNITY_BUILD ON)
 target_link_libraries(drape_cli_support
   PUBLIC absl::cord absl::status absl::statusor absl::strings Threads::Threads)
 
+add_subdirectory(cli/crs)
 add_subdirectory(cli/grid)
 add_subdirectory(cli/mesh)
 add_subdirectory(cli/table)
@@ -27,7 +28,7 @@ add_subdirectory(cli/table)
 find_package(CLI11 REQUIRED)
 add_executable(drape
   cli/arguments.cc cli/command.cc cli/connect.cc cli/covariates.cc cli/distance.cc cli/main.cc
-  cli/table_flags.cc
+  cli/grid/onto.cc cli/table_crs.cc cli/table_flags.cc
   cli/commands/fit.cc cli/commands/fit_flags.cc cli/commands/query.cc
   cli/commands/query_covariates.cc cli/commands/query_rows.cc cli/commands/simple_commands.cc
   cli/grid/grid_command.cc cli/output/report.cc cli/output/smoothing.cc)

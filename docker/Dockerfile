@@ -14,9 +14,12 @@ COPY . .
 RUN LANG=C.UTF-8 CCACHE_DIR=/ccache CCACHE_BASEDIR=/src CCACHE_MAXSIZE=0 scripts/package deb
 
 FROM ${BASE}
+# Set it to libgdal32 if the image's `drape` is to read GIS files. The server has no use for it.
+ARG GDAL=
 RUN --mount=type=bind,from=build,source=/src/dist,target=/dist \
     apt-get update -qq \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /dist/*.deb \
+        ${GDAL} \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --home-dir /tmp --shell /usr/sbin/nologin drape \

@@ -66,6 +66,14 @@ void TableFlags::Declare(Flags& flags) {
              return absl::OkStatus();
            })
       .repeats = true;
+  flags.Add("--crs", "EPSG:CODE",
+            "The coordinate system that the places are in (default: the file's)",
+            [this](const std::string& text) {
+              const absl::StatusOr<Crs> found = FindCrs(text);
+              if (found.ok()) options.crs = crs.emplace(*found).text;
+              return found.status();
+            });
+  flags.Text("--layer", "NAME", "The layer or sheet, by name or by number from 1", &options.layer);
   flags.Add("--separator", "comma|semicolon|tab|bar|space", "What stands between the cells",
             [this](const std::string& text) { return ParseSeparator(text, options.separator); });
   flags.Choice("--decimal", {"point", "comma", "either"},

@@ -3,9 +3,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "client/cli/crs/crs.h"
 #include "client/cli/flags.h"
 #include "client/cli/table/coordinates.h"
 #include "client/cli/table/table.h"
@@ -19,6 +21,7 @@ struct TableFlags {
   TableOptions options;
   CoordinateRequest coordinates;
   std::vector<double> missing_numbers;
+  std::optional<Crs> crs;
 
   // All but the path.
   void Declare(Flags& flags);

@@ -55,6 +55,14 @@ class GridPosition {
   std::pair<int64_t, size_t> last_extent_;
 };
 
+// Release 1.0 would answer with another grid than was asked for, and not say so.
+absl::Status CheckUnderstood(const v1::GridRequest& request, const v1::GridResponse& first) {
+  const bool is_later = request.registration() == v1::REGISTRATION_CELL || request.has_step_y();
+  if (!is_later || first.registration() != v1::REGISTRATION_UNSPECIFIED) return absl::OkStatus();
+  return absl::UnimplementedError(
+      "this server knows neither `registration=cell` nor `step_y`; upgrade the server");
+}
+
 }  // namespace
 
 Client::Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
@@ -80,6 +88,7 @@ absl::Status Client::Grid(
     for (int64_t index = 0; status.ok() && reader->Read(&reply); ++index) {
       const absl::StatusOr<bool> is_new = position.IsNew(request.model(), index, reply);
       status = is_new.status();
+      if (index == 0) status.Update(CheckUnderstood(request, reply));
       if (status.ok() && *is_new) {
         retry.Advanced();
         status = receive(reply);

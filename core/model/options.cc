@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/estimate/polynomial/published.h"
@@ -71,6 +72,21 @@ absl::Status CheckNumbers(const FitOptions& options) {
   return absl::OkStatus();
 }
 
+// Only its form: the engine has no database of coordinate systems.
+absl::Status CheckCrs(const std::string& crs) {
+  constexpr std::size_t kMaxBytes = 16384;
+  if (crs.size() > kMaxBytes) {
+    return Invalid("`crs` has ", crs.size(), " bytes; it may have at most ", kMaxBytes);
+  }
+  const std::size_t word_end = crs.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789");
+  const std::string_view rest = std::string_view(crs).substr(std::min(word_end, crs.size()));
+  const bool is_code = rest.size() > 1 && rest.front() == ':' &&
+                       std::ranges::all_of(rest.substr(1), absl::ascii_isalnum);
+  const bool is_wkt = rest.starts_with('[') && rest.ends_with(']');
+  if (crs.empty() || (word_end > 0 && (is_code || is_wkt))) return absl::OkStatus();
+  return Invalid("`crs` is ", Quoted(crs), "; it must be a code such as EPSG:32612, or WKT");
+}
+
 // An option, whether it was given, and whether something else leaves it a meaning.
 struct Pairing {
   const char* option;
@@ -92,6 +108,8 @@ std::vector<Pairing> Pairings(const FitOptions& o, const Settings& s, bool has_d
        on + ": it is for the sphere"},
       {"`radius_unit`", o.radius_unit != DistanceUnit::kUnspecified, o.radius.has_value(),
        "without `radius`"},
+      {"`crs`", !o.crs.empty(), s.domain == Domain::kPlane || s.domain == Domain::kSphere,
+       on + ": it is for the plane and the sphere"},
       {"`center`", o.center.has_value(), s.domain == Domain::kSphereLike,
        on + ": it is for a sphere-like body"},
       {"`max_distance`", o.max_distance.has_value(), on_mesh, on + ": it is for a mesh"},
@@ -193,6 +211,7 @@ absl::StatusOr<Settings> SettingsOf(const FitOptions& options, Domain domain) {
 
 absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives) {
   DRAPE_RETURN_IF_ERROR(CheckNumbers(options));
+  DRAPE_RETURN_IF_ERROR(CheckCrs(options.crs));
   DRAPE_ASSIGN_OR_RETURN(s, SettingsOf(options, domain));
   const Method* method = s.method;
   for (const Pairing& pairing : Pairings(options, s, has_derivatives)) {
@@ -240,6 +259,7 @@ FitOptions Inherit(FitOptions options, const FitReport& report) {
   }
   Fallback(options.radius, earlier.radius);
   Fallback(options.center, earlier.center);
+  if (options.crs.empty()) options.crs = earlier.crs;
   if (options.missing_values.empty()) options.missing_values = earlier.missing_values;
   options.skip_invalid |= earlier.skip_invalid;
   Fallback(options.max_distance, earlier.max_distance);

@@ -115,6 +115,7 @@ struct Extension {
 // or a member of each of r.fields. A released row never changes: a new member, or a new value of an
 // enum, takes a new tag. So does a new section, unless an older release may safely ignore it.
 constexpr auto kExtensions = std::to_array<Extension>({
+    {"crs", [](Transfer& t, FitReport& r) { t(r.options.crs); }},
     {"radius_unit", [](Transfer& t, FitReport& r) { t(r.options.radius_unit); }},
     {"smooth",
      [](Transfer& t, FitReport& r) {

@@ -42,6 +42,7 @@ void Fill(const FitOptions& options, v1::FitOptions& out) {
   if (options.blend_exponent) out.set_blend_exponent(*options.blend_exponent);
   out.set_as_published(options.as_published);
   out.set_rescale(options.rescale);
+  out.set_crs(options.crs);
   if (options.min_value) out.mutable_bounds()->set_min(*options.min_value);
   if (options.max_value) out.mutable_bounds()->set_max(*options.max_value);
   if (options.vertex_count) out.set_vertex_count(*options.vertex_count);
@@ -125,6 +126,7 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   if (options.has_blend_exponent()) out.blend_exponent = options.blend_exponent();
   out.as_published = options.as_published();
   out.rescale = options.rescale();
+  out.crs = options.crs();
   if (options.bounds().has_min()) out.min_value = options.bounds().min();
   if (options.bounds().has_max()) out.max_value = options.bounds().max();
   if (options.has_vertex_count()) out.vertex_count = options.vertex_count();

@@ -71,7 +71,11 @@ class GridStream {
     Reservation memory(backend_.budget, MemoryUse::kMessages);
     DRAPE_RETURN_IF_ERROR(
         memory.GrowTo((2 * block + 3 * (width + axes.rows.size())) * sizeof(double), "the grid"));
-    DRAPE_RETURN_IF_ERROR(SendStart(request, axis_view));
+    v1::GridResponse first;
+    Fill(axis_view, *first.mutable_axes());
+    first.set_registration(axes.edges ? v1::REGISTRATION_CELL : v1::REGISTRATION_NODE);
+    if (axes.edges) *first.mutable_edges() = *axes.edges;
+    DRAPE_RETURN_IF_ERROR(SendStart(request, first));
     const auto gap_warning = [&] {
       return answerer_.GapWarning(
           Places(axes.geographic, Scattered(axes.columns, kAcross), Scattered(axes.rows, kUp)));
@@ -93,9 +97,11 @@ class GridStream {
   }
 
   absl::Status SendMesh(const v1::GridRequest& request) {
-    if (request.has_region() || request.has_width() || request.has_height() || request.has_step()) {
+    if (request.has_region() || request.has_width() || request.has_height() || request.has_step() ||
+        request.has_step_y() || request.registration() != v1::REGISTRATION_UNSPECIFIED) {
       return absl::InvalidArgumentError(
-          "a model on a mesh answers at the mesh's vertices, so it takes no region, size or step");
+          "a model on a mesh answers at the mesh's vertices, so it takes no region, size or step, "
+          "and no registration");
     }
     const FitSize size = SizeOf(handle_->model->report());
     Reservation memory(backend_.budget, MemoryUse::kMessages);
@@ -128,11 +134,11 @@ class GridStream {
   }
 
  private:
-  // The first reply, and the samples if they were asked for.
-  absl::Status SendStart(const v1::GridRequest& request, const PointsView& axes) {
+  // The first reply, with `nodes` in it, and the samples if they were asked for.
+  absl::Status SendStart(const v1::GridRequest& request, const v1::GridResponse& nodes) {
     v1::GridResponse first;
     DRAPE_RETURN_IF_ERROR(answerer_.Answer({}, covariates_, first));
-    if (axes.size() > 0) Fill(axes, *first.mutable_axes());
+    first.MergeFrom(nodes);
     if (static_cast<std::int64_t>(first.ByteSizeLong()) > kMaxReplyBytes) {
       return absl::ResourceExhaustedError(
           "the grid's axes and the fields' names pass 4 MiB; ask for fewer fields or nodes");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
@@ -70,47 +71,126 @@ double Tidied(double node, const Axis& axis) {
   return std::abs(tidy - node) <= 4 * std::numeric_limits<double>::epsilon() * size ? tidy : node;
 }
 
-// A step that divides the span but for rounding, as 0.1 does 0.3, reaches the far edge.
-void SetStep(Axis& axis, double step) {
+// But for rounding, as 0.1 divides 0.3.
+bool Divides(double step, const Axis& axis) {
   const double rounding = 4 * std::numeric_limits<double>::epsilon() *
                           std::max(std::abs(axis.first), std::abs(axis.last));
   const double cells = axis.span() / step;
   const double whole = std::round(cells);
-  if (std::abs(cells - whole) <= 1e-6 + rounding / step && whole > 0) {
-    axis.count = whole + 1;
+  return std::abs(cells - whole) <= 1e-6 + rounding / step && whole > 0;
+}
+
+// A step that divides the span reaches the far edge.
+void SetStep(Axis& axis, double step) {
+  const double cells = axis.span() / step;
+  if (Divides(step, axis)) {
+    axis.count = std::round(cells) + 1;
   } else {
     axis.count = std::floor(cells) + 1;
     axis.last = cells < 1 ? axis.first : Tidied(axis.first + std::floor(cells) * step, axis);
   }
 }
 
-absl::Status PlanNodes(const v1::GridRequest& request, bool rescaled, Plan& plan) {
+absl::Status CheckSpacing(const v1::GridRequest& request) {
+  if (!v1::Registration_IsValid(request.registration())) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("`registration` is %d; it must be a value of drape.v1.Registration",
+                        request.registration()));
+  }
   if (request.has_width() != request.has_height() || (request.has_width() && request.has_step())) {
     return absl::InvalidArgumentError(
         "give a grid both a width and a height, or `step`, or neither");
   }
+  if (request.has_step_y() && !request.has_step()) {
+    return absl::InvalidArgumentError("`step_y` has no meaning without `step`");
+  }
+  for (const auto& [name, given, step] : {std::tuple{"step", request.has_step(), request.step()},
+                                          {"step_y", request.has_step_y(), request.step_y()}}) {
+    if (given && !(step > 0 && std::isfinite(step))) {
+      return absl::InvalidArgumentError(
+          absl::StrFormat("`%s` is %g; it must be positive and finite", name, step));
+    }
+  }
+  return absl::OkStatus();
+}
+
+struct Steps {
+  double x, y;
+};
+
+// Those of a grid without a size. None if each axis is to have kDefaultCellCount cells.
+std::optional<Steps> StepsOf(const v1::GridRequest& request, bool rescaled, const Plan& plan) {
+  if (request.has_step()) {
+    return Steps{request.step(), request.has_step_y() ? request.step_y() : request.step()};
+  }
+  const double step = std::max(plan.columns.span(), plan.rows.span()) / kDefaultCellCount;
+  // Square cells mean nothing if the axes have different units, or if hardly any would fit.
+  if (rescaled || std::min(plan.columns.span(), plan.rows.span()) <= 8 * step) return std::nullopt;
+  return Steps{step, step};
+}
+
+absl::Status PlanNodes(const v1::GridRequest& request, bool rescaled, Plan& plan) {
   if (request.has_width()) {
     DRAPE_RETURN_IF_ERROR(SetCount(plan.columns, "width", request.width()));
     return SetCount(plan.rows, "height", request.height());
   }
-  if (request.has_step() && !(request.step() > 0 && std::isfinite(request.step()))) {
-    return absl::InvalidArgumentError(
-        absl::StrFormat("`step` is %g; it must be positive and finite", request.step()));
+  if (const std::optional<Steps> steps = StepsOf(request, rescaled, plan)) {
+    SetStep(plan.columns, steps->x);
+    SetStep(plan.rows, steps->y);
+    return absl::OkStatus();
   }
-  const double step = request.has_step()
-                          ? request.step()
-                          : std::max(plan.columns.span(), plan.rows.span()) / kDefaultCellCount;
-  // Square cells mean nothing if the axes have different units, or if hardly any would fit.
-  const bool oblong = !request.has_step() &&
-                      (rescaled || std::min(plan.columns.span(), plan.rows.span()) <= 8 * step);
   for (Axis* axis : {&plan.columns, &plan.rows}) {
-    if (oblong) {
-      axis->count = axis->span() > 0 ? kDefaultCellCount + 1 : 1;
-    } else {
-      SetStep(*axis, step);
-    }
+    axis->count = axis->span() > 0 ? kDefaultCellCount + 1 : 1;
   }
   return absl::OkStatus();
+}
+
+// Cuts the axis into cells of `step`. If that does not divide it, it grows by part of a cell, where
+// it may: to a span of at most `max_span`, and backwards once it has reached `max_last`.
+absl::Status CutIntoCells(const v1::GridRequest& request, double step, double max_span,
+                          double max_last, Axis& axis) {
+  const double cells = axis.span() / step;
+  axis.count = std::max(1.0, std::round(cells));
+  if (Divides(step, axis)) return absl::OkStatus();
+  if (!request.has_region() && std::ceil(cells) * step <= max_span) {
+    axis.count = std::ceil(cells);
+    axis.last = Tidied(axis.first + axis.count * step, axis);
+    if (axis.last > max_last) axis = {max_last - axis.count * step, max_last, axis.count};
+    return absl::OkStatus();
+  }
+  if (!request.has_step()) return absl::OkStatus();  // The cells are then nearly square.
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "a `step` of %.12g cuts %.12g to %.12g into %.9g cells, but `registration=cell` needs whole "
+      "ones; give a `region` that it divides, or a step such as %.17g",
+      step, axis.first, axis.last, cells, axis.span() / axis.count));
+}
+
+// Leaves the axes running from edge to edge, with the counts of their cells.
+absl::Status PlanCells(const v1::GridRequest& request, bool rescaled, bool geographic, Plan& plan) {
+  if (plan.columns.span() == 0 || plan.rows.span() == 0) {
+    return absl::InvalidArgumentError("`registration=cell` needs a `region` that has an area");
+  }
+  if (request.has_width()) {
+    plan.columns.count = request.width();
+    plan.rows.count = request.height();
+    if (std::min(request.width(), request.height()) > 0) return absl::OkStatus();
+    return absl::InvalidArgumentError("`width` and `height` must be at least 1");
+  }
+  const std::optional<Steps> steps = StepsOf(request, rescaled, plan);
+  if (!steps) {
+    plan.columns.count = plan.rows.count = kDefaultCellCount;
+    return absl::OkStatus();
+  }
+  const auto limit = [&](double degrees) {
+    return geographic ? degrees : std::numeric_limits<double>::infinity();
+  };
+  DRAPE_RETURN_IF_ERROR(CutIntoCells(request, steps->x, limit(360), limit(360), plan.columns));
+  return CutIntoCells(request, steps->y, limit(180), limit(90), plan.rows);
+}
+
+Axis CentersOf(const Axis& cells) {
+  const double half = cells.span() / cells.count / 2;
+  return {Tidied(cells.first + half, cells), Tidied(cells.last - half, cells), cells.count};
 }
 
 absl::StatusOr<std::vector<double>> Nodes(const Axis& axis) {
@@ -131,7 +211,18 @@ absl::StatusOr<GridAxes> MakeGridAxes(const v1::GridRequest& request, const FitR
                                       std::int64_t max_nodes) {
   GridAxes axes{.geographic = report.domain != Domain::kPlane};
   DRAPE_ASSIGN_OR_RETURN(plan, PlanRegion(request, report, axes.geographic));
-  DRAPE_RETURN_IF_ERROR(PlanNodes(request, report.options.rescale, plan));
+  DRAPE_RETURN_IF_ERROR(CheckSpacing(request));
+  if (request.registration() == v1::REGISTRATION_CELL) {
+    DRAPE_RETURN_IF_ERROR(PlanCells(request, report.options.rescale, axes.geographic, plan));
+    v1::Region& edges = axes.edges.emplace();
+    edges.set_west(plan.columns.first);
+    edges.set_east(plan.columns.last);
+    edges.set_south(plan.rows.first);
+    edges.set_north(plan.rows.last);
+    plan = {CentersOf(plan.columns), CentersOf(plan.rows)};
+  } else {
+    DRAPE_RETURN_IF_ERROR(PlanNodes(request, report.options.rescale, plan));
+  }
   const double width = plan.columns.count, height = plan.rows.count;
   if (!(width * height <= static_cast<double>(max_nodes))) {
     return absl::ResourceExhaustedError(

@@ -91,6 +91,14 @@ absl::Status QueryCovariates::Resolve(Registry& registry, const v1::CovariateMod
     DRAPE_ASSIGN_OR_RETURN(acquired, registry.Acquire(source.model()));
     handle = std::move(acquired);
   }
+  const std::string &own = report_->options.crs, &other = handle->model->report().options.crs;
+  if (!own.empty() && !other.empty() && own != other) {
+    return absl::InvalidArgumentError(absl::StrCat("model ", core::Quoted(source.model()),
+                                                   " is in ", core::Quoted(other),
+                                                   ", but this one is in ", core::Quoted(own),
+                                                   "; fit both from files in one system, or with "
+                                                   "the same `crs` if the two are as good as one"));
+  }
   DRAPE_ASSIGN_OR_RETURN(field, FindField(source, handle->model->report()));
   covariate.model = handle->model;
   covariate.field = field;

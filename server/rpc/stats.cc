@@ -65,6 +65,7 @@ absl::Status AddPage(Registry& registry, const v1::StatsRequest& request,
     if (info->report) {
       info->report->fields.clear();
       info->report->warnings.clear();
+      info->report->options.crs.clear();
     }
     AddModel(*name, *info, response);
   }

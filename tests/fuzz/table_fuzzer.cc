@@ -9,6 +9,7 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace drape::cli;
+  setenv("DRAPE_GDAL", "none", 1);  // Its parsers are not drape's, and have fuzzers of their own.
   const std::string bytes(reinterpret_cast<const char*>(data), size);
   const bool values_alone = size % 2 == 1;
   const TableOptions options{.max_bytes = 1U << 20U, .may_lack_coordinates = values_alone};

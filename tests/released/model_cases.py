@@ -195,6 +195,7 @@ def plane_and_sphere():
     wide = Case("x y", places, inside, outside).using(rescale=True)
     yield "plane-rescale", wide
     yield "plane-rescale-quintic", wide.using(method="hybrid-quintic")
+    yield "plane-crs", plane().using(crs="EPSG:32612")
     yield "plane-merged-rows", with_rows(flat, [0, 0, 0.5], [0, 0, 0.2], [1, 0.05, 0.9])
     skipped = [np.nan, 0.5, 1], [0.5, 0.5, np.nan], [0.4, 0.4, np.inf], [np.inf, 0.3, 1]
     yield "plane-skipped-rows", with_rows(flat, *skipped, skip_invalid=True)

@@ -17,6 +17,7 @@
 #include "client/cli/output/spelling.h"
 #include "client/cli/table/place/guesses.h"
 #include "client/cli/table/samples.h"
+#include "client/cli/table_crs.h"
 #include "client/cli/table_flags.h"
 
 namespace drape::cli {
@@ -128,7 +129,7 @@ class FitCommand final : public Command {
       if (!read.ok()) return read.status();
       mesh = *std::move(read);
     }
-    absl::StatusOr<SampleTable> table = ReadTable(*domain, CovariatesOf(*like));
+    absl::StatusOr<SampleTable> table = ReadTable(*domain, *like);
     if (!table.ok()) return table.status();
     if (table->coordinates.empty()) {
       table->DropEmptyRowsAfter(mesh ? mesh->vertices().x_size() : like->row_count());
@@ -198,8 +199,7 @@ class FitCommand final : public Command {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<SampleTable> ReadTable(v1::Domain domain,
-                                        const std::vector<std::string>& inherited) {
+  absl::StatusOr<SampleTable> ReadTable(v1::Domain domain, const v1::FitReport& like) {
     request_.coordinates = input_.coordinates;
     CoordinateRequest& coordinates = request_.coordinates;
     if (domain == v1::DOMAIN_UNSPECIFIED && !coordinates.named[kZ].empty()) {
@@ -207,8 +207,8 @@ class FitCommand final : public Command {
           "--z needs --domain sphere, --domain sphere-like or --mesh; on the plane, name the "
           "heights with --value");
     }
-    coordinates.frames = FramesOf(domain);
-    coordinates.must_be_sole = domain == v1::DOMAIN_UNSPECIFIED;
+    coordinates.frames = FramesFor(domain, input_, nullptr);
+    coordinates.must_be_sole = domain == v1::DOMAIN_UNSPECIFIED && !input_.crs;
     coordinates.optional = !mesh_path_.empty() || !options_.like().empty();
     request_.max_bytes = input_.options.max_bytes;
     input_.options.may_lack_coordinates = coordinates.optional;
@@ -221,7 +221,7 @@ class FitCommand final : public Command {
     const absl::StatusOr<std::unique_ptr<Table>> opened = input_.Open();
     if (!opened.ok()) return opened.status();
     Table& table = **opened;
-    if (absl::Status status = InheritCovariates(table, inherited); !status.ok()) {
+    if (absl::Status status = InheritCovariates(table, CovariatesOf(like)); !status.ok()) {
       return input_.Blame(status);
     }
     ProgressBar bar;
@@ -230,6 +230,10 @@ class FitCommand final : public Command {
     });
     bar.Clear();
     if (!samples.ok()) return input_.Blame(samples.status());
+    if (absl::Status status = SetCrsOfFit(table, input_, like, samples->coordinates, options_);
+        !status.ok()) {
+      return status;
+    }
 
     Note(absl::StrCat("read ", samples->row_count, " rows from ", input_.Name(), ": ",
                       table.Describe()));
@@ -240,7 +244,8 @@ class FitCommand final : public Command {
     if (!doubts.ok()) return input_.Blame(doubts.status());
     for (const std::string& doubt : *doubts) Warn(doubt);
     for (const std::string& warning : table.Warnings()) Warn(warning);
-    if (domain == v1::DOMAIN_UNSPECIFIED) HintAtOtherDomains(table, *samples);
+    if (domain == v1::DOMAIN_UNSPECIFIED && options_.crs().empty())
+      HintAtOtherDomains(table, *samples);
     return samples;
   }
 

@@ -108,12 +108,12 @@ class QueryCommand final : public Command {
     if (!report.ok()) return report.status();
     SpellCovariates(*report, *options_.mutable_covariate_models());
     const v1::Domain domain = report->domain();
-    input_.coordinates.frames = FramesOf(domain);
-    if (domain == v1::DOMAIN_SPHERE_LIKE) input_.coordinates.frames.push_back({kLon, kLat});
+    ChooseFrames(domain, nullptr);
     input_.options.prompt = true;
     const absl::StatusOr<std::unique_ptr<Table>> table =
         points_.empty() ? input_.Open() : TableOfPoints(domain);
     if (!table.ok()) return table.status();
+    ChooseFrames(domain, table->get());
     if (absl::Status chosen = ChooseColumns(**table, *report); !chosen.ok()) {
       return points_.empty() && !IsUsageError(chosen) ? input_.Blame(chosen) : chosen;
     }
@@ -124,6 +124,7 @@ class QueryCommand final : public Command {
     if (!totals.ok()) return totals.status();
     if (!totals->conversions.empty()) Note(totals->conversions);
     for (const std::string& warning : (*table)->Warnings()) Warn(warning);
+    if (columns_.mover) columns_.mover->Warn();
     if (totals->outside > 0) {
       Warn(absl::StrCat(totals->outside, " of ", totals->points,
                         " points got nan: outside the data",
@@ -148,19 +149,33 @@ class QueryCommand final : public Command {
                : absl::InvalidArgumentError(Quote(text.substr(0, equals)) + " is given twice");
   }
 
+  void ChooseFrames(v1::Domain domain, const Table* table) {
+    input_.coordinates.frames = FramesFor(domain, input_, table);
+    if (domain == v1::DOMAIN_SPHERE_LIKE) input_.coordinates.frames.push_back({kLon, kLat});
+  }
+
   absl::Status ChooseColumns(const Table& table, const v1::FitReport& report) {
     absl::StatusOr<std::vector<Coordinate>> coordinates =
         FindCoordinates(table, input_.coordinates);
     if (!coordinates.ok()) {
-      return absl::InvalidArgumentError(absl::StrCat(coordinates.status().message(),
-                                                     " (the model's domain is ",
-                                                     DomainName(report.domain()), ")"));
+      return absl::InvalidArgumentError(absl::StrCat(
+          coordinates.status().message(), " (the model's domain is ", DomainName(report.domain()),
+          report.options().crs().empty() || input_.crs ? ""
+                                                       : "; --crs admits places in another system",
+          ")"));
     }
     columns_.coordinates = *std::move(coordinates);
+    absl::StatusOr<std::unique_ptr<PlaceMover>> mover =
+        PlaceMover::FromTable(table, input_, columns_.coordinates, report);
+    if (!mover.ok()) return mover.status();
+    columns_.mover = *std::move(mover);
+    if (columns_.mover && gradient_) {
+      Note("derivatives are along the model's axes and in its units, not in those of the places");
+    }
     covariates_.gradient = gradient_;
     covariates_.from_at = !points_.empty();
     absl::StatusOr<std::vector<CovariateColumns>> covariates =
-        FindCovariates(table, FrameOf(columns_.coordinates), report, options_, covariates_);
+        FindCovariates(table, columns_.frame(), report, options_, covariates_);
     if (!covariates.ok()) return covariates.status();
     columns_.covariates = *std::move(covariates);
     const auto& codes = report.options().missing_values();

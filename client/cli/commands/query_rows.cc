@@ -156,7 +156,9 @@ class RowSender {
       return std::span(inputs_[column].numbers).first(batch_.ends.size());
     };
     client::Points points;
-    for (const auto& [axis, column] : columns_.coordinates) ColumnOf(points, axis) = view(column);
+    for (size_t i = 0; const Axis axis : columns_.frame()) {
+      ColumnOf(points, axis) = view(columns_.coordinates[i++].column);
+    }
     for (const CovariateColumns& covariate : columns_.covariates) {
       client::Field& field = points.covariates.emplace_back(client::Field{.name = covariate.name});
       for (const auto& [part, column] : covariate.sources) field.*part.samples = view(column);
@@ -165,6 +167,12 @@ class RowSender {
   }
 
   bool Send() {
+    if (columns_.mover) {
+      const auto numbers = [&](size_t i) {
+        return std::span(inputs_[columns_.coordinates[i].column].numbers).first(batch_.ends.size());
+      };
+      columns_.mover->Move(numbers(0), numbers(1));
+    }
     const client::Points points = ViewPoints();
     batch_.share_read = table_.ShareRead();
     Batch next;
@@ -192,7 +200,7 @@ std::vector<FieldColumn> WantedColumns(const QueryColumns& query) {
   std::vector<FieldColumn> wanted;
   std::ranges::copy_if(
       client::kFieldColumns, std::back_inserter(wanted), [&](const FieldColumn& column) {
-        return query.parts.contains(column.part) && GoesWith(column, FrameOf(query.coordinates));
+        return query.parts.contains(column.part) && GoesWith(column, query.frame());
       });
   return wanted;
 }

@@ -3,11 +3,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <set>
 #include <span>
 #include <string>
 
 #include "client/cli/commands/query_covariates.h"
+#include "client/cli/table_crs.h"
 #include "client/cli/table_flags.h"
 #include "client/cpp/field_columns.h"
 #include "drape/client.h"
@@ -20,6 +22,10 @@ struct QueryColumns {
   std::vector<double> missing_covariates;  // The numbers that stood for no value in the fit.
   std::set<client::FieldColumn::Part> parts = {client::FieldColumn::kValues};
   bool mark_extrapolated = false;
+  std::unique_ptr<PlaceMover> mover;  // Null if the places are sent as the table has them.
+
+  // That in which the places are sent.
+  Frame frame() const { return mover ? mover->frame() : FrameOf(coordinates); }
 };
 
 struct QueryTotals {

@@ -39,10 +39,11 @@ bool HasSquareCells(const GridLayout& layout) {
 }
 
 std::string EsriHeader(const GridLayout& layout, const std::string& no_data) {
-  return absl::StrCat("ncols ", layout.x.size(), "\nnrows ", layout.y.size(), "\nxllcenter ",
-                      FormatNumber(layout.x.min()), "\nyllcenter ", FormatNumber(layout.y.min()),
-                      "\ncellsize ", FormatNumber(CellSize(layout)), "\nNODATA_value ", no_data,
-                      "\n");
+  const char* const anchor = layout.x.edges ? "llcorner " : "llcenter ";
+  return absl::StrCat("ncols ", layout.x.size(), "\nnrows ", layout.y.size(), "\nx", anchor,
+                      FormatNumber(layout.x.region().low), "\ny", anchor,
+                      FormatNumber(layout.y.region().low), "\ncellsize ",
+                      FormatNumber(CellSize(layout)), "\nNODATA_value ", no_data, "\n");
 }
 
 // The file of one layer.

@@ -60,8 +60,10 @@ Paths FilesOf(const GridTarget& target) {
 OpenedGridWriter OpenWriter(const Paths& paths, const GridLayout& layout,
                             const GridTarget& target) {
   const std::string& path = paths.front();
-  if (std::min(layout.x.size(), layout.y.size()) < 2 && target.format != GridFormat::kCsv &&
-      target.format != GridFormat::kNetCdf) {
+  const bool needs_two =
+      target.format == GridFormat::kPng || (!layout.x.edges && target.format != GridFormat::kCsv &&
+                                            target.format != GridFormat::kNetCdf);
+  if (needs_two && std::min(layout.x.size(), layout.y.size()) < 2) {
     return absl::InvalidArgumentError(
         "this format needs two or more nodes each way; give a smaller --step or a wider --region, "
         "or write .csv");
@@ -104,15 +106,19 @@ using Warnings = std::vector<std::string>;
 void Summarize(const GridTarget& target, const RowAssembler& rows, const Warnings& warnings) {
   const GridLayout& layout = rows.layout();
   if (target.path != "-") {
-    Note(absl::StrFormat(
-        "wrote %s: %dx%d nodes, %s %.10g to %.10g, %s %.10g to %.10g; %d of them blank",
-        absl::StrJoin(FilesOf(target), ", "), layout.x.size(), layout.y.size(), layout.x_name(),
-        layout.x.min(), layout.x.max(), layout.y_name(), layout.y.min(), layout.y.max(),
-        rows.blank_count()));
+    const auto range = [](const GridAxis& axis) {
+      const auto [low, high] = axis.region();
+      return absl::StrFormat("%.10g to %.10g", low, high);
+    };
+    Note(absl::StrFormat("wrote %s: %dx%d %s, %s %s, %s %s; %d of them blank",
+                         absl::StrJoin(FilesOf(target), ", "), layout.x.size(), layout.y.size(),
+                         layout.x.edges ? "cells" : "nodes", layout.x_name(), range(layout.x),
+                         layout.y_name(), range(layout.y), rows.blank_count()));
   }
   std::ranges::for_each(warnings, Warn);
   if (warnings.empty() && rows.blank_count() == rows.node_count()) {
-    Warn("every node lies outside a field's data or in a gap; check --region and --max-gap");
+    Warn(absl::StrCat("every node lies outside a field's data or in a gap; check ",
+                      target.cells ? "--onto" : "--region", " and --max-gap"));
   }
 }
 
@@ -145,6 +151,7 @@ absl::Status ExportGrid(const GridCall& call, const GridTarget& target) {
     rows.emplace(target.kinds, [&](GridLayout& layout) {
       layout.model = target.model;
       layout.crs = target.crs;
+      layout.cells = target.cells;
       layout.standard_name = target.standard_name;
       return OpenWriter(hidden, layout, target);
     });

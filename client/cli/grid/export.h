@@ -9,7 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "client/cli/grid/crs.h"
+#include "client/cli/crs/crs.h"
 #include "client/cli/grid/map/map.h"
 #include "drape/v1/query.pb.h"
 
@@ -28,6 +28,7 @@ struct GridTarget {
   MapStyle style;
   std::set<GridLayer::Kind> kinds = {GridLayer::kValue};  // The layers that each field gets.
   std::string standard_name;
+  std::optional<RasterCells> cells;  // As in GridLayout.
 };
 
 // Makes the call, as Client::Grid does.

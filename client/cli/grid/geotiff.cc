@@ -26,28 +26,51 @@ absl::Status TiffError() {
   return errno != 0 ? SystemError() : absl::UnknownError("libtiff failed");
 }
 
-bool PutCrs(TIFF* tiff, const Crs& crs) {
+bool HasShortCode(const Crs& crs) { return crs.epsg_code > 0 && crs.epsg_code < KvUserDefined; }
+
+// How GDAL and ArcGIS store a system that GeoTIFF's own keys don't name.
+std::string Citation(const Crs& crs) { return "ESRI PE String = " + crs.wkt; }
+
+bool PutCrs(TIFF* tiff, const Crs& crs, bool as_cells) {
   const std::unique_ptr<GTIF, decltype(&GTIFFree)> keys(GTIFNew(tiff), GTIFFree);
   if (keys == nullptr) return false;
   const auto put = [&](geokey_t key, int value) {
     GTIFKeySet(keys.get(), key, TYPE_SHORT, 1, value);
   };
-  put(GTRasterTypeGeoKey, RasterPixelIsPoint);
-  put(GTModelTypeGeoKey, crs.is_geographic ? ModelTypeGeographic : ModelTypeProjected);
-  put(crs.is_geographic ? GeographicTypeGeoKey : ProjectedCSTypeGeoKey, crs.epsg_code);
+  put(GTRasterTypeGeoKey, as_cells ? RasterPixelIsArea : RasterPixelIsPoint);
+  if (HasShortCode(crs)) {
+    put(GTModelTypeGeoKey, crs.is_geographic ? ModelTypeGeographic : ModelTypeProjected);
+    put(crs.is_geographic ? GeographicTypeGeoKey : ProjectedCSTypeGeoKey, crs.epsg_code);
+  } else {
+    put(GTModelTypeGeoKey, KvUserDefined);
+    GTIFKeySet(keys.get(), PCSCitationGeoKey, TYPE_ASCII, 0, Citation(crs).c_str());
+  }
   return GTIFWriteKeys(keys.get()) != 0;
 }
 
-// From any key at all GDAL makes up a coordinate system. So a grid without one can't say that its
-// pixels are points, and ties the corner of the first node's cell instead of the node.
+// From any key at all GDAL makes up a coordinate system. So a grid of nodes without one can't say
+// that its pixels are points, and ties the corner of the first node's cell instead of the node.
+RasterCells TiedCells(const GridLayout& layout) {
+  if (layout.cells) return *layout.cells;
+  const double dx = layout.x.step(), dy = layout.y.step();
+  const double out = layout.crs || layout.x.edges ? 0 : 0.5;
+  return {.transform = {layout.x.region().low - out * dx, dx, 0, layout.y.region().high + out * dy,
+                        0, -dy}};
+}
+
 bool PutPlace(TIFF* tiff, const GridLayout& layout) {
-  const double dx = layout.x.step(), dy = layout.y.step(), out = layout.crs ? 0 : 0.5;
-  const std::array<double, 3> scale = {dx, dy, 0};
-  const std::array<double, 6> tie = {0, 0, 0, layout.x.min() - out * dx, layout.y.max() + out * dy,
-                                     0};
+  if (layout.crs && !PutCrs(tiff, *layout.crs, layout.x.edges.has_value())) return false;
+  const RasterCells cells = TiedCells(layout);
+  const auto& t = cells.transform;
+  if (!cells.is_north_up()) {
+    const std::array<double, 16> matrix = {t[1], t[2], 0, t[0], t[4], t[5], 0, t[3],
+                                           0,    0,    0, 0,    0,    0,    0, 1};
+    return TIFFSetField(tiff, TIFFTAG_GEOTRANSMATRIX, 16, matrix.data()) != 0;
+  }
+  const std::array<double, 3> scale = {t[1], -t[5], 0};
+  const std::array<double, 6> tie = {0, 0, 0, t[0], t[3], 0};
   return TIFFSetField(tiff, TIFFTAG_GEOPIXELSCALE, 3, scale.data()) != 0 &&
-         TIFFSetField(tiff, TIFFTAG_GEOTIEPOINTS, 6, tie.data()) != 0 &&
-         (!layout.crs || PutCrs(tiff, *layout.crs));
+         TIFFSetField(tiff, TIFFTAG_GEOTIEPOINTS, 6, tie.data()) != 0;
 }
 
 // TIFF has no tags for bands' names or for "no data", so these are GDAL's.
@@ -119,9 +142,11 @@ class GeoTiffWriter : public GridWriter {
 }  // namespace
 
 OpenedGridWriter OpenGeoTiff(const std::string& path, const GridLayout& layout) {
-  if (layout.crs && layout.crs->epsg_code >= KvUserDefined) {
+  constexpr std::size_t kMaxCitationBytes = 2399;  // GDAL reads no more.
+  if (layout.crs && !HasShortCode(*layout.crs) &&
+      Citation(*layout.crs).size() > kMaxCitationBytes) {
     return absl::InvalidArgumentError(
-        absl::StrCat("GeoTIFF holds only EPSG codes below ", KvUserDefined, "; write NetCDF"));
+        absl::StrCat("GeoTIFF can't hold the system ", layout.crs->Label(), "; write NetCDF"));
   }
   TIFFSetErrorHandler(nullptr);
   TIFFSetWarningHandler(nullptr);

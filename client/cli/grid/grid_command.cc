@@ -1,5 +1,6 @@
 // `drape grid`
 
+#include <algorithm>
 #include <set>
 #include <string>
 #include <vector>
@@ -10,8 +11,10 @@
 #include "client/cli/command.h"
 #include "client/cli/covariates.h"
 #include "client/cli/grid/export.h"
+#include "client/cli/grid/onto.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/spelling.h"
+#include "client/cli/table/gdal/gdal_table.h"
 
 namespace drape::cli {
 namespace {
@@ -27,12 +30,21 @@ class GridCommand final : public Command {
         .Add("--out", "FILE", "A .nc, .tif, .asc, .csv or .png file; .vtu for a mesh; - for CSV",
              by(&GridCommand::SetOut))
         .required = true;
-    flags.Add("--size", "WxH", "Nodes each way, the edges included", by(&GridCommand::SetSize));
-    flags.Positive("--step", "S", "The distance between nodes, in x and y or in degrees",
-                   [this](double step) { request_.set_step(step); });
+    flags.Add("--size", "WxH", "Nodes each way", by(&GridCommand::SetSize));
+    flags.Add("--step", "S[,SY]", "The distance between nodes, in x and y or in degrees",
+              by(&GridCommand::SetStep));
     flags.Add("--region", "W,E,S,N", "The edges; by default the data's",
               by(&GridCommand::SetRegion));
-    flags.Add("--crs", "EPSG:CODE", "The coordinate system to label the grid with",
+    flags.Choice(
+        "--registration", {"node", "cell"},
+        "Whether the edges run through the outer nodes (the default) or around their cells",
+        [this](const std::string& name) {
+          request_.set_registration(name == "cell" ? v1::REGISTRATION_CELL : v1::REGISTRATION_NODE);
+        });
+    flags.Text("--onto", "RASTER", "Take the cells and the coordinate system of this raster",
+               &onto_);
+    flags.Add("--crs", "EPSG:CODE",
+              "The coordinate system to label the grid with (default: the model's)",
               by(&GridCommand::SetCrs));
     DeclareQueryFlags(flags, request_.mutable_options());
     flags
@@ -64,21 +76,95 @@ class GridCommand final : public Command {
     if (!report.ok()) return report.status();
     SpellCovariates(*report, *request_.mutable_options()->mutable_covariate_models());
 
-    const GridCall call = [&](const ReceiveReply& receive) {
-      absl::Status own;  // A failure to write, which is not in the server's words.
-      const absl::Status status = client.Grid(
-          request_, [&](const v1::GridResponse& reply) { return own = receive(reply); });
-      return own.ok() ? WithFlags(status) : status;
-    };
+    const GridCall call =
+        Spelled([&](const ReceiveReply& receive) { return client.Grid(request_, receive); });
     if (report->domain() == v1::DOMAIN_SURFACE) {
       const absl::Status suits = CheckForMesh();
       return suits.ok() ? ExportVertices(call, target_) : suits;
     }
-    const absl::Status completed = CompleteForGrid(*report);
-    return completed.ok() ? ExportGrid(call, target_) : completed;
+    if (absl::Status completed = CompleteForGrid(*report); !completed.ok()) return completed;
+    if (!onto_.empty()) return ExportOnto(client, *report);
+    const absl::Status labelled = LabelAsModel(*report);
+    return labelled.ok() ? ExportGrid(call, target_) : labelled;
   }
 
  private:
+  // With flags in the server's errors. A failure to write is not in the server's words.
+  static GridCall Spelled(GridCall call) {
+    return [call = std::move(call)](const ReceiveReply& receive) {
+      absl::Status own;
+      const absl::Status status =
+          call([&](const v1::GridResponse& reply) { return own = receive(reply); });
+      return own.ok() ? WithFlags(status) : status;
+    };
+  }
+
+  absl::Status ExportOnto(const client::Client& client, const v1::FitReport& report) {
+    const auto blame = [&](const absl::Status& status) {
+      return absl::Status(status.code(), absl::StrCat(onto_, ": ", status.message()));
+    };
+    const absl::StatusOr<RasterFrame> raster =
+        ReadRasterFrame(onto_, target_.crs ? target_.crs->text : "");
+    if (!raster.ok()) return blame(raster.status());
+    const absl::StatusOr<RasterCells> cells = CellsFor(target_.format, raster->cells);
+    if (!cells.ok()) return blame(cells.status());
+    target_.cells = *cells;
+    target_.crs = raster->crs;
+
+    const bool on_plane = report.domain() == v1::DOMAIN_PLANE;
+    const absl::StatusOr<std::unique_ptr<PlaceMover>> mover =
+        raster->crs ? PlaceMover::From(*raster->crs, raster->crs->is_geographic, report) : nullptr;
+    if (!mover.ok()) return blame(mover.status());
+    if (!raster->crs) {
+      Note(onto_ + " states no coordinate system, so it is taken to be in the model's");
+      if (absl::Status labelled = LabelAsModel(report); !labelled.ok()) return labelled;
+    }
+    const OntoRequest onto = {.cells = *cells,
+                              .is_lon_lat = raster->crs ? raster->crs->is_geographic : !on_plane,
+                              .frame = on_plane ? Frame{kX, kY} : Frame{kLon, kLat},
+                              .mover = mover->get()};
+    const auto stream = client.OpenEvaluate(target_.model, request_.options());
+    absl::Status status = ExportGrid(
+        Spelled([&](const ReceiveReply& receive) { return AnswerOnto(onto, *stream, receive); }),
+        target_);
+    if (status.ok() && *mover) (*mover)->Warn();
+    return status;
+  }
+
+  // A grid in the model's own coordinates has the model's system. --crs may supply one it lacks.
+  absl::Status LabelAsModel(const v1::FitReport& report) {
+    const absl::StatusOr<std::optional<Crs>> own = CrsOfModel(report);
+    if (!own.ok()) return own.status();
+    const char* const remedy =
+        "; --crs only labels a grid, so leave it out, and use --onto or project with gdalwarp";
+    if (target_.crs && *own && !IsSameCrs(*target_.crs, **own)) {
+      return UsageError(absl::StrCat("the model is in ", (*own)->Label(), ", not in ",
+                                     target_.crs->Label(), remedy));
+    }
+    if (target_.crs && !target_.crs->is_geographic && report.domain() != v1::DOMAIN_PLANE) {
+      return UsageError(absl::StrCat("this grid is in longitude and latitude, but ",
+                                     target_.crs->name, " is a projection", remedy));
+    }
+    if (!target_.crs) target_.crs = *own;
+    if (!target_.crs && report.domain() == v1::DOMAIN_SPHERE &&
+        target_.format != GridFormat::kCsv && target_.format != GridFormat::kPng) {
+      return SetCrs(kUsualCrsOfSphere);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status SetStep(const std::string& text) {
+    const absl::StatusOr<std::vector<double>> steps = ParseNumbers(text, 1, 2);
+    if (!steps.ok()) return steps.status();
+    if (std::ranges::min(*steps) <= 0) {
+      return absl::InvalidArgumentError(Quote(text) +
+                                        " is not above 0; write decimals with a point");
+    }
+    request_.set_step(steps->front());
+    if (steps->size() == 2) request_.set_step_y(steps->back());
+    return absl::OkStatus();
+  }
+
   absl::Status SetOut(const std::string& path) {
     const absl::StatusOr<GridFormat> format = GridFormatOf(path);
     target_.path = path;
@@ -141,17 +227,27 @@ class GridCommand final : public Command {
     return target_.format == GridFormat::kPng || target_.format == GridFormat::kEsriAscii;
   }
 
+  bool PlacesNodes() const {
+    return request_.has_step() || request_.has_width() || request_.has_region() ||
+           request_.registration() != v1::REGISTRATION_UNSPECIFIED;
+  }
+
   // What can be told without the server.
   absl::Status CheckFlags() const {
     const MapStyle& style = target_.style;
     if (request_.has_step() && request_.has_width())
       return UsageError("give --size or --step, not both");
+    if (!onto_.empty() && (PlacesNodes() || request_.include_samples())) {
+      return UsageError(
+          "--onto does not go with --size, --step, --region, --registration or --show-samples");
+    }
     if (target_.format != GridFormat::kPng && (!style.title.empty() || !style.color_label.empty() ||
                                                style.color_range || request_.include_samples())) {
       return UsageError(
           "--title, --color-label, --color-range and --show-samples need a .png file");
     }
-    if (target_.crs && (target_.format == GridFormat::kCsv || target_.format == GridFormat::kVtu)) {
+    if (target_.crs && onto_.empty() &&
+        (target_.format == GridFormat::kCsv || target_.format == GridFormat::kVtu)) {
       return UsageError("--crs needs a file that can hold it: .nc, .tif, .asc or .png");
     }
     if (!target_.standard_name.empty() && target_.format != GridFormat::kNetCdf) {
@@ -166,27 +262,18 @@ class GridCommand final : public Command {
 
   absl::Status CheckForMesh() const {
     if ((target_.format == GridFormat::kVtu || target_.format == GridFormat::kCsv) &&
-        !request_.has_step() && !request_.has_width() && !request_.has_region()) {
+        !PlacesNodes() && onto_.empty()) {
       return absl::OkStatus();
     }
     return UsageError(
         "a model on a mesh has no grid; write the values at its vertices to a .vtu or .csv file, "
-        "without --size, --step or --region");
+        "without --size, --step, --region, --registration or --onto");
   }
 
   // Fills in the defaults that depend on the model.
   absl::Status CompleteForGrid(const v1::FitReport& report) {
     if (target_.format == GridFormat::kVtu) {
       return UsageError(".vtu is for a model on a mesh; ParaView opens this one's grid as .nc");
-    }
-    if (target_.crs && !target_.crs->is_geographic && report.domain() != v1::DOMAIN_PLANE) {
-      return UsageError(absl::StrCat(
-          "this grid is in longitude and latitude, but ", target_.crs->name,
-          " is a projection; --crs only labels a grid, so leave it out and project with gdalwarp"));
-    }
-    if (!target_.crs && report.domain() == v1::DOMAIN_SPHERE &&
-        target_.format != GridFormat::kCsv && target_.format != GridFormat::kPng) {
-      if (absl::Status found = SetCrs("EPSG:4326"); !found.ok()) return found;
     }
     if (HoldsOneField() && request_.options().fields().empty() && report.fields_size() > 1) {
       const std::string& first = report.fields(0).name();
@@ -208,6 +295,7 @@ class GridCommand final : public Command {
 
   v1::GridRequest request_;
   GridTarget target_;
+  std::string onto_;
   std::set<GridLayer::Kind> layers_;  // By --layer.
 };
 

@@ -12,18 +12,29 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "client/cli/grid/crs.h"
+#include "client/cli/crs/crs.h"
+#include "client/cli/crs/raster_cells.h"
 
 namespace drape::cli {
 
-// The nodes' coordinates along one axis, rising evenly. Only NetCDF and CSV can do with one node.
+// The nodes' coordinates along one axis, rising evenly. Only NetCDF and CSV can do with one node,
+// unless it has edges.
 struct GridAxis {
+  struct Edges {
+    double low, high;
+  };
+
   std::vector<double> nodes;
+  std::optional<Edges> edges;  // If the nodes are the centres of cells. Then both axes have them.
 
   std::size_t size() const { return nodes.size(); }
   double min() const { return nodes.front(); }
   double max() const { return nodes.back(); }
-  double step() const { return (max() - min()) / static_cast<double>(size() - 1); }
+  Edges region() const { return edges.value_or(Edges{min(), max()}); }
+  double step() const {
+    return edges ? (edges->high - edges->low) / static_cast<double>(size())
+                 : (max() - min()) / static_cast<double>(size() - 1);
+  }
 };
 
 // A number for each node: a field's value, its standard error, or that of a new sample.
@@ -38,13 +49,15 @@ struct GridLayer {
   static const char* Suffix(Kind kind) { return kind == kValue ? "" : kind == kSe ? "_se" : "_sd"; }
 };
 
-// Values belong to the nodes, which lie on the region's edges and not half a cell inside them.
+// Values belong to the nodes.
 struct GridLayout {
   std::string model;
   std::vector<GridLayer> layers;  // One or more, field by field.
   GridAxis x, y;
   bool is_lon_lat = false;  // Whether the model calls them lon and lat.
   std::optional<Crs> crs;
+  // If the grid is to have another raster's very cells. Its rows then come from that one's last.
+  std::optional<RasterCells> cells;
   std::string standard_name;  // CF's, if the grid has one field and the user has said.
 
   std::vector<std::string> layer_names() const {

@@ -77,6 +77,9 @@ class NetCdfWriter : public GridWriter {
     PutText(NC_GLOBAL, "Conventions", "CF-1.8");
     PutText(NC_GLOBAL, "title", layout_.model);
     PutText(NC_GLOBAL, "source", absl::StrCat("drape ", kVersion));
+    constexpr int kAroundCells = 1;  // Tells GMT what the axes' ranges mean.
+    if (layout_.x.edges)
+      Check(nc_put_att_int(file, NC_GLOBAL, "node_offset", NC_INT, 1, &kAroundCells));
     std::array<int, 2> dimensions{};
     const int x = DefineAxis(layout_.x, /*is_x=*/true, dimensions[1]);
     const int y = DefineAxis(layout_.y, /*is_x=*/false, dimensions[0]);
@@ -142,7 +145,7 @@ class NetCdfWriter : public GridWriter {
       if (layout_.crs) PutText(variable, "units", LengthUnit(*layout_.crs));
     }
     // Without this GMT guesses whether the values belong to nodes or to cells.
-    PutRange(variable, axis.min(), axis.max());
+    PutRange(variable, axis.region().low, axis.region().high);
     return variable;
   }
 

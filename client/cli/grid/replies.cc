@@ -41,6 +41,10 @@ absl::Status RowAssembler::Start(const v1::GridResponse& reply) {
   if (x.empty() || y.empty() || reply.fields().empty()) return Malformed();
   layout_.x.nodes.assign(x.begin(), x.end());
   layout_.y.nodes.assign(y.begin(), y.end());
+  if (const v1::Region& edges = reply.edges(); reply.has_edges()) {
+    layout_.x.edges = GridAxis::Edges{edges.west(), edges.east()};
+    layout_.y.edges = GridAxis::Edges{edges.south(), edges.north()};
+  }
   layout_.layers = LayersOf(reply, kinds_);
   row_.resize(layout_.layers.size());
   OpenedGridWriter writer = open_(layout_);

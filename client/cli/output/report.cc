@@ -10,11 +10,13 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/covariates.h"
+#include "client/cli/crs/crs.h"
 #include "client/cli/distance.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/csv.h"
 #include "client/cli/output/smoothing.h"
 #include "client/cli/output/spelling.h"
+#include "client/cli/table/cells.h"
 
 namespace drape::cli {
 namespace {
@@ -144,6 +146,10 @@ Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& rep
                                    " boundary edges, ", mesh.crease_edge_count(), " creases, ",
                                    mesh.flipped_face_count(), " faces flipped, ",
                                    mesh.dropped_face_count(), " dropped")});
+  }
+  if (const std::string& text = report.options().crs(); !text.empty()) {
+    const absl::StatusOr<Crs> crs = FindCrs(text);
+    rows.push_back({"crs", crs.ok() ? crs->Label() : Quote(text)});
   }
   rows.push_back({"extent", ExtentText(report.extent())});
   for (const v1::FieldReport& field : report.fields()) {

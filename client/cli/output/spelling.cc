@@ -20,6 +20,7 @@ constexpr auto kOtherFlags = std::to_array<std::pair<std::string_view, std::stri
     {"max_gap_unit", "the unit of --max-gap"},
     {"missing_values", "--missing"},
     {"radius_unit", "the unit of --radius"},
+    {"step_y", "the second number in --step"},
     {"vertex_count", "--vertices"},
     {"width", "the width in --size"},
     {"worst_count", "--worst"},

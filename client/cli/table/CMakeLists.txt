@@ -20,3 +20,6 @@ set_target_properties(drape_table_files PROPERTIES UNITY_BUILD ON UNITY_BUILD_BA
 target_link_libraries(drape_table_files
   PUBLIC absl::statusor absl::time
   PRIVATE drape_cli_support PkgConfig::NETCDF ZLIB::ZLIB)
+
+add_subdirectory(gdal)
+target_link_libraries(drape_table_files PRIVATE drape_gdal_tables)

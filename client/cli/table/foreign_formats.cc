@@ -38,9 +38,8 @@ constexpr ForeignFormat kForeignFormats[] = {
     {"MATLAB ?.? MAT-file", "a MATLAB file", "save the table from MATLAB with writetable"},
     {"X\n\0\0\0"sv, "an R data file", "save the table from R with write.csv"},
     {"RDX?\nX\n", "an R data file", "save the table from R with write.csv"},
-    {"\xD0\xCF\x11\xE0", "an Excel workbook", kSaveAsCsv},
+    {"\xD0\xCF\x11\xE0", "an Excel workbook of the old kind", "save it as xlsx or as CSV"},
     {"%PDF", "a PDF document", kSaveAsCsv},
-    {"\0\0\x27\x0A"sv, "a shapefile", kSaveAsCsv},
     {"\xFF\xFE\0\0"sv, "UTF-32 text", kFromUtf32},
     {"\0\0\xFE\xFF"sv, "UTF-32 text", kFromUtf32},
 
@@ -52,13 +51,10 @@ constexpr ForeignFormat kForeignFormats[] = {
     {"# vtk DataFile Version", "a legacy VTK file", kFromMesh},
     {"$MeshFormat", "a Gmsh file", kFromMesh},
     {"ASTM-E57", "an E57 point cloud", "convert it with: pdal translate FILE out.las"},
-    {"II*\0"sv, "a TIFF image, not a table", ""},
-    {"MM\0*"sv, "a TIFF image, not a table", ""},
     {"\x89PNG", "a picture, not a table", ""},
     {"\xFF\xD8\xFF", "a picture, not a table", ""},
 
     // Packed files
-    {"PK\x03\x04", "a ZIP archive or a workbook", kSaveAsCsv},
     {"BZh?1AY&SY", "packed with bzip2", "unpack it with: bzip2 -dc FILE > out"},
     {"\xFD\x37zX", "packed with xz", "unpack it with: xz -dc FILE > out"},
     {"\x28\xB5\x2F\xFD", "packed with zstd", "unpack it with: zstd -dc FILE > out"},

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "client/cli/table/foreign_formats.h"
+#include "client/cli/table/gdal/gdal_table.h"
 #include "client/cli/table/json/json_table.h"
 #include "client/cli/table/netcdf_table.h"
 #include "client/cli/table/place/wkt_table.h"
@@ -18,6 +19,7 @@ namespace {
 
 // The first that recognises a file reads it. What none does is a foreign format, or else text.
 constexpr Reader kReaders[] = {
+    {IsForGdal, OpenGdalTable},
     {IsNetcdf, OpenNetcdfTable},
 };
 
@@ -64,9 +66,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenAsText(Input input, const TableOption
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
-                                                 const TableOptions& options,
-                                                 const std::string& path) {
+absl::StatusOr<Input> PrepareInput(std::unique_ptr<Source> source, const TableOptions& options,
+                                   const std::string& path) {
   Input input{.source = std::move(source)};
   absl::Status status = PeekAtStart(input, options.prompt);
   if (status.ok() && input.start.starts_with("\x1F\x8B")) {
@@ -79,7 +80,19 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
   if (!input.packed && path != "-" && std::filesystem::is_regular_file(path, ignored)) {
     input.path = path;
   }
+  return input;
+}
 
+absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
+                                                 const TableOptions& options,
+                                                 const std::string& path) {
+  absl::StatusOr<Input> prepared = PrepareInput(std::move(source), options, path);
+  if (!prepared.ok()) return prepared.status();
+  Input& input = *prepared;
+  if (IsNamedForGdal(input.path)) return OpenGdalTable(std::move(input), options);
+  if (!options.layer.empty() && !IsForGdal(input.start)) {
+    return absl::InvalidArgumentError("it has no layers or sheets; leave out --layer");
+  }
   for (const Reader& reader : kReaders) {
     if (reader.recognises(input.start)) return reader.open(std::move(input), options);
   }

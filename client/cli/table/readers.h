@@ -26,6 +26,10 @@ struct Input {
   bool packed = false;
 };
 
+// Unpacks any gzip, and looks at the start. `path` is where `source` was opened, if it was.
+absl::StatusOr<Input> PrepareInput(std::unique_ptr<Source> source, const TableOptions& options,
+                                   const std::string& path);
+
 struct Reader {
   bool (*recognises)(std::string_view start);
   absl::StatusOr<std::unique_ptr<Table>> (*open)(Input input, const TableOptions& options);

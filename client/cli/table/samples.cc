@@ -137,6 +137,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
   // A first column without a name is the row index that pandas and R write.
   std::vector<Tally> tallies(names.size());
   for (size_t column = 0; column < names.size() && request.values.empty(); ++column) {
+    if (table.columns()[column].incidental) continue;
     if (column > 0 || !names[column].empty()) tallies[column].use = Use::kCandidate;
   }
   for (const Coordinate& coordinate : samples.coordinates)

@@ -32,6 +32,7 @@ struct TableOptions {
   std::optional<std::string> comment_mark;  // Empty if no line is a comment.
   std::vector<std::string> missing_texts;
   std::string layer = {};  // Of a file that holds several tables. Empty if none was named.
+  std::string crs = {};    // Takes the place of the file's own.
   int64_t max_bytes =
       int64_t{2} * 1024 * 1024 * 1024;  // Of unpacked data, and of what is held in memory.
 
@@ -48,6 +49,8 @@ struct Column {
   // Mostly numbers, or mostly text, going by the first rows. Neither if those leave it empty.
   bool numeric = false;
   bool textual = false;
+  bool incidental = false;  // No field, unless a flag names it.
+  bool complete = false;    // A coordinate that takes no minutes or sign from another column.
   // The unit that the file states for it, as written, such as "radian" or "degrees_west". A reader
   // gives the numbers as they are stored: whoever takes the column for a coordinate converts them.
   std::string unit = {};

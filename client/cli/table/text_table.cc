@@ -20,7 +20,7 @@ constexpr int kMostHeadings = 3;
 class TextTable final : public Table {
  public:
   TextTable(std::unique_ptr<Source> text, Wrapping wrapping, TableOptions options)
-      : lines_(std::move(text)), wrapping_(wrapping), options_(std::move(options)) {}
+      : lines_(std::move(text)), wrapping_(std::move(wrapping)), options_(std::move(options)) {}
 
   absl::Status Start() {
     absl::StatusOr<Layout> layout = ReadHead();
@@ -88,10 +88,12 @@ class TextTable final : public Table {
 
   std::string Describe() const override {
     const char* encoding = lines_.saw_windows_1252() ? "Windows-1252" : "UTF-8";
+    const std::string form =
+        absl::StrCat(wrapping_.packed ? "gzip, " : "", wrapping_.utf16 ? "UTF-16" : encoding, ", ",
+                     dialect_ ? absl::StrCat(dialect_->name, ", ") : "",
+                     layout_.columns.size() > 1 ? SeparatorName(layout_.separator) : "one column");
     return absl::StrCat(
-        wrapping_.packed ? "gzip, " : "", wrapping_.utf16 ? "UTF-16" : encoding, ", ",
-        dialect_ ? absl::StrCat(dialect_->name, ", ") : "",
-        layout_.columns.size() > 1 ? SeparatorName(layout_.separator) : "one column",
+        wrapping_.origin.empty() ? form : wrapping_.origin,
         numbers_->saw_decimal_comma() ? ", decimal commas" : "",
         has_header()
             ? absl::StrCat(", names on line ", options_.skip_lines + *layout_.header_line + 1)
@@ -343,7 +345,7 @@ class TextTable final : public Table {
 absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(std::unique_ptr<Source> text,
                                                      Wrapping wrapping,
                                                      const TableOptions& options) {
-  auto table = std::make_unique<TextTable>(std::move(text), wrapping, options);
+  auto table = std::make_unique<TextTable>(std::move(text), std::move(wrapping), options);
   if (absl::Status status = table->Start(); !status.ok()) return status;
   return table;
 }

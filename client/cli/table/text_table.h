@@ -18,6 +18,7 @@ inline constexpr absl::Duration kPause = absl::Milliseconds(100);
 struct Wrapping {
   bool packed = false;
   bool utf16 = false;
+  std::string origin = {};  // What the text was made from, if the file is no text.
 };
 
 absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(std::unique_ptr<Source> text,

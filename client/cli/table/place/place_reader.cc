@@ -123,8 +123,9 @@ absl::Status PlaceReader::Study(Notation& own, double first) {
   const std::vector<Column>& columns = table_.columns();
   const Notation& partner = PartnerOf(own);
   // Degrees with a fraction need no minutes, so such a column must be something else.
-  if (first == std::trunc(first)) own.parts = PartsOf(own);
-  if (own.axis != kZ) own.hemispheres = FindHemispheres(own);
+  const bool complete = columns[own.column].complete;
+  if (!complete && first == std::trunc(first)) own.parts = PartsOf(own);
+  if (!complete && own.axis != kZ) own.hemispheres = FindHemispheres(own);
   if (IsAngular(own.axis)) {
     own.unit = own.flag_unit.empty()
                    ? UnitOfColumn(columns[own.column], own.axis, columns[partner.column])

@@ -14,6 +14,7 @@ from . import _messages
 from ._arrays import Layout, Places, batches, by_name, doubles, has_names
 from ._connection import Attempt
 from ._covariates import by_covariate, names_a_model
+from ._crs import crs_text
 from ._degrees import in_degrees
 from ._guesses import doubts_of_places
 from ._messages import Field, FitRequest, FitResponse, Points, StatsRequest
@@ -48,6 +49,8 @@ def fit_options(keywords: dict[str, Any]) -> FitOptions:
         given["bounds"] = Bounds(
             None if low == -math.inf else low, None if high == math.inf else high
         )
+    if "crs" in given:
+        given["crs"] = crs_text(given["crs"])
     for name in given.keys() & {"center", "missing_values"}:
         given[name] = tuple(doubles(name, given[name]).ravel().tolist())
     return FitOptions(**given | distance("radius", given))

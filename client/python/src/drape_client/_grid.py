@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._arrays import import_xarray
 from ._connection import Attempt
-from ._messages import GridRequest, GridResponse, Mesh, Points
+from ._crs import grid_mapping
+from ._errors import FailedPreconditionError
+from ._messages import GridRequest, GridResponse, Mesh, Points, QueryOptions
 from ._progress import Progress, Reporter
 from ._query import Gathered
 from ._spelling import with_keywords
@@ -25,13 +27,6 @@ AXIS_ATTRIBUTES = {
     "x": {"standard_name": "projection_x_coordinate", "axis": "X"},
     "y": {"standard_name": "projection_y_coordinate", "axis": "Y"},
 }
-_LON_LAT = {
-    "grid_mapping_name": "latitude_longitude",
-    "crs_wkt": (
-        'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
-        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
-    ),
-}
 _ERRORS = {"se": "standard error of", "sd": "standard deviation of a new sample of"}
 
 
@@ -45,14 +40,20 @@ def _join(parts: Iterable[Points | None]) -> dict[str, Doubles]:
     return {name: np.concatenate(columns) for name, columns in pieces.items()}
 
 
-class _Nodes:
+class Nodes:
     """Where a grid's values lie: along two axes, or at the vertices of a mesh."""
 
-    def __init__(self, preamble: list[GridResponse]) -> None:
-        self.coords: dict[str, Any] = {}
+    def __init__(self) -> None:
+        self.coords: dict[Any, Any] = {}
         self.sizes: dict[str, int] = {}
-        for name, axis in reversed(_join(reply.axes for reply in preamble).items()):
-            limits = {"actual_range": [axis[0], axis[-1]]}
+        self.mapping: Hashable | None = None  # The coordinate that states their system.
+
+    def read(self, preamble: list[GridResponse]) -> None:
+        """Takes them from the replies before the first values."""
+        edges = preamble[0].edges
+        ranges = [(edges.south, edges.north), (edges.west, edges.east)] if edges else []
+        for i, (name, axis) in enumerate(reversed(_join(it.axes for it in preamble).items())):
+            limits = {"actual_range": list(ranges[i] if ranges else (axis[0], axis[-1]))}
             self.coords[name] = (name, axis, AXIS_ATTRIBUTES[name] | limits)
             self.sizes[name] = len(axis)
         if meshes := [reply.mesh for reply in preamble if reply.mesh]:
@@ -72,7 +73,7 @@ class _Nodes:
         return tuple(self.sizes), column.reshape(tuple(self.sizes.values()))
 
 
-def _variables(gathered: Gathered, nodes: _Nodes, taken: set[str]) -> dict[str, Any]:
+def _variables(gathered: Gathered, nodes: Nodes, taken: set[str]) -> dict[str, Any]:
     """Each field and its errors, under names that are not `taken`. Fields have the first choice."""
 
     def claim(name: str) -> str:
@@ -83,7 +84,7 @@ def _variables(gathered: Gathered, nodes: _Nodes, taken: set[str]) -> dict[str, 
 
     def variable(column: Doubles, attributes: dict[str, str]) -> tuple[Any, ...]:
         limits = {"actual_range": [np.fmin.reduce(column), np.fmax.reduce(column)]}
-        encoding = {"grid_mapping": "crs"} if "crs" in nodes.coords else {}
+        encoding = {"grid_mapping": nodes.mapping} if nodes.mapping else {}
         return (*nodes.variable(column), limits | attributes, encoding)
 
     variables = {}
@@ -96,41 +97,63 @@ def _variables(gathered: Gathered, nodes: _Nodes, taken: set[str]) -> dict[str, 
     return variables
 
 
-def fetch_grid(
-    attempt: Attempt, request: GridRequest, report: Reporter | None
-) -> tuple[xarray.Dataset, list[str]]:
-    """The grid, with a variable for each field, and the server's warnings about it."""
+def as_dataset(
+    gathered: Gathered, nodes: Nodes, model: str, options: QueryOptions | None
+) -> xarray.Dataset:
+    """The answers at the nodes, with a variable for each field."""
     package = import_xarray()
-    preamble: list[GridResponse] = []
-    warnings: list[str] = []
-    kinds = ("values", *(_ERRORS if request.options and request.options.errors else ()))
-    nodes, gathered = _Nodes([]), Gathered(0)
-    with attempt.stream("Grid", [request], GridResponse) as replies:
-        for reply in replies:
-            warnings += map(with_keywords, reply.warnings)
-            if not reply.fields or reply.fields[0].values is None:
-                preamble.append(reply)
-                continue
-            if not gathered.size:
-                nodes = _Nodes(preamble)
-                gathered = Gathered(int(np.prod(list(nodes.sizes.values()))), kinds)
-            gathered.add(reply)
-            if report:
-                report(Progress("gridding", gathered.filled, gathered.size))
-    gathered.finish()
-
-    if request.options and request.options.extrapolation:
+    if options and options.extrapolation:
         nodes.coords["extrapolated"] = nodes.variable(gathered.extrapolated)
-    if "lon" in nodes.sizes:
-        nodes.coords["crs"] = ((), 4326, _LON_LAT)
     variables = _variables(
         gathered, nodes, {*nodes.coords, *package.Dataset(coords=nodes.coords).dims}
     )
     dataset: xarray.Dataset = package.Dataset(
         variables,
         nodes.coords,
-        {"Conventions": "CF-1.8", "model": request.model, "version": gathered.version},
+        {"Conventions": "CF-1.8", "model": model, "version": gathered.version},
     )
     for axis in dataset.indexes:
         dataset[axis].encoding["_FillValue"] = None
+    return dataset
+
+
+def _check_understood(request: GridRequest, first: GridResponse) -> None:
+    """Release 1.0 would answer with another grid than was asked for, and not say so."""
+    if first.registration is None and (
+        request.registration == "cell" or request.step_y is not None
+    ):
+        raise FailedPreconditionError(
+            "this server knows neither registration=cell nor a pair of steps; upgrade the server"
+        )
+
+
+def fetch_grid(
+    attempt: Attempt, request: GridRequest, report: Reporter | None, crs_of: Callable[[int], str]
+) -> tuple[xarray.Dataset, list[str]]:
+    """The grid, and the server's warnings about it. `crs_of` gives a version's system."""
+    import_xarray()
+    preamble: list[GridResponse] = []
+    warnings: list[str] = []
+    kinds = ("values", *(_ERRORS if request.options and request.options.errors else ()))
+    nodes, gathered = Nodes(), Gathered(0)
+    with attempt.stream("Grid", [request], GridResponse) as replies:
+        for reply in replies:
+            warnings += map(with_keywords, reply.warnings)
+            if not reply.fields or reply.fields[0].values is None:
+                preamble.append(reply)
+                _check_understood(request, preamble[0])
+                continue
+            if not gathered.size:
+                nodes.read(preamble)
+                gathered = Gathered(int(np.prod(list(nodes.sizes.values()))), kinds)
+            gathered.add(reply)
+            if report:
+                report(Progress("gridding", gathered.filled, gathered.size))
+    gathered.finish()
+
+    if mapping := grid_mapping(crs_of(gathered.version), on_sphere="lon" in nodes.sizes):
+        nodes.coords["crs"], nodes.mapping = mapping, "crs"
+    dataset = as_dataset(gathered, nodes, request.model, request.options)
+    if request.registration == "cell":
+        dataset.attrs["node_offset"] = np.int32(1)  # Tells GMT what the axes' ranges mean.
     return dataset, warnings

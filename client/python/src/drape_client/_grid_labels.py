@@ -16,7 +16,7 @@ _OF_THE_OLD_GRID = {
 }
 
 
-def _grid_mappings(labelled: Any) -> dict[Hashable, Any]:
+def grid_mappings(labelled: Any) -> dict[Hashable, Any]:
     """The variables that state a coordinate system."""
     variables = (
         labelled.variables if is_instance(labelled, "xarray", "Dataset") else labelled.coords
@@ -36,19 +36,19 @@ def _choose_mapping(data: Any, to: Any, on_sphere: bool, own_grid: bool) -> dict
     """The result's grid mapping by its name, or nothing. A grid that drape made assumes WGS 84."""
     kept = {
         name: it.copy()
-        for name, it in _grid_mappings(data).items()
+        for name, it in grid_mappings(data).items()
         if _is_geographic(it) == on_sphere
     }
     for mapping in kept.values():
         mapping.attrs.pop("GeoTransform", None)  # The old grid's cells.
-    given = _grid_mappings(to)
+    given = grid_mappings(to)
     chosen = (kept or given) if own_grid else (given or kept)
     return chosen if len(chosen) == 1 else {}
 
 
 def label(result: Any, data: Any, to: Any, axes: Mapping[str, Any], *, own_grid: bool) -> Any:
     """`result` with the labels of `data`'s steps, and with the `axes` and the system of `to`."""
-    old_grid = _grid_mappings(data).keys() | {data.attrs.get("mesh")}
+    old_grid = grid_mappings(data).keys() | {data.attrs.get("mesh")}
     steps = set(result.dims) - {dim for it in axes.values() for dim in it.dims}
     coords = {
         name: it.variable

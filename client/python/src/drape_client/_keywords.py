@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypedDict
 
 from numpy.typing import ArrayLike
 
-from ._messages import Extrapolation
+from ._messages import Extrapolation, Registration
 from ._progress import ProgressChoice
 from .reports import Domain, Unit
 
@@ -50,6 +50,7 @@ class MethodKeywords(TypedDict, total=False):
 
 class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
     domain: Domain | None
+    crs: object  # A code, an EPSG number, WKT, or a CRS of pyproj or rasterio.
     center: Sequence[float] | None
     max_distance: float | None
     like: Named | str | None
@@ -83,11 +84,13 @@ class QueryKeywords(PlaceKeywords, AnswerKeywords, total=False):
 class NodeKeywords(TypedDict, total=False):
     region: tuple[float, float, float, float] | None
     size: tuple[int, int] | None
-    step: float | None
+    step: float | tuple[float, float] | None
+    registration: Registration | None
 
 
 class GridKeywords(NodeKeywords, AnswerKeywords, total=False):
     include_samples: bool
+    onto: "xarray.Dataset | xarray.DataArray | None"
 
 
 class SiteKeywords(TypedDict, total=False):

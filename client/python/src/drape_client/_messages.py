@@ -11,6 +11,7 @@ from ._wire import INT32, Doubles, Int32s
 from .reports import FieldIntegral, FieldValidation, FitOptions, FitReport, Unit
 
 Extrapolation = Literal["nearest", "linear", "smooth"]
+Registration = Literal["node", "cell"]
 
 
 @dataclass(frozen=True)
@@ -180,6 +181,8 @@ class GridRequest:
     height: Annotated[int | None, 5, INT32] = None
     step: Annotated[float | None, 6] = None
     include_samples: Annotated[bool, 7] = False
+    registration: Annotated[Registration | None, 8] = None
+    step_y: Annotated[float | None, 9] = None
 
 
 @dataclass(frozen=True)
@@ -193,6 +196,8 @@ class GridResponse:
     samples: Annotated[Points | None, 7] = None
     mesh: Annotated[Mesh | None, 8] = None
     warnings: Annotated[tuple[str, ...], 9] = ()
+    registration: Annotated[Registration | None, 10] = None
+    edges: Annotated[Region | None, 11] = None
 
 
 @dataclass(frozen=True)

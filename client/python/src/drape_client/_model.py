@@ -6,16 +6,19 @@ import weakref
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _keywords, _messages
 from ._arrays import take_coordinates
 from ._connection import Attempt
 from ._covariates import Covariates
 from ._errors import GridWarning, warn
-from ._grid import fetch_grid
+from ._grid import as_dataset, fetch_grid
 from ._messages import CovariateModel, GridRequest, QueryOptions, Region
+from ._onto import Onto
 from ._order import RowOrder
 from ._progress import Progress, reporting
-from ._query import Query, Result
+from ._query import Gathered, Query, Result
 from ._session import Session
 from ._units import distance
 from .reports import FieldIntegral, FieldValidation, FitReport, ModelStats
@@ -141,8 +144,9 @@ class Model:
         named = self._named_fields if fields is None else not isinstance(fields, str)
         return by_field if named or len(by_field) != 1 else next(iter(by_field.values()))
 
-    def _query(self, keywords: dict[str, Any], *, with_gradient: bool, hessian: bool) -> Result:
-        _keywords.check(keywords, _keywords.QueryKeywords)
+    def _gather(
+        self, keywords: dict[str, Any], *, with_gradient: bool = False, hessian: bool = False
+    ) -> tuple[Query, Gathered]:
         covariates = self._covariates(keywords)
         options = self._options(keywords, covariates.models, hessian)
         query = Query(self.name, options, take_coordinates(keywords), covariates, with_gradient)
@@ -151,6 +155,11 @@ class Model:
                 lambda attempt: query.run(attempt, report), keywords.get("timeout")
             )
         gathered.allocate(query.options.fields or self.fields)
+        return query, gathered
+
+    def _query(self, keywords: dict[str, Any], *, with_gradient: bool, hessian: bool) -> Result:
+        _keywords.check(keywords, _keywords.QueryKeywords)
+        query, gathered = self._gather(keywords, with_gradient=with_gradient, hessian=hessian)
         restore = query.places.layout.restore
         columns = {
             kind: self._shaped(
@@ -170,8 +179,16 @@ class Model:
         vertices, with `x`, `y`, `z` and `triangles` as coordinates. A `max_gap` that is below the
         samples' usual spacing and blanks nearly all of the grid issues a `GridWarning`.
         `errors=True` adds the variables FIELD_se and FIELD_sd. `covariates` must all be models.
+
+        `step` may be a pair, for x and y. With `registration="cell"` the region's edges run around
+        the outer nodes' cells. `onto`, a Dataset or a DataArray, gives the grid its own axes and
+        coordinate system instead.
         """
         _keywords.check(keywords, _keywords.GridKeywords)
+        if keywords.get("onto") is not None:
+            return self._grid_onto(dict(keywords))
+        step: Any = keywords.get("step")
+        step, step_y = _numbers("step", step, "x", "y") if np.ndim(step) else (step, None)
         size, edges = keywords.get("size"), keywords.get("region")
         width, height = (None, None) if size is None else _numbers("size", size, "width", "height")
         region = None
@@ -183,15 +200,32 @@ class Model:
             region,
             width,
             height,
-            keywords.get("step"),
+            step,
             keywords.get("include_samples", False),
+            keywords.get("registration"),
+            step_y,
         )
+
+        def crs_of(version: int) -> str:
+            return (self.report if version == self.version else self.stats().report).options.crs
+
         with reporting(self._session._progress_choice(keywords)) as report:
             dataset, warnings = self._session._connection.read(
-                lambda attempt: fetch_grid(attempt, request, report), keywords.get("timeout")
+                lambda attempt: fetch_grid(attempt, request, report, crs_of),
+                keywords.get("timeout"),
             )
         warn(warnings, GridWarning)
         return dataset
+
+    def _grid_onto(self, keywords: dict[str, Any]) -> xarray.Dataset:
+        onto = Onto(keywords.pop("onto"))
+        for name in (*_keywords.NodeKeywords.__annotations__, "include_samples"):
+            if keywords.pop(name, None) not in (None, False):
+                raise ValueError(f"onto does not go with {name}")
+        self._covariates(keywords).only_models("a grid")
+        report = self.stats(timeout=keywords.get("timeout")).report
+        query, gathered = self._gather(keywords | onto.places(report))
+        return as_dataset(gathered, onto.nodes(), self.name, query.options)
 
     def _per_field(
         self, method: str, request: object, reply_type: Any, stage: str, keywords: CallKeywords

@@ -6,6 +6,7 @@ import re
 _KEYWORDS = {
     "covariate_models": "covariates=",
     "extrapolation": "extrapolate=",
+    "step_y": "step[1]",
     "width": "size[0]",
     "height": "size[1]",
 }

@@ -47,6 +47,7 @@ class FitOptions:
     lease_seconds: Annotated[float | None, 18] = None
     radius_unit: Annotated[Unit | None, 19] = None
     smooth: Annotated[bool, 20] = False
+    crs: Annotated[str, 21] = ""
 
 
 @dataclass(frozen=True)

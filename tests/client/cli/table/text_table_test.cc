@@ -202,7 +202,7 @@ TEST(TextTable, NamesWhatIsWrongWithAFile) {
   EXPECT_THAT(Fitted(packed), HasSubstr("damaged"));
   EXPECT_THAT(Fitted(Utf16(u"\uFEFFx,y,v\n1,2,3", false) + "4"), HasSubstr("cut short"));
   EXPECT_THAT(Fitted(""), HasSubstr("empty"));
-  EXPECT_THAT(Fitted("PK\x03\x04..."), HasSubstr("save the table as CSV"));
+  EXPECT_THAT(Fitted("%PDF-1.7"), HasSubstr("save the table as CSV"));
   EXPECT_THAT(Fitted("Dear reader,\nno numbers\n"), HasSubstr("no rows of numbers"));
 }
 

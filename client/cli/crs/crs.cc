@@ -1,6 +1,4 @@
-#include "client/cli/grid/crs.h"
-
-#include <proj.h>
+#include "client/cli/crs/crs.h"
 
 #include <algorithm>
 #include <array>
@@ -8,18 +6,14 @@
 #include <memory>
 #include <numbers>
 #include <string_view>
+#include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/strip.h"
+#include "client/cli/crs/proj_objects.h"
 
 namespace drape::cli {
 namespace {
-
-using ProjContext = std::unique_ptr<PJ_CONTEXT, decltype([](auto* c) { proj_context_destroy(c); })>;
-using ProjObject = std::unique_ptr<PJ, decltype([](PJ* p) { proj_destroy(p); })>;
 
 constexpr double kDegree = std::numbers::pi / 180;
 
@@ -95,7 +89,7 @@ void DescribeProjectionForCf(PJ_CONTEXT* context, const PJ* system, Crs& crs) {
 
 void DescribeForCf(PJ_CONTEXT* context, const PJ* system, Crs& crs) {
   if (crs.is_geographic) {
-    crs.cf_name = "latitude_longitude";
+    if (proj_crs_is_derived(context, system) == 0) crs.cf_name = "latitude_longitude";
   } else {
     DescribeProjectionForCf(context, system, crs);
   }
@@ -116,27 +110,61 @@ std::string Wkt(PJ_CONTEXT* context, const PJ* system, PJ_WKT_TYPE dialect) {
   return Text(proj_as_wkt(context, system, dialect, kOptions.data()));
 }
 
+// The entry of PROJ's database that `system` is, or null. A system with no more than an ellipsoid
+// may resemble many, and is then none of them.
+ProjObject Identify(PJ_CONTEXT* context, const PJ* system) {
+  // GeoJSON's system differs from this one in the order of its axes, which PROJ holds against it.
+  ProjObject wgs84(proj_create_from_database(context, "EPSG", "4326", PJ_CATEGORY_CRS, 0, nullptr));
+  if (AreEquivalent(context, system, wgs84.get())) return wgs84;
+  int* confidences = nullptr;
+  const std::unique_ptr<PJ_OBJ_LIST, ProjDeleter> candidates(
+      proj_identify(context, system, nullptr, nullptr, &confidences));
+  const std::unique_ptr<int, void (*)(int*)> owner(confidences, proj_int_list_destroy);
+  constexpr int kSameNameToo = 90;
+  std::vector<ProjObject> equivalent;
+  for (int i = 0; candidates != nullptr && i < proj_list_get_count(candidates.get()); ++i) {
+    ProjObject candidate(proj_list_get(context, candidates.get(), i));
+    if (confidences[i] >= kSameNameToo) return candidate;
+    if (Text(proj_get_id_auth_name(candidate.get(), 0)) == "EPSG" &&
+        AreEquivalent(context, system, candidate.get())) {
+      equivalent.push_back(std::move(candidate));
+    }
+  }
+  return equivalent.size() == 1 ? std::move(equivalent.front()) : nullptr;
+}
+
 }  // namespace
 
+std::string Crs::Label() const {
+  return text.ends_with(']') ? absl::StrCat("\"", name, "\"") : absl::StrCat(text, " (", name, ")");
+}
+
+bool IsSameCrs(const Crs& a, const Crs& b) {
+  if (a.text == b.text) return true;
+  const absl::StatusOr<ProjContext> context = OpenProj();
+  if (!context.ok()) return false;
+  const absl::StatusOr<ProjObject> first = ParseCrs(context->get(), a.text);
+  const absl::StatusOr<ProjObject> second = ParseCrs(context->get(), b.text);
+  return first.ok() && second.ok() && AreEquivalent(context->get(), first->get(), second->get());
+}
+
 absl::StatusOr<Crs> FindCrs(const std::string& text) {
+  const absl::StatusOr<ProjContext> owner = OpenProj();
+  if (!owner.ok()) return owner.status();
+  PJ_CONTEXT* const context = owner->get();
+  absl::StatusOr<ProjObject> parsed = ParseCrs(context, text);
+  if (!parsed.ok()) return parsed.status();
+  ProjObject whole = *std::move(parsed), system = WithoutShift(context, whole.get());
   Crs crs;
-  if (!absl::SimpleAtoi(absl::StripPrefix(absl::AsciiStrToUpper(text), "EPSG:"), &crs.epsg_code)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("\"", absl::CHexEscape(text), "\" is not an EPSG code such as EPSG:32612"));
-  }
-  const ProjContext owner(proj_context_create());
-  PJ_CONTEXT* const context = owner.get();
-  proj_log_func(context, nullptr, [](void*, int, const char*) {});
-  if (proj_context_get_database_path(context) == nullptr) {
-    return absl::FailedPreconditionError(
-        "PROJ's database proj.db is missing; install proj-data, or correct PROJ_DATA");
-  }
-  const std::string code = absl::StrCat(crs.epsg_code);
-  const ProjObject system(
-      proj_create_from_database(context, "EPSG", code.c_str(), PJ_CATEGORY_CRS, 0, nullptr));
-  if (system == nullptr) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("EPSG:", code, " is not a coordinate system that PROJ knows"));
+  if (ProjObject known = Identify(context, system.get())) {
+    const std::string authority = Text(proj_get_id_auth_name(known.get(), 0));
+    const std::string code = Text(proj_get_id_code(known.get(), 0));
+    if (authority != "EPSG" || !absl::SimpleAtoi(code, &crs.epsg_code)) crs.epsg_code = 0;
+    crs.text = absl::StrCat(authority, ":", code);
+    system = WithoutShift(context, known.get());
+    whole = std::move(known);
+  } else {
+    crs.text = Wkt(context, whole.get(), PJ_WKT2_2019);
   }
   crs.name = Text(proj_get_name(system.get()));
   crs.is_geographic = proj_get_type(system.get()) == PJ_TYPE_GEOGRAPHIC_2D_CRS;
@@ -152,12 +180,11 @@ absl::StatusOr<Crs> FindCrs(const std::string& text) {
   if (is_projected) {
     crs.metres_per_unit = to_si;
   } else if (std::abs(to_si / kDegree - 1) > 1e-9) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("EPSG:", code, " (", crs.name,
-                     ") is neither a projection nor longitude and latitude in degrees alone"));
+    return absl::InvalidArgumentError(absl::StrCat(
+        crs.Label(), " is neither a projection nor longitude and latitude in degrees alone"));
   }
-  crs.wkt = Wkt(context, system.get(), PJ_WKT1_GDAL);
-  if (crs.wkt.empty()) crs.wkt = Wkt(context, system.get(), PJ_WKT2_2019);
+  crs.wkt = Wkt(context, whole.get(), PJ_WKT1_GDAL);
+  if (crs.wkt.empty()) crs.wkt = Wkt(context, whole.get(), PJ_WKT2_2019);
   crs.esri_wkt = Wkt(context, system.get(), PJ_WKT1_ESRI);
   DescribeForCf(context, system.get(), crs);
   return crs;

@@ -1,0 +1,70 @@
+// A file that is open in GDAL.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/crs/crs.h"
+#include "client/cli/crs/raster_cells.h"
+#include "client/cli/table/gdal/formats.h"
+#include "client/cli/table/gdal/library.h"
+#include "client/cli/table/readers.h"
+
+namespace drape::cli::gdal {
+
+// Threads: one dataset is in use at a time, by one thread at a time, since GDAL's complaints don't
+// say which they are about.
+class Dataset {
+ public:
+  // `max_bytes` limits text, what a ZIP archive unpacks to, and what has to be copied into memory.
+  static absl::StatusOr<std::unique_ptr<Dataset>> Open(Input input, const Format& format,
+                                                       int64_t max_bytes);
+
+  Dataset(const Dataset&) = delete;
+  Dataset& operator=(const Dataset&) = delete;
+  ~Dataset();
+
+  Handle handle() const { return handle_; }
+  // Of a ZIP archive, that of what it holds.
+  const Format& format() const { return *format_; }
+
+  // The layer or sheet of this name, or of this number from 1. Without a name, the only one that
+  // has rows; those without geometry count only if none has any.
+  absl::StatusOr<Handle> FindLayer(const std::string& name);
+
+  // Where a raster's cells lie.
+  absl::StatusOr<RasterCells> Cells();
+
+  // The system `given` by a flag, or else that of GDAL's `reference`, which may be null.
+  absl::StatusOr<std::optional<Crs>> CrsOf(Handle reference, const std::string& given);
+
+  // Fails if GDAL has met an error since the last call: it then goes on with less than the file.
+  absl::Status Check();
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  explicit Dataset(const Format& format) : format_(&format) {}
+
+  // Each gives the path that GDAL is to open.
+  absl::StatusOr<std::string> Prepare(Input input, int64_t max_bytes);
+  absl::StatusOr<std::string> LookIntoZip(int64_t max_bytes);
+  std::string InMemory(const char* extension);
+
+  absl::Status OpenPath(const std::string& path);
+  // Keeps what GDAL has said since the last call, and gives any error.
+  std::string NoteComplaints();
+
+  const Format* format_;
+  std::string bytes_;
+  std::vector<std::string> memory_files_;  // GDAL's names for `bytes_`.
+  Handle handle_ = nullptr;
+  std::vector<std::string> warnings_;
+  std::string crs_error_;
+};
+
+}  // namespace drape::cli::gdal
