@@ -83,12 +83,14 @@ absl::StatusOr<std::string> Dataset::Prepare(Input input, int64_t max_bytes) {
     return absl::InvalidArgumentError(
         "a Shapefile needs the .shx and .dbf files beside it; give its path, or a ZIP of them all");
   }
+  states_other_crs_ = NamesCrsOtherThanWgs84(input.start);
   if (input.path.empty() || format_->storage != Format::kBinary) {
     absl::StatusOr<std::string> bytes = ReadToEnd(*input.source, max_bytes);
     if (!bytes.ok()) return bytes;
     bytes_ = *std::move(bytes);
   }
   if (format_->storage == Format::kZip) return LookIntoZip(max_bytes);
+  if (format_->storage == Format::kTextGrid && MendTextGrid(bytes_)) return WithPrj(input.path);
   if (input.path.empty()) return InMemory(format_->extension);
   // GDAL would take a relative path such as http://host/a for an address.
   return std::filesystem::absolute(input.path).string();
@@ -129,12 +131,34 @@ absl::StatusOr<std::string> Dataset::LookIntoZip(int64_t max_bytes) {
   return member.empty() ? InMemory(".shp.zip") : absl::StrCat(root, "/", member);
 }
 
+absl::StatusOr<std::string> Dataset::WithPrj(const std::string& path) {
+  std::string copy = InMemory(format_->extension);
+  for (const char* extension : {".prj", ".PRJ"}) {
+    const std::string prj = std::filesystem::path(path).replace_extension(extension);
+    if (std::error_code ignored; path.empty() || !std::filesystem::is_regular_file(prj, ignored))
+      continue;
+    const absl::StatusOr<std::unique_ptr<Source>> file = OpenFile(prj);
+    absl::StatusOr<std::string> text = file.ok() ? ReadToEnd(**file, kMaxCellBytes) : file.status();
+    if (!text.ok())
+      return absl::InvalidArgumentError(absl::StrCat(prj, ": ", text.status().message()));
+    prj_ = *std::move(text);
+    Lend(std::filesystem::path(copy).replace_extension(".prj"), prj_);
+    break;
+  }
+  return copy;
+}
+
 std::string Dataset::InMemory(const char* extension) {
   // GDAL remembers an archive's members by its name, so no name is used twice.
   static int count = 0;
-  const std::string name = absl::StrCat("/vsimem/", ++count, "/input", extension);
-  VSIFCloseL(VSIFileFromMemBuffer(name.c_str(), bytes_.data(), bytes_.size(), 0));
-  return memory_files_.emplace_back(name);
+  std::string name = absl::StrCat("/vsimem/", ++count, "/input", extension);
+  Lend(name, bytes_);
+  return name;
+}
+
+void Dataset::Lend(const std::string& name, std::string& bytes) {
+  VSIFCloseL(VSIFileFromMemBuffer(name.c_str(), bytes.data(), bytes.size(), 0));
+  memory_files_.push_back(name);
 }
 
 absl::Status Dataset::OpenPath(const std::string& path) {
@@ -225,6 +249,10 @@ absl::StatusOr<std::optional<Crs>> Dataset::CrsOf(Handle reference, const std::s
     VSIFree(wkt);
   }
   absl::StatusOr<Crs> crs = FindCrs(text);
+  if (crs.ok() && given.empty() && states_other_crs_ && crs->epsg_code == 4326) {
+    return absl::InvalidArgumentError(
+        "GDAL does not know its member \"crs\"; name the system with --crs");
+  }
   if (crs.ok()) return *std::move(crs);
   return absl::Status(crs.status().code(),
                       absl::StrCat(crs.status().message(),

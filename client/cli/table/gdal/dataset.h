@@ -53,18 +53,22 @@ class Dataset {
   // Each gives the path that GDAL is to open.
   absl::StatusOr<std::string> Prepare(Input input, int64_t max_bytes);
   absl::StatusOr<std::string> LookIntoZip(int64_t max_bytes);
+  absl::StatusOr<std::string> WithPrj(const std::string& path);  // In memory, with its .prj file.
   std::string InMemory(const char* extension);
 
+  // Lets GDAL open `bytes` by this name, until the dataset is closed.
+  void Lend(const std::string& name, std::string& bytes);
   absl::Status OpenPath(const std::string& path);
   // Keeps what GDAL has said since the last call, and gives any error.
   std::string NoteComplaints();
 
   const Format* format_;
-  std::string bytes_;
-  std::vector<std::string> memory_files_;  // GDAL's names for `bytes_`.
+  std::string bytes_, prj_;
+  std::vector<std::string> memory_files_;  // GDAL's names for those.
   Handle handle_ = nullptr;
   std::vector<std::string> warnings_;
   std::string crs_error_;
+  bool states_other_crs_ = false;  // GeoJSON in a system that GDAL may not know.
 };
 
 }  // namespace drape::cli::gdal

@@ -18,9 +18,8 @@ constexpr int kInteger = 0, kReal = 2, kBinaryField = 8, kInteger64 = 12;
 
 // What GDAL reports of how a placemark is drawn.
 bool IsKmlStyle(std::string_view name) {
-  constexpr std::array<std::string_view, 9> kNames = {"altitudeMode", "tessellate", "extrude",
-                                                      "visibility",   "drawOrder",  "icon",
-                                                      "timestamp",    "begin",      "end"};
+  constexpr std::array<std::string_view, 6> kNames = {"altitudeMode", "tessellate", "extrude",
+                                                      "visibility",   "drawOrder",  "icon"};
   return std::ranges::count(kNames, name) > 0;
 }
 

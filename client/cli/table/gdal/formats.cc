@@ -121,6 +121,13 @@ const Format* FormatByMember(const std::string& path) {
   return FirstMatch(kByMember, absl::AsciiStrToLower(path));
 }
 
+bool NamesCrsOtherThanWgs84(std::string_view start) {
+  const std::string text = Squeezed(start);
+  const std::string_view head = std::string_view(text).substr(0, text.find(R"("features":)"));
+  return IsGeoJson(start) && Has(head, {R"("crs":{)"}) &&
+         !Has(head, {"crs84", "crs:84", "wgs", "4326", "4979"});
+}
+
 bool IsNamedDriver(std::string_view driver) {
   const auto is_it = [&](const char* name) { return name != nullptr && name == driver; };
   const auto names = [&](const Rule& it) { return std::ranges::any_of(it.format.drivers, is_it); };

@@ -34,6 +34,10 @@ const Format* FormatByMember(const std::string& path);
 // Only for the place of its cells. drape reads its values without GDAL.
 inline constexpr Format kNetcdf = {"NetCDF", Format::kRaster, Format::kBinary, ".nc", {"netCDF"}};
 
+// Whether this is the start of GeoJSON that names a system, and not the usual one. GDAL falls back
+// on the usual one, without a word, if it does not know the name.
+bool NamesCrsOtherThanWgs84(std::string_view start);
+
 bool IsNamedDriver(std::string_view driver);
 
 }  // namespace drape::cli::gdal

@@ -22,6 +22,19 @@ bool IsCell(absl::string_view word) {
 
 }  // namespace
 
+bool MendTextGrid(std::string& text) {
+  const size_t size = text.size();
+  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+  for (size_t line = 0; line < text.size() && absl::ascii_isalpha(text[line]);
+       line = text.find_first_not_of("\r\n", text.find_first_of("\r\n", line))) {
+    if (IsCell(text.substr(line, text.find_first_of(" \t\r\n", line) - line))) {
+      text.insert(line, " ");
+      break;
+    }
+  }
+  return text.size() != size;
+}
+
 absl::Status CheckTextGrid(std::string_view text, int64_t cell_count) {
   int64_t count = 0;
   const absl::string_view all(text.data(), text.size());

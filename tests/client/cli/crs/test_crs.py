@@ -136,7 +136,7 @@ def test_files_that_state_none_or_a_wrong_one(shared_server):
     assert value_at(shared_server, X[0], Y[0]) == pytest.approx(slope(X[0], Y[0]))
 
 
-@pytest.mark.parametrize("name", ["EPSG:999999", "urn:ogc:def:crs:EPSG::999999"])
+@pytest.mark.parametrize("name", ["EPSG:999999", "urn:ogc:def:crs:EPSG::999999", "local grid"])
 def test_a_system_that_proj_does_not_know_is_not_taken_for_wgs_84(shared_server, name):
     points = [("Point", [x, y], {"value": x}) for x, y in [(0, 0), (1, 0), (0, 1)]]
     write_features("a.json", *points, crs={"type": "name", "properties": {"name": name}})

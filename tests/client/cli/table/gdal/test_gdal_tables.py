@@ -254,6 +254,24 @@ def test_a_grid_that_drape_wrote_is_read_back_exactly(server):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "NCOLS 2\r\nNROWS 2\r\nXLLCENTER 1\r\nYLLCENTER 1\r\nCELLSIZE 2\r\nnan 0.1\r\n3 4\r\n",
+        "\ufeffncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ndx 2\ndy 2\nnodata_value -1\n-1 0.1 3 4",
+        "north: 4\nsouth: 0\neast: 4\nwest: 0\nrows: 2\ncols: 2\nnull: -1\n-1 0.1\n3 4\n",
+    ],
+)
+def test_ascii_grids_as_programs_write_them(server, text):
+    Path("a.asc").write_bytes(text.encode())
+    Path("a.prj").write_text(
+        run("gdalsrsinfo", "-o", "wkt_esri", "--single-line", UTM).stdout.strip()
+    )
+    assert fit_file(server, "a.asc")[0]["options"]["crs"] == UTM
+    x, y, values, _ = columns(server.drape("eval", "m", "a.asc")).values()
+    assert (x, y, values) == ([3, 1, 3], [3, 1, 1], [0.1, 3, 4])
+
+
+@pytest.mark.parametrize(
     ("old", "new", "words"),
     [
         ("300", "NA", 'line 8: "NA" is not a number'),
