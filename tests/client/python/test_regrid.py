@@ -180,3 +180,51 @@ def test_a_projection_stays_without_the_old_cells(client, stations):
     assert maps.spatial_ref.attrs == {"crs_wkt": "PROJCS[...]"}
     assert maps.encoding == {"grid_mapping": "spatial_ref"}
     assert data.spatial_ref.attrs == utm
+
+
+def test_chunked_steps_are_read_and_fitted_only_when_they_are_needed(client, stations):
+    def read(chunk):
+        reads.append(chunk.shape)
+        return chunk
+
+    reads, data = [], stations.chunk(time=7, site=150)
+    data.data = data.data.map_blocks(read, meta=data.data._meta)
+    nodes = {"region": (0, 1, 0, 1), "size": (5, 4)}
+    result = client.regrid(data, **nodes)
+    assert not reads
+    assert result.chunks == ((7, 7, 6), (3,), (4,), (5,))
+    eager = client.regrid(stations, **nodes)
+    xr.testing.assert_identical(result[-1].compute(), eager[-1])
+    assert [shape[0] for shape in reads] == [6, 6, 6]
+    assert not client.stats().models
+
+
+def test_a_lazy_result_equals_the_eager_one(client, stations, rng):
+    gappy = (stations + rng.normal(size=stations.shape)).where(stations.x < 0.8)
+    gappy[:7], gappy[8, ::2] = np.nan, np.nan
+    for data, chunks, options in [
+        (gappy, {"time": 7}, {"step": 0.2}),
+        (gappy, {"level": 2}, {"to": {"x": [0.3, 0.5], "y": [0.5]}, "method": "linear"}),
+        (gappy[9, :, 0], {"site": 100}, {"step": 0.2}),
+        (wrf(1), {"Time": 1, "row": 2}, {"step": 1}),
+        (wrf(1), {"Time": 2}, {"step": 1}),
+        (wrf(0).rename(Time="member"), {"member": 1}, {"step": 1}),
+    ]:
+        result = client.regrid(data.chunk(chunks), **options)
+        assert result.chunks
+        xr.testing.assert_identical(result.compute(), client.regrid(data, **options))
+
+
+def test_lazy_steps_need_no_shared_store_and_outlive_a_replica(start_server, stations):
+    servers = [start_server() for _ in range(3)]
+    client = drape_client.connect([it.address for it in servers])
+    result = client.regrid(stations.chunk(time=2), size=(5, 4))
+    servers[0].kill()
+    assert_allclose(result, expected(result), atol=1e-9)
+
+
+def test_a_private_servers_result_outlasts_it(stations):
+    with drape_client.local() as private:
+        result = private.regrid(stations.chunk(time=7), size=(5, 4))
+        assert private.regrid(stations.chunk(time=7), size=(5, 4), lazy=True).chunks
+    assert_allclose(result, expected(result), atol=1e-9)

@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,19 +14,20 @@ from numpy.typing import ArrayLike
 
 from . import _keywords, _leases
 from ._arrays import has_names, take_coordinates
-from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings
+from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings, shared_connection
 from ._errors import DataLossError, DeadlineExceededError, UnavailableError, warn
 from ._fit import Mesh, Upload, fit_options
 from ._model import Model
 from ._progress import ProgressChoice, reporting
 from ._regrid import regrid
+from ._replicas import Replicas
 from ._session import Session
 
 if TYPE_CHECKING:
     import xarray
     from typing_extensions import Self, Unpack
 
-    from ._keywords import FitKeywords, RegridKeywords
+    from ._keywords import FitKeywords, RegridKeywords, TiledGridKeywords
 
 FilePath = str | os.PathLike[str]
 Values = ArrayLike | Mapping[Any, Any]
@@ -39,6 +41,8 @@ class Client(Session):
     Threads may share it, and it can be pickled. A failed call raises a `DrapeError`. As a context
     manager it closes on leaving.
     """
+
+    _owns_server = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy is most likely in a worker, where nobody sees its progress.
@@ -143,9 +147,45 @@ class Client(Session):
 
         A time dimension that the coordinates carry beside others is kept too, and the sites may
         move along it. To pool those steps instead, stack time with the sites' dimension.
+
+        Data in Dask chunks give a lazy result, with the same chunks of steps, unless `progress` is
+        asked for or the server is that of `local`, which may be gone before the result is needed.
+        `lazy` overrides that choice.
         """
         _keywords.check(keywords, _keywords.RegridKeywords)
-        return regrid(self._fit, self._progress_choice(keywords), data, to, keywords)
+        progress, lazy = self._progress_choice(keywords), keywords.get("lazy")
+        if lazy is None:
+            lazy = bool(getattr(data, "chunks", None)) and not (progress or self._owns_server)
+        return regrid(self._fit, progress, data, to, keywords, self._replicas() if lazy else None)
+
+    def grid(
+        self, samples: Any, *, values: str | Sequence[str], **keywords: Unpack[TiledGridKeywords]
+    ) -> xarray.Dataset:
+        """Grids a Dask DataFrame of more samples than one server holds, as a lazy Dataset.
+
+        `x` and `y`, or `lon` and `lat`, name the places' columns, and `values` those of the fields.
+        The grid is that of `Model.grid`. It is a smooth blend of overlapping tiles, which Dask's
+        workers fit on the replicas side by side. A fit has about `tile_samples` rows at most, by
+        default as many as take a quarter of a server's memory.
+
+        The samples are read once now, and again when the result is computed.
+        """
+        _keywords.check(keywords, _keywords.TiledGridKeywords)
+        try:
+            from ._tiled_grid import tiled_grid
+        except ImportError as error:
+            raise ImportError(
+                f'this needs Dask ({error}): run `pip install "dask[dataframe]" scipy xarray`'
+            ) from None
+
+        grid: xarray.Dataset = tiled_grid(self._replicas(), samples, {**keywords, "values": values})
+        return grid
+
+    def _replicas(self) -> Replicas:
+        settings = self._connection.settings
+        alone = [replace(settings, addresses=(it,), retries=0) for it in settings.addresses]
+        fits = tuple(Client(shared_connection(it), False)._fit for it in alone)
+        return Replicas(fits, settings.retries, 30, owner=self)
 
     def model(self, name: str, *, timeout: float | None = None) -> Model:
         """The handle of an existing model. It answers with a dict if it has several fields."""

@@ -160,7 +160,7 @@ class Connection:
         self._closed = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _shared_connection, (self.settings,)
+        return shared_connection, (self.settings,)
 
     @property
     def closed(self) -> bool:
@@ -236,6 +236,6 @@ class Connection:
 
 
 @functools.lru_cache(maxsize=16)
-def _shared_connection(settings: Settings) -> Connection:
+def shared_connection(settings: Settings) -> Connection:
     """Lets the many handles that a worker unpickles share their channels."""
     return Connection(settings)

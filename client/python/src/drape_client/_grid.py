@@ -128,9 +128,17 @@ def _check_understood(request: GridRequest, first: GridResponse) -> None:
 
 
 def fetch_grid(
-    attempt: Attempt, request: GridRequest, report: Reporter | None, crs_of: Callable[[int], str]
+    attempt: Attempt,
+    request: GridRequest,
+    report: Reporter | None,
+    crs_of: Callable[[int], str],
+    *,
+    nodes_only: bool,
 ) -> tuple[xarray.Dataset, list[str]]:
-    """The grid, and the server's warnings about it. `crs_of` gives a version's system."""
+    """The grid, and the server's warnings about it. `crs_of` gives a version's system.
+
+    With `nodes_only`, the stream is left after the axes, and the Dataset has no fields.
+    """
     import_xarray()
     preamble: list[GridResponse] = []
     warnings: list[str] = []
@@ -142,6 +150,10 @@ def fetch_grid(
             if not reply.fields or reply.fields[0].values is None:
                 preamble.append(reply)
                 _check_understood(request, preamble[0])
+                if nodes_only:
+                    nodes.read(preamble)
+                    gathered.version = reply.version
+                    break
                 continue
             if not gathered.size:
                 nodes.read(preamble)

@@ -101,7 +101,38 @@ class SiteKeywords(TypedDict, total=False):
 
 
 class RegridKeywords(SiteKeywords, NodeKeywords, MethodKeywords, ReachKeywords, total=False):
-    pass
+    lazy: bool | None
+
+
+class TileFitKeywords(TypedDict, total=False):
+    """Those of `FitKeywords` that mean the same for a tile as for all the samples."""
+
+    method: str | None
+    estimator: str | None
+    interior: str | None
+    blend_exponent: int | None
+    as_published: bool
+    rescale: bool
+    bounds: tuple[float | None, float | None] | None
+    radius: float | str | None
+    radius_unit: Unit | None
+    smooth: bool
+    crs: object
+
+
+class TiledGridKeywords(NodeKeywords, TileFitKeywords, ReachKeywords, total=False):
+    x: str | None
+    y: str | None
+    lon: str | None
+    lat: str | None
+    missing_values: float | Sequence[float] | None
+    skip_invalid: bool
+    tile_samples: int | None
+
+
+def only(keywords: Mapping[str, Any], allowed: type) -> dict[str, Any]:
+    """The keywords that are in `allowed`, one of the classes above."""
+    return {name: it for name, it in keywords.items() if name in allowed.__annotations__}
 
 
 def check(keywords: Iterable[str], allowed: type) -> None:

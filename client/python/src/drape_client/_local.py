@@ -45,6 +45,8 @@ def _stop(process: subprocess.Popen[bytes], owner: int) -> None:
 
 
 class _LocalClient(Client):
+    _owns_server = True
+
     def __init__(self, command: Sequence[str], timeout: float | None, progress: ProgressChoice):
         # Other users of the machine can reach a loopback port, so the server asks for a token.
         # It reads the file once, as it starts.

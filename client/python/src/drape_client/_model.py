@@ -187,6 +187,9 @@ class Model:
         _keywords.check(keywords, _keywords.GridKeywords)
         if keywords.get("onto") is not None:
             return self._grid_onto(dict(keywords))
+        return self._grid(keywords, nodes_only=False)
+
+    def _grid(self, keywords: Mapping[str, Any], *, nodes_only: bool) -> xarray.Dataset:
         step: Any = keywords.get("step")
         step, step_y = _numbers("step", step, "x", "y") if np.ndim(step) else (step, None)
         size, edges = keywords.get("size"), keywords.get("region")
@@ -211,7 +214,7 @@ class Model:
 
         with reporting(self._session._progress_choice(keywords)) as report:
             dataset, warnings = self._session._connection.read(
-                lambda attempt: fetch_grid(attempt, request, report, crs_of),
+                lambda attempt: fetch_grid(attempt, request, report, crs_of, nodes_only=nodes_only),
                 keywords.get("timeout"),
             )
         warn(warnings, GridWarning)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,16 +15,15 @@ from ._arrays import batches, doubles, import_xarray, is_instance
 from ._degrees import in_degrees
 from ._errors import InvalidArgumentError, warn
 from ._grid_labels import label
+from ._lazy_steps import map_steps
 from ._model import Model
 from ._progress import Progress, ProgressChoice, reporting
+from ._replicas import Fit, Replicas
 from ._steps import step_dims_among, without_repeats
 from ._wire import Doubles
 
 if TYPE_CHECKING:
     import xarray
-
-# Fits a model, given its name, values, derivatives, mesh and keywords, and issues no warnings.
-Fit = Callable[[None, Any, None, None, Mapping[str, Any]], Model]
 
 # The steps of one fit share their search for each point. These bound the server's memory.
 _MOST_STEPS = 32
@@ -39,6 +39,12 @@ _AXIS_WORDS = {
 # How the server refuses samples that span no area.
 _NO_AREA = re.compile("collinear|great circle|three distinct")
 _SYSTEMS = (("lon", "lat"), ("x", "y"))
+# The keywords that a chunk's task does without, since it is given its sites and its targets.
+_WHERE = {
+    *_keywords.SiteKeywords.__annotations__,
+    *_keywords.NodeKeywords.__annotations__,
+    "progress",
+}
 
 
 def _is_axis(axis: str, name: Hashable, variable: Any) -> bool:
@@ -105,10 +111,6 @@ def _target_axes(
     return axes
 
 
-def _only(keywords: Mapping[str, Any], allowed: type) -> dict[str, Any]:
-    return {name: it for name, it in keywords.items() if name in allowed.__annotations__}
-
-
 def _read_steps(
     data: Any, step_dims: tuple[Hashable, ...], steps: range, first: int
 ) -> dict[str, Doubles]:
@@ -143,20 +145,60 @@ def _or_nan(step: str, error: InvalidArgumentError) -> str:
     return f"{step} is NaN: {error}"
 
 
+def _lay_out(table: Any, sites: Mapping[str, Any], keywords: Mapping[str, Any], fit: Fit) -> Any:
+    """The grid of a lazy result. Only its default region needs the values to be read."""
+    if keywords.get("region") is not None:
+        table = import_xarray().zeros_like(next(iter(sites.values())).variable)
+    quiet = {"timeout": keywords.get("timeout"), "progress": False}
+    fitting = _keywords.only(keywords, _keywords.MethodKeywords) | quiet
+    with _fit_geometry(
+        fit, table, sites, fitting | {"bounds": None, "missing_values": None}
+    ) as whole:
+        return whole._grid(
+            _keywords.only(keywords, _keywords.NodeKeywords) | quiet, nodes_only=True
+        )
+
+
+def _regrid_rows(
+    replicas: Replicas,
+    keywords: Mapping[str, Any],
+    rows: Doubles,
+    sites: Mapping[str, Doubles],
+    targets: Mapping[str, Doubles],
+) -> Doubles:
+    """The task for one chunk of a lazy result."""
+    package = import_xarray()
+    if (np.count_nonzero(~np.isnan(rows), axis=1) >= 3).any():
+        data = package.DataArray(
+            rows, {k: ("site", it) for k, it in sites.items()}, ("step", "site")
+        )
+        to = package.Dataset(coords={name: ("node", it) for name, it in targets.items()})
+        try:
+            return replicas.run(lambda fit: regrid(fit, False, data, to, keywords)).values
+        except InvalidArgumentError as error:
+            warn([_or_nan("a step", error)])
+    return np.full((len(rows), len(next(iter(targets.values())))), np.nan)
+
+
 def regrid(
-    fit: Fit, progress: ProgressChoice, data: Any, to: Any, keywords: Mapping[str, Any]
+    fit: Fit,
+    progress: ProgressChoice,
+    data: Any,
+    to: Any,
+    keywords: Mapping[str, Any],
+    lazily_on: Replicas | None = None,
 ) -> xarray.DataArray:
     """See `Client.regrid`."""
     package = import_xarray()
     if not isinstance(data, package.DataArray):
         raise TypeError("data must be a DataArray; for a Dataset, use dataset.map(client.regrid)")
-    nodes = _only(keywords, _keywords.NodeKeywords)
+    nodes = _keywords.only(keywords, _keywords.NodeKeywords)
     own_grid = to is None
     if not own_grid and any(it is not None for it in nodes.values()):
         raise ValueError("give `to`, or region, size and step, but not both")
     quiet: dict[str, Any] = {"timeout": keywords.get("timeout"), "progress": False}
-    fitting = _only(keywords, _keywords.MethodKeywords) | quiet
-    reach = _only(keywords, _keywords.ReachKeywords) | quiet
+    fitting = _keywords.only(keywords, _keywords.MethodKeywords) | quiet
+    reach = _keywords.only(keywords, _keywords.ReachKeywords) | quiet
 
     sites = _in_degrees(_site_axes(data, keywords))
     carried = step_dims_among(sites, data)
@@ -175,11 +217,23 @@ def regrid(
         for code in np.ravel(codes).tolist():
             table = table.where(table != code)
 
+    if not own_grid and not is_instance(to, "xarray", "Dataset", "DataArray"):
+        to = package.Dataset(coords=to)
+
+    if lazily_on is not None:
+        if own_grid:
+            to = lazily_on.run(partial(_lay_out, table, sites, keywords))
+        target = _target_axes(to, tuple(sites), step_dims)
+        task = partial(_regrid_rows, lazily_on, {k: keywords[k] for k in keywords.keys() - _WHERE})
+        bare = map_steps(task, table, site_dims, sites, _in_degrees(target))
+        lazy: xarray.DataArray = label(
+            bare.transpose(*step_dims, ...), data, to, target, own_grid=own_grid
+        )
+        return lazy
+
     with reporting(progress) as report, _fit_geometry(fit, table, sites, fitting) as whole:
         if own_grid:
             to = whole.grid(**nodes, **quiet)
-        elif not is_instance(to, "xarray", "Dataset", "DataArray"):
-            to = package.Dataset(coords=to)
         target = _target_axes(to, tuple(sites), step_dims)
         places = _in_degrees(target)
         shape = next(iter(places.values())).sizes

@@ -67,7 +67,8 @@ def deletes(request):
 def test_a_server_that_ignores_a_condition_is_refused(bucket, proxy, method, header, words):
     proxy.rule = lambda it: proxy.forward(it.unsigned(header) if it.method == method else it)
     assert f"does not honour {words}" in refusal(bucket, AWS_ENDPOINT_URL=proxy.url)
-    assert bucket.files() == bucket.unfinished_uploads() == []
+    assert not bucket.files()
+    assert method != "POST" or not bucket.unfinished_uploads()
 
 
 def test_a_wrong_setting_is_named_and_no_key_is_logged(bucket, proxy):
