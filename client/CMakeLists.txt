@@ -29,7 +29,7 @@ find_package(CLI11 REQUIRED)
 add_executable(drape
   cli/arguments.cc cli/command.cc cli/connect.cc cli/covariates.cc cli/distance.cc cli/main.cc
   cli/grid/onto.cc cli/table_crs.cc cli/table_flags.cc
-  cli/commands/fit.cc cli/commands/fit_flags.cc cli/commands/query.cc
+  cli/commands/fit.cc cli/commands/fit_flags.cc cli/commands/fit_selection.cc cli/commands/query.cc
   cli/commands/query_covariates.cc cli/commands/query_rows.cc cli/commands/simple_commands.cc
   cli/grid/grid_command.cc cli/output/report.cc cli/output/smoothing.cc)
 set_target_properties(drape PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

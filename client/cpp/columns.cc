@@ -53,7 +53,7 @@ absl::StatusOr<size_t> CountRows(const Points& points, std::span<const Field> fi
 }
 
 Field Slice(const Field& field, size_t first, size_t count) {
-  Field part = {.name = field.name};
+  Field part = {.name = field.name, .angle = field.angle};
   for (const FieldColumn& column : kFieldColumns) {
     if (column.samples != nullptr)
       part.*column.samples = Slice(field.*column.samples, first, count);
@@ -96,6 +96,7 @@ void Append(const Points& points, v1::Points& message) {
 
 void Append(const Field& field, v1::Field& message) {
   message.set_name(field.name);
+  message.set_angle(field.angle);
   for (const FieldColumn& column : kFieldColumns) {
     if (column.samples == nullptr) continue;
     AppendColumn(field.*column.samples, (message.*column.mutable_numbers)());

@@ -53,6 +53,18 @@ bool SendRows(const Samples& samples, size_t count, const ProgressCallback& prog
   return true;
 }
 
+// Release 1.0 passes over a field's `angle` in silence.
+absl::Status CheckAngles(const Samples& samples, const v1::FitResponse& response) {
+  const auto& fitted = response.report().fields();
+  for (int i = 0; i < std::min<int>(fitted.size(), samples.fields.size()); ++i) {
+    if (!samples.fields[i].angle || fitted[i].angle()) continue;
+    return absl::UnimplementedError("this server does not know `angle`, and has fitted model \"" +
+                                    response.model() +
+                                    "\" to plain numbers; upgrade it, and fit again");
+  }
+  return absl::OkStatus();
+}
+
 // Behind a proxy another replica may answer, and know nothing of this fit.
 std::string StageOf(const std::string& model, Connection& connection) {
   grpc::ClientContext context;
@@ -95,6 +107,7 @@ absl::StatusOr<v1::FitResponse> Client::Fit(std::string_view model, const Sample
     progress({.stage = StageOf(head.model(), *connection_)});
   }
   if (absl::Status status = connection_->Outcome(finished.get()); !status.ok()) return status;
+  if (absl::Status status = CheckAngles(samples, response); !status.ok()) return status;
   return response;
 }
 

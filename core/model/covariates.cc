@@ -17,6 +17,10 @@ absl::Status CheckSource(const Covariate& covariate, const FitReport& report) {
     return Invalid(name, " is field ", covariate.field, " of a model that has ",
                    source.fields.size());
   }
+  if (source.fields[covariate.field].angle) {
+    return Invalid(name,
+                   " is taken from an `angle`, which jumps from 360 to 0; name another field");
+  }
   if (source.domain != report.domain) {
     return Invalid("the model for ", name, " is on the domain ",
                    std::string(DomainName(source.domain)), ", but this one is on ",

@@ -4,12 +4,15 @@
 #include <bit>
 #include <chrono>
 #include <numeric>
+#include <set>
 
 #include "core/base/scramble.h"
 #include "core/base/status.h"
 #include "core/domain/body/geometry.h"
 #include "core/domain/domains.h"
 #include "core/domain/plane_sphere/extent.h"
+#include "core/model/angle_rows.h"
+#include "core/model/duplicates.h"
 #include "core/model/merge.h"
 #include "core/model/model_state.h"
 #include "core/model/noisy_rows.h"
@@ -90,6 +93,8 @@ class Fitter {
         !samples_.covariates.empty() ||
         std::ranges::any_of(samples_.fields, [](const Field& f) { return !f.sigma.empty(); });
     report().options = like_ == nullptr ? options : Inherit(options, like_->report);
+    // The default has one spelling, which the oldest format can hold.
+    if (report().options.duplicates == kDuplicateRules.front()) report().options.duplicates.clear();
     DRAPE_RETURN_IF_ERROR(ReadRows());
     const std::vector<FieldGroup> groups = GroupFields(samples_.fields, report().options);
     parts_->groups.resize(groups.size());
@@ -103,6 +108,8 @@ class Fitter {
     parts_->covariates = std::move(samples_.covariates);
     samples_ = Samples();
     for (Group& group : parts_->groups) DRAPE_RETURN_IF_ERROR(FitGroup(group));
+    for (const Group& group : parts_->groups)
+      field_warnings_.AboutUndershoot(group, parts_->settings, report());
     CountRows();
     field_warnings_.AppendTo(report().warnings);
     parts_->Finish();
@@ -125,11 +132,19 @@ class Fitter {
     report().method = settings.method->name;
     DRAPE_RETURN_IF_ERROR(ReadPlaces());
     DRAPE_RETURN_IF_ERROR(CheckFieldShapes(samples_.fields, places_.size(), domain));
+    std::set<std::string_view> angles_of_like;
+    for (std::size_t i = 0; like_ != nullptr && i < like_->report.fields.size(); ++i) {
+      if (like_->report.fields[i].angle) angles_of_like.insert(like_->report.fields[i].name);
+    }
     for (Field& field : samples_.fields) {
+      field.angle |= angles_of_like.contains(field.name);
+      if (field.angle)
+        DRAPE_RETURN_IF_ERROR(CheckAngleSuits(field, options, !samples_.covariates.empty()));
       DRAPE_RETURN_IF_ERROR(CheckFieldValues(field, places_, options, settings, report().warnings));
       DRAPE_RETURN_IF_ERROR(CheckSigma(field, options, report().warnings));
-      if (samples_.points.size() == 0) DRAPE_RETURN_IF_ERROR(CheckNoPolarBearings(field, places_));
-      report().fields.push_back({.name = field.name});
+      if (samples_.points.size() == 0 && domain == Domain::kSphere)
+        DRAPE_RETURN_IF_ERROR(CheckNoPolarBearings(field, places_));
+      report().fields.push_back({.name = field.name, .angle = field.angle});
     }
     DRAPE_RETURN_IF_ERROR(CheckCovariates(samples_.covariates, samples_.fields, places_.size(),
                                           options, report().warnings));
@@ -214,25 +229,46 @@ class Fitter {
     }
     group.geometry = *std::move(geometry);
     for (const std::int64_t i : group.fields) {
-      Field& field = samples_.fields[i];
-      const Array<Vec3> gradients = GradientsOf(field, samples_.points, places_, parts_->settings);
-      SiteField merged = MergeRows(field.values, gradients, *group.geometry, report().fields[i]);
-      if (parts_->settings.smooth) AddNoise(field, samples_.covariates, *group.geometry, merged);
-      group.samples.push_back(std::make_shared<SiteField>(std::move(merged)));
-      field_warnings_.AboutCodes(field.values, "field", report().fields[i]);
-      // Noisy samples are meant to disagree.
-      if (!parts_->settings.smooth)
-        field_warnings_.AboutRepeats(field.values, *group.geometry, report().fields[i]);
-      field_warnings_.AboutSpikes(group.samples.back()->values, *group.geometry, parts_->settings,
-                                  report().fields[i]);
-      field = Field();
+      AddField(std::exchange(samples_.fields[i], {}), report().fields[i], group);
     }
     field_warnings_.AboutRows(*group.geometry, report().fields[group.fields.front()],
-                              group.fields.size());
+                              group.fields.size(), report().options.duplicates);
     return PrepareCovariates(group);
   }
 
+  void AddField(Field field, FieldReport& its_report, Group& group) {
+    const Geometry& geometry = *group.geometry;
+    const Settings& settings = parts_->settings;
+    TallyRows(field.values, geometry, its_report);
+    field_warnings_.AboutCodes(field.values, "field", its_report);
+    if (field.angle) UnwrapAngles(samples_.points, geometry, field);
+    if (const std::string& rule = report().options.duplicates; !rule.empty()) {
+      ChooseAmongDuplicates(rule, geometry, field);
+    } else if (!settings.smooth) {  // Noisy samples are meant to disagree.
+      field_warnings_.AboutRepeats(field.values, geometry, its_report);
+    }
+
+    const auto add_part = [&](const Field& part, std::span<const Vec3> gradients, Interval range) {
+      SiteField merged = MergeRows(part.values, gradients, geometry);
+      if (settings.smooth) AddNoise(part, samples_.covariates, geometry, merged);
+      field_warnings_.AboutSpikes(merged.values, geometry, settings,
+                                  {.name = field.name, .range = range});
+      group.samples.push_back(std::make_shared<SiteField>(std::move(merged)));
+    };
+    const Array<Vec3> gradients = GradientsOf(field, samples_.points, places_, settings);
+    const std::size_t count = field.angle ? AnglePartCount(geometry, settings.domain) : 1;
+    group.parts.push_back({group.samples.size(), count});
+    if (!field.angle) add_part(field, gradients, its_report.range);
+    for (std::size_t k = 0; field.angle && k < count; ++k) {
+      const AnglePart part(field, gradients, places_, k, count);
+      add_part(part.field, part.gradients, {-1, 1});
+    }
+    field_warnings_.AboutAngles(group.samples.back()->values, its_report);
+  }
+
   absl::Status PrepareCovariates(Group& group) {
+    if (!samples_.covariates.empty() && !report().options.duplicates.empty())
+      DRAPE_RETURN_IF_ERROR(CheckCovariatesAgree(samples_.covariates, *group.geometry));
     std::vector<std::string> names;
     for (const Field& covariate : samples_.covariates) {
       group.covariates.push_back(MergeCovariate(covariate.values, *group.geometry));
@@ -271,8 +307,8 @@ class Fitter {
     const Predictions at_sites = Predict(group, parts_->settings, group, sites, monitor_);
     for (std::size_t i = 0; i < group.fields.size(); ++i) {
       std::vector<double> errors(sites.size());
-      std::ranges::transform(at_sites.values[i], group.samples[i]->values, errors.begin(),
-                             std::minus());
+      for (const std::size_t site : sites)
+        errors[site] = group.Miss(at_sites.values[i][site], i, site);
       const ErrorSummary summary = Summarise(errors);
       report().fields[group.fields[i]].residual_rms = summary.rmse;
       report().fields[group.fields[i]].residual_max = summary.max_error;

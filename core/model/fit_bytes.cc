@@ -34,7 +34,10 @@ double SmoothFitBytes(const FitSize& size, const core::Method& method) {
 
 }  // namespace
 
-std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
+std::int64_t EstimateFitBytes(const FitSize& given, const FitOptions& options) {
+  // An angle is fitted as two fields, or on the sphere as up to three.
+  FitSize size = given;
+  size.field_count += size.angle_count * (size.domain == Domain::kSphere ? 2 : 1);
   // Options that don't resolve will fail the fit, so any figure does for them.
   const auto settings = core::Resolve(options, size.domain, false);
   const core::Method& method = settings.ok() ? *settings->method : core::AllMethods().front();

@@ -2,6 +2,8 @@
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
+#include "core/model/angle_parts.h"
+#include "core/model/angle_rows.h"
 #include "core/model/field_columns.h"
 #include "core/space/block.h"
 
@@ -41,10 +43,19 @@ Eased WithTrend(double rest, const Trend& trend, std::span<const double> covaria
 }
 
 // The standard error of a site's own value, from that of a typical new sample.
-double ErrorOfMean(double se, double sd, double typical_sigma, const Noise& noise) {
-  const double field = se / sd, stated = typical_sigma / sd;
-  const double learnt = std::max(0.0, 1 - field * field - stated * stated);
-  return sd * std::sqrt(field * field + learnt * noise.share + stated * stated * noise.stated);
+double ErrorOfMean(double se, double sd, const Group& group, FieldParts parts, std::size_t site) {
+  // Variances, as shares of the new sample's.
+  const double field = (se / sd) * (se / sd);
+  double typical = 0, stated = 0, share = 0;
+  for (std::size_t part = parts.first; part < parts.first + parts.count; ++part) {
+    const SiteField& samples = *group.samples[part];
+    if (samples.noise.empty()) return sd;
+    const double ratio = samples.typical_sigma / (parts.angle() ? sd * kDegree : sd);
+    typical += ratio * ratio;
+    stated += ratio * ratio * samples.noise[site].stated;
+    share = std::max<double>(share, samples.noise[site].share);
+  }
+  return sd * std::sqrt(field + std::max(0.0, 1 - field - typical) * share + stated);
 }
 
 // Adds the trends to one block's outputs.
@@ -118,8 +129,10 @@ class TrendAdder {
 absl::Status Group::Fit(const Settings& settings, std::span<FieldReport* const> reports,
                         const Monitor& monitor) {
   std::vector<FieldToFit> to_fit;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    to_fit.push_back({samples[i], reports[i]});
+  std::vector<FieldReport> of_parts(samples.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    for (std::size_t part = parts[i].first; part < parts[i].first + parts[i].count; ++part)
+      to_fit.push_back({samples[part], parts[i].angle() ? &of_parts[part] : reports[i]});
     if (covariates.empty()) continue;
     BeginStage(monitor, "estimating");
     trends.push_back(Trend::Learn(*geometry, *samples[i], covariates, monitor));
@@ -134,6 +147,9 @@ absl::Status Group::Fit(const Settings& settings, std::span<FieldReport* const> 
   for (const auto& covariate : covariates) to_fit.push_back({covariate, &unwanted});
   DRAPE_ASSIGN_OR_RETURN(result, geometry->Fit(to_fit, settings, monitor));
   fitted = std::move(result);
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (parts[i].angle()) JoinPartReports({&of_parts[parts[i].first], parts[i].count}, *reports[i]);
+  }
   for (std::size_t i = 0; i < trends.size(); ++i) {
     for (std::size_t j = 0; j < covariates.size(); ++j) {
       reports[i]->smoothing->covariates.push_back(
@@ -147,16 +163,29 @@ void Group::Evaluate(const Settings& settings, const PointsView& points,
                      std::span<const CovariateColumns> at_points, const QueryOptions& options,
                      std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags,
                      const Monitor& monitor) const {
+  std::vector<FieldOutput> plain, angles;
+  for (FieldOutput output : outputs) {
+    const FieldParts& own = parts[output.field];
+    if (!own.angle()) output.field = own.first;
+    (own.angle() ? angles : plain).push_back(output);
+  }
   ForChunks(points.size(), kPointsForAThread, monitor, [&](std::size_t begin, std::size_t end) {
-    std::vector<FieldOutput> here(outputs.size());
+    std::vector<FieldOutput> here(plain.size());
+    const auto columns = angles.empty() ? nullptr : std::make_unique_for_overwrite<PartColumns>();
     std::array<std::uint8_t, kBlockSize> unwanted{};
     TrendAdder adder(*this, settings, options, at_points);
     for (std::size_t at = begin; at < end; at += kBlockSize) {
-      for (std::size_t i = 0; i < here.size(); ++i) here[i] = Advanced(outputs[i], at);
+      for (std::size_t i = 0; i < here.size(); ++i) here[i] = Advanced(plain[i], at);
       const PointsView block = points.Slice(at, std::min(kBlockSize, end - at));
       std::uint8_t* its_flags = flags.empty() ? unwanted.data() : &flags[at];
-      fitted->Evaluate(block, options, here, its_flags);
+      if (!here.empty()) fitted->Evaluate(block, options, here, its_flags);
       if (!trends.empty()) adder.Add(block, at, here, its_flags);
+      for (const FieldOutput& angle : angles) {
+        const auto [first, count] = parts[angle.field];
+        fitted->Evaluate(block, options, columns->Outputs(first, count), its_flags);
+        columns->Answer(block, options, settings.radius.value_or(1), Advanced(angle, at),
+                        its_flags);
+      }
     }
   });
 }
@@ -175,10 +204,48 @@ std::vector<FieldIntegral> Group::Integrate(const Settings& settings, const FitR
       values[i] = WithTrend(values[i], trends[field], here, settings).value;
     }
   };
-  std::vector<FieldIntegral> integrals =
-      fitted->Integrate(trends.empty() ? Integrand() : add_trend, monitor);
-  integrals.resize(samples.size());
+  // Bearings are averaged by their east and north, which take the place of x and y.
+  const auto to_compass = [&](const PointsView& nodes, std::size_t part, std::span<double> values) {
+    const FieldParts& own = std::ranges::upper_bound(parts, part, {}, &FieldParts::first)[-1];
+    if (own.count < 3 || part == own.first + 2) return;
+    const auto columns = std::make_unique_for_overwrite<PartColumns>();
+    std::array<std::uint8_t, kBlockSize> unwanted{};
+    fitted->Evaluate(nodes, {.extrapolation = Extrapolation::kNearest},
+                     columns->Outputs(own.first, own.count), unwanted.data());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const Vec2 heading = columns->At(nodes, i);
+      values[i] = part == own.first ? heading.x : heading.y;
+    }
+  };
+  Integrand integrand;
+  if (!trends.empty()) integrand = add_trend;
+  if (std::ranges::count(parts, 3U, &FieldParts::count) > 0) integrand = to_compass;
+  const std::vector<FieldIntegral> sums = fitted->Integrate(integrand, monitor);
+  std::vector<FieldIntegral> integrals(parts.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    integrals[i] = sums[parts[i].first];
+    if (!parts[i].angle()) continue;
+    const double east = std::exchange(integrals[i].integral, kNaN), area = integrals[i].area;
+    integrals[i].mean_direction = AngleOf({east / area, sums[parts[i].first + 1].integral / area});
+  }
   return integrals;
+}
+
+double Group::Join(std::size_t field, std::size_t site,
+                   absl::FunctionRef<double(std::size_t part)> value_of) const {
+  const auto [first, count] = parts[field];
+  if (count == 1) return value_of(first);
+  const Vec3 vector{value_of(first), value_of(first + 1), count == 3 ? value_of(first + 2) : 0};
+  return AngleOf((count == 3 ? CompassAt(geometry->Place(site)) : kFlatCompass).Project(vector));
+}
+
+double Group::Sample(std::size_t field, std::size_t site) const {
+  return Join(field, site, [&](std::size_t part) { return samples[part]->values[site]; });
+}
+
+double Group::Miss(double value, std::size_t field, std::size_t site) const {
+  const double difference = value - Sample(field, site);
+  return parts[field].angle() ? std::remainder(difference, 360) : difference;
 }
 
 std::int64_t Group::own_bytes() const {
@@ -204,7 +271,7 @@ Predictions Predict(const Group& group, const Settings& settings, const Group& a
       covariates[j].values.push_back(at.covariates[j]->values[site]);
     }
   }
-  const std::size_t count = group.samples.size();
+  const std::size_t count = group.parts.size();
   const std::vector<double> column(sites.size());
   Predictions predictions{{count, column},
                           {settings.smooth ? count : 0, column},
@@ -223,10 +290,9 @@ Predictions Predict(const Group& group, const Settings& settings, const Group& a
       .errors = settings.smooth};
   group.Evaluate(settings, points.view(), covariates, options, outputs, predictions.flags, monitor);
   for (std::size_t f = 0; f < se.size(); ++f) {
-    const SiteField& samples = *at.samples[f];
-    for (std::size_t i = 0; !samples.noise.empty() && i < sites.size(); ++i) {
+    for (std::size_t i = 0; i < sites.size(); ++i) {
       double& sd = predictions.sd[f][i];
-      sd = ErrorOfMean(se[f][i], sd, samples.typical_sigma, samples.noise[sites[i]]);
+      sd = ErrorOfMean(se[f][i], sd, at, at.parts[f], sites[i]);
     }
   }
   return predictions;

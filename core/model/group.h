@@ -7,11 +7,19 @@
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "core/domain/geometry.h"
 #include "core/model/covariates.h"
 #include "core/model/trend.h"
 
 namespace drape::core {
+
+// Where a field lies among those that are fitted: one of them, or an angle's two or three parts.
+struct FieldParts {
+  std::size_t first = 0, count = 1;
+
+  bool angle() const { return count > 1; }
+};
 
 struct Group {
   // Sets the trends and the fitted fields from the rest, and notes in each field's report what was
@@ -31,14 +39,23 @@ struct Group {
                                        std::span<const Covariate* const> sources,
                                        const Monitor& monitor) const;
 
+  // A field's value at a site, from `value_of` each of its parts there.
+  double Join(std::size_t field, std::size_t site,
+              absl::FunctionRef<double(std::size_t part)> value_of) const;
+  // A field's sample at a site. NaN if it is an angle whose rows cancel.
+  double Sample(std::size_t field, std::size_t site) const;
+  // A value less that sample; for an angle, the short way round.
+  double Miss(double value, std::size_t field, std::size_t site) const;
+
   // The memory of all but the Geometry.
   std::int64_t own_bytes() const;
 
   std::vector<std::int64_t> fields;  // Their places in the report.
-  std::vector<std::shared_ptr<const SiteField>> samples, covariates;
+  std::vector<FieldParts> parts;     // For each field. With covariates, none is an angle.
+  std::vector<std::shared_ptr<const SiteField>> samples, covariates;  // The first, for each part.
   std::shared_ptr<const Geometry> geometry;
   std::vector<Trend> trends;  // One for each field, if there are covariates.
-  // The fields less their trends. The covariates follow as further fields, which tell what
+  // The parts less their trends. The covariates follow as further fields, which tell what
   // covariates a point's neighbours would lead one to expect.
   std::unique_ptr<const FittedFields> fitted;
 };

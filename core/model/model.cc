@@ -132,6 +132,11 @@ absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& optio
                            " lacks a column that the query fills: ", missing);
     }
     const Parts::Slot slot = parts_->slots[output.field];
+    if (options.derivative_order == 2 && parts_->groups[slot.group].parts[slot.field].count == 3) {
+      return core::Invalid("field ", core::Quoted(parts_->report.fields[output.field].name),
+                           " has no `hessian`: it holds bearings near a pole or over much of the "
+                           "globe, where north itself turns; choose other `fields`");
+    }
     output.field = slot.field;
     wanted[slot.group].push_back(output);
   }

@@ -32,6 +32,9 @@ absl::Status CheckCovariateShape(const Field& covariate, std::span<const Field> 
     return Invalid(name, " has ", covariate.values.size(), " values, but there are ", row_count,
                    " rows");
   }
+  if (covariate.angle) {
+    return Invalid(name, " is an `angle`, which jumps from 360 to 0; give its sine and cosine");
+  }
   if (HasDerivatives(covariate) || !covariate.sigma.empty()) {
     return Invalid(name, " has more than values, but a fit takes only those; leave the rest out");
   }
@@ -172,7 +175,7 @@ void AddNoise(const Field& field, std::span<const Field> covariates, const Geome
   std::vector<Reading> readings;
   readings.reserve(used);
   for (std::size_t row = 0; row < site_of_row.size(); ++row) {
-    if (site_of_row[row] < 0) continue;
+    if (site_of_row[row] < 0 || std::isnan(field.values[row])) continue;
     const double ratio = merged.typical_sigma > 0 ? field.sigma[row] / merged.typical_sigma : 0;
     readings.push_back({site_of_row[row], row, field.values[row], std::min(ratio * ratio, 1e30)});
   }

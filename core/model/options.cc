@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/estimate/polynomial/published.h"
+#include "core/model/duplicates.h"
 
 namespace drape::core {
 namespace {
@@ -212,6 +213,8 @@ absl::StatusOr<Settings> SettingsOf(const FitOptions& options, Domain domain) {
 absl::StatusOr<Settings> Resolve(const FitOptions& options, Domain domain, bool has_derivatives) {
   DRAPE_RETURN_IF_ERROR(CheckNumbers(options));
   DRAPE_RETURN_IF_ERROR(CheckCrs(options.crs));
+  if (!options.duplicates.empty())
+    DRAPE_RETURN_IF_ERROR(IndexOf(kDuplicateRules, options.duplicates, "duplicates").status());
   DRAPE_ASSIGN_OR_RETURN(s, SettingsOf(options, domain));
   const Method* method = s.method;
   for (const Pairing& pairing : Pairings(options, s, has_derivatives)) {
@@ -262,6 +265,7 @@ FitOptions Inherit(FitOptions options, const FitReport& report) {
   if (options.crs.empty()) options.crs = earlier.crs;
   if (options.missing_values.empty()) options.missing_values = earlier.missing_values;
   options.skip_invalid |= earlier.skip_invalid;
+  if (options.duplicates.empty()) options.duplicates = earlier.duplicates;
   Fallback(options.max_distance, earlier.max_distance);
   return options;
 }

@@ -122,6 +122,11 @@ constexpr auto kExtensions = std::to_array<Extension>({
        t(r.options.smooth);
        for (FieldReport& field : r.fields) t(field.smoothing);
      }},
+    {"duplicates", [](Transfer& t, FitReport& r) { t(r.options.duplicates); }},
+    {"angle",
+     [](Transfer& t, FitReport& r) {
+       for (FieldReport& field : r.fields) t(field.angle);
+     }},
 });
 
 // Whether release 1.0 knows the names that the report has. It would call any other damage.

@@ -16,6 +16,14 @@ namespace {
 constexpr std::size_t kMostRows = 300'000'000;
 constexpr const char* kSkipRemedy = ", or set `skip_invalid` to drop such rows";
 
+// A direction may have been counted on past one turn. Beyond two lie codes such as 888 and 999,
+// which would pass for any other direction.
+constexpr double kGreatestAngle = 720;
+
+bool IsImpossible(double value, const Field& field) {
+  return std::isinf(value) || (field.angle && std::abs(value) > kGreatestAngle);
+}
+
 struct Coordinate {
   const char* name;
   std::span<const double> column;
@@ -220,7 +228,12 @@ absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const 
     const auto cause = [&] {
       return absl::StrCat("field ", Quoted(field.name), " is ", Exact(value), " in row ", row + 1);
     };
-    if (std::isinf(value)) {
+    if (IsImpossible(value, field)) {
+      if (!options.skip_invalid && !std::isinf(value)) {
+        return Invalid(cause(),
+                       ", but an `angle` must lie from -720 to 720. If it is a code, drop ",
+                       "it with `missing_values=", Exact(value), "`; if not, take it modulo 360");
+      }
       if (!options.skip_invalid) {
         return Invalid(cause(), "; values must be finite, or NaN where missing. Correct it",
                        kSkipRemedy);
@@ -234,8 +247,9 @@ absl::Status CheckFieldValues(Field& field, std::span<const Vec3> places, const 
     }
   }
   if (!invalid.empty()) {
-    warnings.push_back(absl::StrCat("field ", Quoted(field.name), ": skipped ", NameRows(invalid),
-                                    " for an infinite value"));
+    warnings.push_back(
+        absl::StrCat("field ", Quoted(field.name), ": skipped ", NameRows(invalid),
+                     field.angle ? " for an impossible angle" : " for an infinite value"));
   }
   return CheckDerivativeValues(field, options);
 }
@@ -249,7 +263,7 @@ std::vector<FieldGroup> GroupFields(std::span<const Field> fields, const FitOpti
     for (std::size_t row = 0; row < values.size(); ++row) {
       const bool bad_sigma =
           row < fields[i].sigma.size() && IsImpossibleSigma(fields[i].sigma[row], options);
-      if (std::isinf(values[row]) || IsMissing(values[row], options) || bad_sigma)
+      if (IsImpossible(values[row], fields[i]) || IsMissing(values[row], options) || bad_sigma)
         rows[row] = false;
     }
     const auto [entry, is_new] = group_of.try_emplace(rows, groups.size());
@@ -260,10 +274,12 @@ std::vector<FieldGroup> GroupFields(std::span<const Field> fields, const FitOpti
 }
 
 absl::Status CheckNoPolarBearings(const Field& field, std::span<const Vec3> places) {
-  for (std::size_t row = 0; row < field.east.size(); ++row) {
-    if (places[row].x == 0 && places[row].y == 0 && !std::isnan(field.east[row])) {
-      return Invalid("field ", Quoted(field.name), " has east and north at a pole, in row ",
-                     row + 1, ", where they depend on the longitude; send the points too");
+  const std::vector<double>& column = field.angle ? field.values : field.east;
+  for (std::size_t row = 0; row < column.size(); ++row) {
+    if (places[row].x == 0 && places[row].y == 0 && !std::isnan(column[row])) {
+      return Invalid("field ", Quoted(field.name), " has ",
+                     field.angle ? "bearings" : "east and north", " at a pole, in row ", row + 1,
+                     ", where they depend on the longitude; send the points too");
     }
   }
   return absl::OkStatus();

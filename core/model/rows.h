@@ -49,7 +49,7 @@ struct FieldGroup {
 std::vector<FieldGroup> GroupFields(std::span<const Field> fields, const FitOptions& options);
 
 // East and north at a pole depend on the row's longitude, which its place doesn't keep. So this
-// must hold for a field that comes without its points.
+// must hold for a field on the sphere that comes without its points.
 absl::Status CheckNoPolarBearings(const Field& field, std::span<const Vec3> places);
 
 // A field's known derivatives as SiteField::gradients has them, but for each row. `points` are

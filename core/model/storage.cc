@@ -63,6 +63,34 @@ absl::StatusOr<std::shared_ptr<const SiteField>> RestoreSamples(const Loader& lo
   return samples;
 }
 
+// Only a group with an angle says how many parts each field has.
+void SaveParts(const Saver& saver, const Group& group) {
+  if (group.parts.size() == group.samples.size()) return;
+  std::vector<std::int32_t> counts(group.parts.size());
+  std::ranges::transform(group.parts, counts.begin(), &FieldParts::count);
+  saver.List("part_counts", counts);
+}
+
+absl::Status RestoreParts(const Loader& loader, const Model::Parts& model, Group& group) {
+  const auto is_angle = [&](std::int64_t field) {
+    return field >= 0 && field < std::ssize(model.report.fields) &&
+           model.report.fields[field].angle;
+  };
+  std::vector<std::int32_t> counts(group.fields.size(), 1);
+  if (std::ranges::any_of(group.fields, is_angle))
+    DRAPE_RETURN_IF_ERROR(loader.List("part_counts", counts));
+  if (counts.size() != group.fields.size()) return Damaged("its parts do not match its fields");
+  const int most = model.settings.domain == Domain::kSphere ? 3 : 2;
+  for (std::size_t i = 0, first = 0; i < counts.size(); first += counts[i++]) {
+    const bool sound = is_angle(group.fields[i])
+                           ? counts[i] >= 2 && counts[i] <= most && model.covariates.empty()
+                           : counts[i] == 1;
+    if (!sound) return Damaged("its parts do not match its fields");
+    group.parts.push_back({first, static_cast<std::size_t>(counts[i])});
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& parts) {
   Group group;
   DRAPE_RETURN_IF_ERROR(loader.List("fields", group.fields));
@@ -71,7 +99,8 @@ absl::StatusOr<Group> RestoreGroup(const Loader& loader, const Model::Parts& par
   if (group.fields.empty() || std::ssize(geometry->site_of_row()) != parts.report.row_count) {
     return Damaged("its sites do not match its rows");
   }
-  for (std::size_t i = 0; i < group.fields.size(); ++i) {
+  DRAPE_RETURN_IF_ERROR(RestoreParts(loader, parts, group));
+  for (std::size_t i = 0; i < group.parts.back().first + group.parts.back().count; ++i) {
     const Loader within = loader.Within(FieldFolder(i));
     DRAPE_ASSIGN_OR_RETURN(samples, RestoreSamples(within, geometry->site_count(), parts.settings));
     group.samples.push_back(samples);
@@ -185,6 +214,7 @@ absl::Status Model::Save(SectionWriter& writer) const {
     const core::Group& group = parts_->groups[g];
     const core::Saver within = saver.Within(core::GroupFolder(g));
     within.List("fields", group.fields);
+    core::SaveParts(within, group);
     group.geometry->Save(within);
     for (std::size_t i = 0; i < group.samples.size(); ++i) {
       const core::Saver field = within.Within(core::FieldFolder(i));

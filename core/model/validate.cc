@@ -1,6 +1,7 @@
 // Model's cross-validation.
 
 #include <numbers>
+#include <numeric>
 
 #include "core/base/scramble.h"
 #include "core/base/status.h"
@@ -98,7 +99,7 @@ class Validator {
   using Table = std::vector<std::vector<double>>;  // For each field, a prediction at each site.
 
   Table NewTable() const {
-    return {group_.samples.size(), std::vector<double>(places_.size(), kNaN)};
+    return {group_.parts.size(), std::vector<double>(places_.size(), kNaN)};
   }
 
   // Each run of sites along their curve is dealt among the folds, so few neighbours share one.
@@ -115,20 +116,28 @@ class Validator {
 
   std::vector<double> SmoothErrors(const SiteTriangulation& triangulated, std::size_t field,
                                    std::span<const std::vector<std::size_t>> folds) const {
-    const Standardised samples(group_.samples[field]->values);
-    const Array<double> predictions =
-        CrossKrige(triangulated.space(), triangulated.sites(), samples.values, folds, monitor_);
-    std::vector<double> errors(predictions.size());
+    const FieldParts parts = group_.parts[field];
+    std::vector<Array<double>> predictions(parts.count);
+    for (std::size_t k = 0; k < parts.count; ++k) {
+      const Standardised samples(group_.samples[parts.first + k]->values);
+      predictions[k] =
+          CrossKrige(triangulated.space(), triangulated.sites(), samples.values, folds, monitor_);
+      for (double& value : predictions[k]) value = samples.center + value * samples.spread;
+    }
+    std::vector<double> errors(places_.size());
     for (std::size_t site = 0; site < errors.size(); ++site) {
-      errors[site] = (predictions[site] - samples.values[site]) * samples.spread;
+      const auto predicted = [&](std::size_t part) {
+        return predictions[part - parts.first][site];
+      };
+      errors[site] = group_.Miss(group_.Join(field, site, predicted), field, site);
     }
     return errors;
   }
 
   std::vector<double> Errors(const Table& table, std::size_t field) const {
     std::vector<double> errors(places_.size());
-    std::ranges::transform(table[field], group_.samples[field]->values, errors.begin(),
-                           [](double a, double b) { return std::abs(a - b); });
+    for (std::size_t site = 0; site < errors.size(); ++site)
+      errors[site] = std::abs(group_.Miss(table[field][site], field, site));
     return errors;
   }
 
@@ -141,15 +150,15 @@ class Validator {
     const auto geometry = group_.geometry->RebuildOn(kept, settings, monitor_);
     failure_.Update(geometry.status());
     if (!geometry.ok()) return;
-    Group rest{.geometry = *geometry};
+    Group rest{.parts = group_.parts, .geometry = *geometry};
     std::vector<FieldReport> reports(table.size());
-    std::vector<FieldReport*> its_reports;
+    std::vector<FieldReport*> its_reports(reports.size());
+    std::iota(its_reports.begin(), its_reports.end(), reports.data());
     for (const auto& samples : group_.samples) {
       std::span<const Vec3> gradients;
       if (settings.method->smoothness > 0 && (*geometry)->interpolates())
         gradients = samples->gradients;
-      its_reports.push_back(&reports[rest.samples.size()]);
-      SiteField merged = MergeRows(samples->values, gradients, **geometry, *its_reports.back());
+      SiteField merged = MergeRows(samples->values, gradients, **geometry);
       if (settings.smooth) CarryNoise(*samples, **geometry, merged);
       rest.samples.push_back(std::make_shared<SiteField>(std::move(merged)));
     }
@@ -201,15 +210,15 @@ class Validator {
       if (site_of_row[row] >= 0) first_row[site_of_row[row]] = row + 1;
     }
     for (std::size_t field = 0; field < table.size(); ++field) {
-      const Array<double>& values = group_.samples[field]->values;
       for (const std::size_t site : suspects) {
-        if (std::abs(again[field][site] - values[site]) <
-            std::abs(table[field][site] - values[site])) {
+        if (std::abs(group_.Miss(again[field][site], field, site)) <
+            std::abs(group_.Miss(table[field][site], field, site))) {
           table[field][site] = again[field][site];
         }
       }
       for (const std::size_t site : Largest(Errors(table, field), count)) {
-        results[field].worst.push_back({first_row[site], values[site], table[field][site]});
+        results[field].worst.push_back(
+            {first_row[site], group_.Sample(field, site), table[field][site]});
       }
     }
   }

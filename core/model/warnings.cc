@@ -1,9 +1,12 @@
 #include "core/model/warnings.h"
 
-#include <set>
-
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
 #include "core/base/parallel.h"
 #include "core/base/status.h"
+#include "core/model/angle_parts.h"
+#include "core/model/options.h"
 #include "core/model/rows.h"
 
 namespace drape::core {
@@ -80,6 +83,58 @@ bool LooksLikeCode(double end, std::span<const double> values, const Interval& r
   return gap > (rest.max - rest.min) * (std::abs(end) >= kHuge ? 1e3 : 0.25);
 }
 
+// Such as "wind_direction", "WDIR" or "Azimuth (deg)".
+bool IsNameOfAngle(const std::string& name) {
+  constexpr auto kWords = std::to_array<std::string_view>(
+      {"aspect", "azimuth", "bearing", "cog", "course", "drct", "heading", "mwd", "phase", "wd"});
+  std::string letters = absl::AsciiStrToLower(name);
+  std::ranges::replace_if(letters, [](char c) { return !absl::ascii_islower(c); }, ' ');
+  const std::vector<std::string> words = absl::StrSplit(letters, ' ');
+  return std::ranges::any_of(words, [&](const std::string& word) {
+    return std::ranges::count(kWords, word) > 0 || word.ends_with("direction") ||
+           (word.ends_with("dir") && word != "nadir");
+  });
+}
+
+// Whether neighbours often lie at opposite ends of the range, and seldom half of it apart. The
+// sites follow a space-filling curve, so successive ones are neighbours.
+bool WrapsAround(std::span<const double> values) {
+  std::int64_t wraps = 0, halves = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    const double step = std::abs(values[i] - values[i - 1]);
+    wraps += step > 270 && step < 360 ? 1 : 0;
+    halves += step > 90 && step <= 270 ? 1 : 0;
+  }
+  return wraps >= 3 && wraps > 3 * halves;
+}
+
+// Places that cover an extent evenly: a Fibonacci lattice.
+Points ProbesOver(const Extent& extent) {
+  constexpr int kCount = 987, kStride = 610;
+  Points probes;
+  for (const auto& [range, column, stride] :
+       {std::tuple(extent.lon ? extent.lon : extent.x, extent.lon ? &probes.lon : &probes.x, 1),
+        std::tuple(extent.lon ? extent.lat : extent.y, extent.lon ? &probes.lat : &probes.y,
+                   kStride)}) {
+    column->resize(kCount);
+    for (int i = 0; i < kCount; ++i)
+      (*column)[i] = std::lerp(range->min, range->max, (i * stride % kCount + 0.5) / kCount);
+  }
+  return probes;
+}
+
+// The options with which a fit would keep a field from going below zero. Empty if others that were
+// asked for rule them out.
+std::string FloorRemedy(const FitReport& report) {
+  FitOptions options = report.options;
+  options.min_value = 0;
+  std::string remedy =
+      absl::StrCat("`bounds=0,", options.max_value ? Exact(*options.max_value) : "", "`");
+  if (Resolve(options, report.domain, false).ok()) return remedy;
+  options.method = "powell-sabin";
+  return Resolve(options, report.domain, false).ok() ? remedy + " and `method=powell-sabin`" : "";
+}
+
 std::string Count(std::int64_t count, const char* noun) {
   return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");
 }
@@ -92,6 +147,7 @@ void FieldWarnings::AboutCodes(std::span<const double> values, const char* kind,
   for (const double end : {report.range.min, report.range.max}) {
     if (!LooksLikeCode(end, values, report.range)) continue;
     const auto rows = RowsWhere(values.size(), [&](std::size_t row) { return values[row] == end; });
+    explained_.insert(report.name);
     codes_.push_back(absl::StrCat(
         field, Exact(end), " in ", NameRows(rows),
         " looks like a missing-data code; if it is, drop it with `missing_values=", Exact(end),
@@ -104,9 +160,13 @@ void FieldWarnings::AboutRepeats(std::span<const double> values, const Geometry&
   if (report.merged_count == 0) return;
   Interval worst;
   if (const auto rows = DisagreeingRows(values, geometry, worst); !rows.empty()) {
+    const bool may_be_classes =
+        !report.angle && worst.min == std::trunc(worst.min) && worst.max == std::trunc(worst.max);
     disagreements_.push_back(absl::StrCat(
         "field ", Quoted(report.name), ": values at one place disagree widely, as much as ",
-        worst.min, " against ", worst.max, ", in ", NameRows(rows), "; check those rows"));
+        worst.min, " against ", report.angle ? Wrapped(worst.max) : worst.max, ", in ",
+        NameRows(rows), "; check those rows",
+        may_be_classes ? ", or for classes, which have no mean, use `duplicates=mode`" : ""));
   }
 }
 
@@ -140,6 +200,7 @@ void FieldWarnings::AboutSpikes(std::span<const double> values, const Geometry& 
     }
   });
   if (std::ranges::count(starts_pair, 1) == 0) return;
+  explained_.insert(report.name);
   const auto site_of_row = geometry.site_of_row();
   const auto rows = RowsWhere(site_of_row.size(), [&](std::size_t row) {
     const std::int32_t site = site_of_row[row];
@@ -153,7 +214,7 @@ void FieldWarnings::AboutSpikes(std::span<const double> values, const Geometry& 
 }
 
 void FieldWarnings::AboutRows(const Geometry& geometry, const FieldReport& first,
-                              std::size_t field_count) {
+                              std::size_t field_count, const std::string& duplicates) {
   std::string fields = absl::StrCat("field ", Quoted(first.name));
   if (field_count > 1) absl::StrAppend(&fields, " and ", field_count - 1, " more");
   if (first.skipped_count > 0) {
@@ -165,12 +226,75 @@ void FieldWarnings::AboutRows(const Geometry& geometry, const FieldReport& first
   }
   if (first.merged_count > 0) {
     counts_.push_back(absl::StrCat(fields, ": merged ", Count(first.merged_count, "duplicate row"),
-                                   " into others at the same place, by their mean"));
+                                   " into others at the same place, by their ",
+                                   duplicates.empty() ? "mean" : duplicates));
+  }
+}
+
+void FieldWarnings::AboutAngles(std::span<const double> values, const FieldReport& report) {
+  const std::string name = Quoted(report.name);
+  const auto [least, greatest] = report.range;
+  const double span = greatest - least;
+  if (report.angle) {
+    if (span > 1 && std::max(-least, greatest) < 6.3) {
+      angles_.push_back(absl::StrCat("field ", name, ": its directions run only from ", least,
+                                     " to ", greatest,
+                                     "; if those are radians, convert them to degrees"));
+    }
+    return;
+  }
+  // Within half a turn, directions may as well be taken for numbers.
+  if (span <= 180 || least < -180 || greatest > (least < 0 ? 180 : 360)) return;
+  if (IsNameOfAngle(report.name) || (span > 330 && WrapsAround(values))) {
+    explained_.insert(report.name);
+    angles_.push_back(absl::StrCat("field ", name, " looks like directions in degrees, but is ",
+                                   "fitted as plain numbers, which puts 180 between 359 and 1; if ",
+                                   "it is directions, add `angle` ", name));
+  }
+}
+
+void FieldWarnings::AboutUndershoot(const Group& group, const Settings& settings,
+                                    const FitReport& report) {
+  // "Well below zero" is below this share of the samples' mean, over this share of the area.
+  constexpr double kDepth = 0.02, kArea = 0.02;
+  // A mesh's smooth methods take no bounds, and covariates aren't known between the samples.
+  if (settings.min_value > -kInfinity || settings.domain == Domain::kSurface ||
+      settings.has_covariates) {
+    return;
+  }
+  const auto can_be_floored = [](const FieldReport& f) { return !f.angle && f.range.min >= 0; };
+  const Points probes = ProbesOver(report.extent);
+  std::vector<double> values(probes.size());
+  for (std::size_t i = 0; i < group.fields.size(); ++i) {
+    const FieldReport& field = report.fields[group.fields[i]];
+    if (!can_be_floored(field) || explained_.contains(field.name)) continue;
+    const Array<double>& samples = group.samples[group.parts[i].first]->values;
+    double mean = 0;
+    for (const double sample : samples) mean += sample / static_cast<double>(samples.size());
+    const FieldOutput output{i, values.data()};
+    group.Evaluate(settings, probes.view(), {}, {}, {&output, 1}, {}, {});
+    double covered = 0, negative = 0, deep = 0, least = 0;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if (std::isnan(values[k])) continue;
+      const double area = probes.lat.empty() ? 1 : std::cos(probes.lat[k] * kDegree);
+      covered += area;
+      negative += values[k] < -1e-9 * mean ? area : 0;
+      deep += values[k] < -kDepth * mean ? area : 0;
+      least = std::min(least, values[k]);
+    }
+    if (deep <= kArea * covered) continue;
+    const std::string remedy = FloorRemedy(report);
+    if (remedy.empty()) return;
+    undershoots_.push_back(absl::StrFormat(
+        "field %s: no sample is negative, but about %.0f%% of the field is, down to %.2g or less; "
+        "if it can't be, fit it %swith %s",
+        Quoted(field.name), 100 * negative / covered, least,
+        std::ranges::all_of(report.fields, can_be_floored) ? "" : "alone, ", remedy));
   }
 }
 
 void FieldWarnings::AppendTo(std::vector<std::string>& warnings) const {
-  for (const auto* kind : {&codes_, &disagreements_, &counts_}) {
+  for (const auto* kind : {&codes_, &angles_, &disagreements_, &undershoots_, &counts_}) {
     warnings.insert(warnings.end(), kind->begin(), kind->end());
   }
   constexpr std::int64_t kMost = 40;

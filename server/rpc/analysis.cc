@@ -62,7 +62,7 @@ absl::Status HandleIntegrate(Backend& backend, Call& call) {
     out.set_name(handle->model->report().fields[i].name);
     out.set_integral(field.integral);
     out.set_area(field.area);
-    out.set_mean(field.integral / field.area);
+    out.set_mean(field.mean_direction.value_or(field.integral / field.area));
   }
   return call.Write(response);
 }

@@ -76,8 +76,8 @@ absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOpt
   DRAPE_RETURN_IF_ERROR(
       answerer.handle_->model->Evaluate({}, answerer.options_, answerer.outputs_, {}, covariates));
 
-  // A field, its name, and its columns in the frame that has the most.
-  const std::int64_t entry_count = 2 + CountColumns(answerer.options_, core::Columns::kXYZ);
+  // A field, its name, its `angle`, and its columns in the frame that has the most.
+  const std::int64_t entry_count = 3 + CountColumns(answerer.options_, core::Columns::kXYZ);
   answerer.fixed_bytes_ = kReplyHeaderBytes + (options.has_max_gap() ? kWarningBytes : 0);
   for (const FieldOutput& output : answerer.outputs_) {
     answerer.fixed_bytes_ += answerer.handle_->model->report().fields[output.field].name.size() +
@@ -145,6 +145,7 @@ absl::StatusOr<std::int64_t> Answerer::Fill(
   for (FieldOutput& output : outputs_) {
     v1::Field& field = *fields.Add();
     field.set_name(handle_->model->report().fields[output.field].name);
+    field.set_angle(handle_->model->report().fields[output.field].angle);
     if (count == 0) continue;
     output = {.field = output.field};
     for (const FieldColumn& column : kFieldColumns) {

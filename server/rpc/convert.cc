@@ -53,6 +53,7 @@ void Fill(const FitOptions& options, v1::FitOptions& out) {
   out.set_skip_invalid(options.skip_invalid);
   if (options.max_distance) out.set_max_distance(*options.max_distance);
   out.set_smooth(options.smooth);
+  out.set_duplicates(options.duplicates);
 }
 
 void Fill(const SmoothingReport& smoothing, v1::SmoothingReport& out) {
@@ -78,6 +79,7 @@ void Fill(const FieldReport& field, v1::FieldReport& out) {
   if (field.residual_rms) out.set_residual_rms(*field.residual_rms);
   if (field.residual_max) out.set_residual_max(*field.residual_max);
   if (field.smoothing) Fill(*field.smoothing, *out.mutable_smoothing());
+  out.set_angle(field.angle);
 }
 
 void Fill(const MeshReport& mesh, v1::MeshReport& out) {
@@ -140,6 +142,7 @@ absl::StatusOr<FitOptions> ToFitOptions(const v1::FitOptions& options) {
   out.skip_invalid = options.skip_invalid();
   if (options.has_max_distance()) out.max_distance = options.max_distance();
   out.smooth = options.smooth();
+  out.duplicates = options.duplicates();
   return out;
 }
 
@@ -171,7 +174,8 @@ FitSize SizeOf(const FitReport& report) {
                                                std::max<std::int64_t>(1, report.triangulation_count)
                                          : 0,
           .domain = report.domain,
-          .covariate_count = std::ssize(core::CovariateNames(report))};
+          .covariate_count = std::ssize(core::CovariateNames(report)),
+          .angle_count = std::ranges::count(report.fields, true, &FieldReport::angle)};
 }
 
 v1::FitReport ToMessage(const FitReport& report, double lease_seconds) {

@@ -32,6 +32,7 @@ std::int64_t FitBytes(FitSize size, const FitOptions& in_force, const ModelHandl
     const FitSize base = SizeOf(like->model->report());
     size.domain = base.domain;
     size.mesh_face_count = std::max(size.mesh_face_count, base.mesh_face_count);
+    size.angle_count = std::min(size.field_count, size.angle_count + base.angle_count);
     if (size.covariate_count == 0) size.covariate_count = base.covariate_count;
   }
   return EstimateFitBytes(size, in_force);

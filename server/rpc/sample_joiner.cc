@@ -75,8 +75,9 @@ absl::Status TakeNames(const char* kind, const FieldList& given, std::vector<Fie
   return absl::OkStatus();
 }
 
-absl::Status CheckSameNames(const char* kind, const FieldList& given,
-                            const std::vector<Field>& joined, std::int64_t rows_before) {
+// Checks that the names are the first message's, and notes the angles.
+absl::Status Match(const char* kind, const FieldList& given, std::vector<Field>& joined,
+                   std::int64_t rows_before) {
   const auto differs = [&](const auto&... how) {
     return core::Invalid("the message from row ", rows_before + 1, " has ", how...,
                          "; every message with rows has the same ", kind, "s, in the same order");
@@ -85,6 +86,7 @@ absl::Status CheckSameNames(const char* kind, const FieldList& given,
     return differs(given.size(), " ", kind, "s, but the first had ", joined.size());
   }
   for (int i = 0; i < given.size(); ++i) {
+    joined[i].angle |= given[i].angle();
     const std::string& name = given[i].name();
     if (name.empty() || name == joined[i].name) continue;
     return differs(kind, " ", core::Quoted(name), " where the first had ",
@@ -121,7 +123,7 @@ absl::Status SampleJoiner::MatchFields(const v1::FitRequest& request) {
     }
     DRAPE_RETURN_IF_ERROR(TakeNames("field", request.fields(), samples_.fields));
   }
-  return CheckSameNames("field", request.fields(), samples_.fields, row_count_);
+  return Match("field", request.fields(), samples_.fields, row_count_);
 }
 
 absl::Status SampleJoiner::MatchCovariates(const v1::FitRequest& request) {
@@ -129,7 +131,7 @@ absl::Status SampleJoiner::MatchCovariates(const v1::FitRequest& request) {
   if (samples_.covariates.empty() && row_count_ == 0) {
     DRAPE_RETURN_IF_ERROR(TakeNames("covariate", request.covariates(), samples_.covariates));
   }
-  return CheckSameNames("covariate", request.covariates(), samples_.covariates, row_count_);
+  return Match("covariate", request.covariates(), samples_.covariates, row_count_);
 }
 
 absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
@@ -254,7 +256,8 @@ bool SampleJoiner::ImpliesSmooth() const {
 FitSize SampleJoiner::Size(const FitOptions& options) const {
   FitSize size{.row_count = row_count_,
                .field_count = std::max<std::int64_t>(1, std::ssize(samples_.fields)),
-               .covariate_count = std::ssize(samples_.covariates)};
+               .covariate_count = std::ssize(samples_.covariates),
+               .angle_count = std::ranges::count(samples_.fields, true, &Field::angle)};
   if (samples_.mesh) {
     size.domain = Domain::kSurface;
     size.mesh_face_count =

@@ -9,6 +9,7 @@
 #include "absl/strings/str_split.h"
 #include "client/cli/command.h"
 #include "client/cli/commands/fit_flags.h"
+#include "client/cli/commands/fit_selection.h"
 #include "client/cli/covariates.h"
 #include "client/cli/mesh/read_mesh.h"
 #include "client/cli/output/console.h"
@@ -30,6 +31,7 @@ client::Samples ViewSamples(const SampleTable& table) {
   }
   for (const FieldColumns& columns : table.fields) {
     samples.fields.push_back({.name = columns.name, .values = table.numbers[columns.values]});
+    samples.fields.back().angle = columns.angle;
     if (columns.sigma) samples.fields.back().sigma = table.numbers[*columns.sigma];
   }
   for (const FieldColumns& columns : table.covariates) {
@@ -43,8 +45,16 @@ std::string Taken(const std::string& role, const Table& table, size_t column) {
   return table.columns()[column].name == role ? role : role + " from " + ColumnLabel(table, column);
 }
 
+std::string FirstFew(std::vector<std::string> names) {
+  constexpr size_t kMost = 12;
+  if (names.size() <= kMost) return absl::StrJoin(names, ", ");
+  const size_t more = names.size() - kMost / 2;
+  names.resize(kMost / 2);
+  return absl::StrCat(absl::StrJoin(names, ", "), " and ", more, " more");
+}
+
 std::string DescribeColumns(const Table& table, const SampleTable& samples) {
-  std::vector<std::string> coordinates, fields, covariates;
+  std::vector<std::string> coordinates, fields, covariates, passed_over;
   for (const auto& [axis, column] : samples.coordinates) {
     coordinates.push_back(Taken(kAxisNames[axis], table, column));
   }
@@ -59,23 +69,24 @@ std::string DescribeColumns(const Table& table, const SampleTable& samples) {
     fields.back() += " with derivatives " + absl::StrJoin(field.derivatives, " and ", name_of);
   }
   for (const FieldColumns& covariate : samples.covariates) covariates.push_back(covariate.name);
+  for (const size_t column : samples.passed_over) name_of(&passed_over.emplace_back(), column);
   return absl::StrCat(
       "coordinates: ", coordinates.empty() ? "none" : absl::StrJoin(coordinates, ", "),
-      "; fields: ", absl::StrJoin(fields, ", "),
+      "; fields: ", FirstFew(fields),
       covariates.empty() ? "" : "; covariates: ", absl::StrJoin(covariates, ", "),
-      samples.passed_over.empty() ? "" : "; passed over: ",
-      absl::StrJoin(samples.passed_over, ", ", name_of));
+      passed_over.empty() ? "" : "; passed over: ", FirstFew(passed_over));
 }
 
 // The server's message as the command shows it. The server counts rows, and an editor counts lines.
-std::string WithFlagsAndLine(const std::string& message, const SampleTable& samples) {
+std::string WithFlagsAndLine(const std::string& message, const SampleTable& samples,
+                             const FitSelection& selection) {
   const std::string words = WithoutUsersText(message);
   for (size_t at = words.find("row"); at != std::string::npos; at = words.find("row", at + 1)) {
     const size_t space = words.find_first_not_of('s', at + 3);
     if (space == std::string::npos || words[space] != ' ') continue;
     int64_t row = 0;
     std::from_chars(words.data() + space + 1, words.data() + words.size(), row);
-    if (const int64_t line = samples.LineOf(row); line > 0) {
+    if (const int64_t line = selection.LineOf(samples, message, row); line > 0) {
       return absl::StrCat(WithFlags(message), " (row ", row, " is line ", line, ")");
     }
   }
@@ -109,6 +120,7 @@ class FitCommand final : public Command {
                           : absl::InvalidArgumentError("name two or three columns");
              })
         .repeats = true;
+    selection_.Declare(flags);
     flags.Text("--mesh", "FILE", "The surface that the samples lie on: OBJ, PLY, OFF or STL",
                &mesh_path_);
     DeclareFitFlags(flags, &options_);
@@ -154,11 +166,11 @@ class FitCommand final : public Command {
     bar.Clear();
     if (absl::IsInvalidArgument(fit.status())) {
       return absl::InvalidArgumentError(
-          WithFlagsAndLine(std::string(fit.status().message()), *table));
+          WithFlagsAndLine(std::string(fit.status().message()), *table, selection_));
     }
     if (!fit.ok()) return WithFlags(fit.status());
-    for (const std::string& warning : fit->report().warnings()) {
-      Warn(WithFlagsAndLine(warning, *table));
+    for (const std::string& warning : FirstWarnings(model_, fit->report())) {
+      Warn(WithFlagsAndLine(warning, *table, selection_));
     }
     return json_ ? PrintJson(*fit)
                  : Print(DescribeFit(fit->model(), fit->version(), fit->report()));
@@ -217,11 +229,16 @@ class FitCommand final : public Command {
     };
     for (const auto& names : {request_.values, request_.sigmas, request_.covariates}) want(names);
     std::ranges::for_each(request_.derivatives, want);
+    want(selection_.Names());
 
     const absl::StatusOr<std::unique_ptr<Table>> opened = input_.Open();
     if (!opened.ok()) return opened.status();
     Table& table = **opened;
     if (absl::Status status = InheritCovariates(table, CovariatesOf(like)); !status.ok()) {
+      return input_.Blame(status);
+    }
+    if (absl::Status status = selection_.Start(table, !options_.duplicates().empty(), request_);
+        !status.ok()) {
       return input_.Blame(status);
     }
     ProgressBar bar;
@@ -246,6 +263,10 @@ class FitCommand final : public Command {
     for (const std::string& warning : table.Warnings()) Warn(warning);
     if (domain == v1::DOMAIN_UNSPECIFIED && options_.crs().empty())
       HintAtOtherDomains(table, *samples);
+    if (absl::Status status = selection_.Finish(table, request_.max_bytes, *samples);
+        !status.ok()) {
+      return input_.Blame(status);
+    }
     return samples;
   }
 
@@ -286,6 +307,7 @@ class FitCommand final : public Command {
   std::string mesh_path_;
   TableFlags input_;
   SampleRequest request_;
+  FitSelection selection_;
   v1::FitOptions options_;
   bool json_ = false;
 };

@@ -75,6 +75,9 @@ void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
                [=] { options->set_rescale(true); });
   flags.Add("--bounds", "MIN,MAX", "Keep the fields within limits; either may be left out",
             [=](const std::string& text) { return ParseBounds(text, *options->mutable_bounds()); });
+  flags.Choice("--duplicates", {"mean", "median", "mode", "first", "last", "min", "max"},
+               "What rows at one place count as (default: mean)",
+               [=](const std::string& rule) { options->set_duplicates(rule); });
   flags.Text("--like", "MODEL", "Reuse the geometry of a model fitted on the same rows",
              options->mutable_like());
   flags.Integer("--vertices", "N", "Smooth the samples onto about N vertices", 1, kMostInt,

@@ -43,7 +43,8 @@ struct GridLayer {
 
   std::string field;
   Kind kind = kValue;
-  std::string name;  // "depth" or "depth_se". No two layers of a grid have the same.
+  std::string name;    // "depth" or "depth_se". No two layers of a grid have the same.
+  bool angle = false;  // Whether its numbers are directions, from 0 to 360.
 
   // What follows the field's name in the layer's.
   static const char* Suffix(Kind kind) { return kind == kValue ? "" : kind == kSe ? "_se" : "_sd"; }

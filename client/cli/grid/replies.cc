@@ -25,7 +25,7 @@ std::vector<GridLayer> LayersOf(const v1::GridResponse& reply,
     for (const GridLayer::Kind kind : kinds) {
       std::string name = field.name() + GridLayer::Suffix(kind);
       while (kind != GridLayer::kValue && !taken.insert(name).second) name += "_fit";
-      layers.push_back({field.name(), kind, name});
+      layers.push_back({field.name(), kind, name, field.angle() && kind == GridLayer::kValue});
     }
   }
   return layers;

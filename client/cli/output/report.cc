@@ -83,6 +83,7 @@ std::string ExtentText(const v1::Extent& extent) {
 
 std::string FieldText(const v1::FieldReport& field, const v1::FitReport& report) {
   std::string text = StrCat(field.name(), ": ", Range(field.range()));
+  if (field.angle()) text += ", an angle in degrees";
   if (field.used_count() != report.used_count()) text += StrCat(", ", field.used_count(), " used");
   if (!field.estimator().empty()) text += StrCat(", estimator ", field.estimator());
   if (field.fallback_edge_count() > 0) {
@@ -120,13 +121,41 @@ std::string OptionsText(const v1::FitReport& report) {
       "--center " + absl::StrJoin(options.center(), ",",
                                   [](std::string* out, double c) { AppendNumber(*out, c); }));
   for (const double code : options.missing_values()) add(true, "--missing " + FormatNumber(code));
+  add(!options.duplicates().empty(), "--duplicates " + options.duplicates());
   add(options.skip_invalid(), "--skip-invalid");
   add(options.has_max_distance(), "--max-distance " + FormatNumber(options.max_distance()));
   add(options.has_lease_seconds(), "--lease " + FormatNumber(options.lease_seconds()));
   return absl::StrJoin(flags, " ");
 }
 
-Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& report) {
+Rows FieldRows(const v1::FieldReport& field, const v1::FitReport& report) {
+  Rows rows = {{"field", FieldText(field, report)}};
+  if (!field.has_smoothing()) return rows;
+  for (const auto& row : DescribeSmoothing(field, report)) rows.push_back({"  " + row[0], row[1]});
+  return rows;
+}
+
+// How many fields a fit's summary describes. The others get one line.
+int FieldsShown(const v1::FitReport& report) {
+  constexpr int kMostLines = 15, kLinesIfCut = 5;
+  if (report.fields_size() <= 2) return report.fields_size();
+  const int lines = static_cast<int>(FieldRows(report.fields(0), report).size());
+  if (lines * report.fields_size() <= kMostLines) return report.fields_size();
+  return std::max(1, kLinesIfCut / lines);
+}
+
+std::string OtherFieldsText(const std::string& model, const v1::FitReport& report, int first) {
+  v1::Interval range = report.fields(first).range();
+  for (int i = first; i < report.fields_size(); ++i) {
+    range.set_min(std::min(range.min(), report.fields(i).range().min()));
+    range.set_max(std::max(range.max(), report.fields(i).range().max()));
+  }
+  return StrCat(report.fields_size() - first, " fields, up to ", report.fields().rbegin()->name(),
+                ": ", Range(range), "; see: drape stats ", model);
+}
+
+Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& report,
+             int field_count) {
   Rows rows = {{"model", model},
                {"version", StrCat(version)},
                {"domain", DomainName(report.domain())},
@@ -152,12 +181,10 @@ Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& rep
     rows.push_back({"crs", crs.ok() ? crs->Label() : Quote(text)});
   }
   rows.push_back({"extent", ExtentText(report.extent())});
-  for (const v1::FieldReport& field : report.fields()) {
-    rows.push_back({"field", FieldText(field, report)});
-    if (!field.has_smoothing()) continue;
-    for (const auto& row : DescribeSmoothing(field, report))
-      rows.push_back({"  " + row[0], row[1]});
-  }
+  for (int i = 0; i < field_count; ++i)
+    std::ranges::move(FieldRows(report.fields(i), report), std::back_inserter(rows));
+  if (field_count < report.fields_size())
+    rows.push_back({"and", OtherFieldsText(model, report, field_count)});
   rows.push_back({"memory", Bytes(report.memory_bytes())});
   rows.push_back({"fit time", Seconds(report.fit_seconds())});
   return rows;
@@ -192,7 +219,16 @@ const char* DomainName(v1::Domain domain) {
 }
 
 std::string DescribeFit(const std::string& model, int64_t version, const v1::FitReport& report) {
-  return Align(FitRows(model, version, report));
+  return Align(FitRows(model, version, report, FieldsShown(report)));
+}
+
+std::vector<std::string> FirstWarnings(const std::string& model, const v1::FitReport& report) {
+  constexpr int kMost = 4;  // The server puts the gravest first.
+  std::vector<std::string> warnings(report.warnings().begin(), report.warnings().end());
+  if (FieldsShown(report) == report.fields_size() || warnings.size() <= kMost) return warnings;
+  warnings.resize(kMost);
+  warnings.back() = "there are more warnings; see: drape stats " + model;
+  return warnings;
 }
 
 std::string DescribeModel(const v1::StatsResponse& stats) {
@@ -202,7 +238,7 @@ std::string DescribeModel(const v1::StatsResponse& stats) {
       rows = {{"model", model.name()}, {"error", model.error()}};
       continue;
     }
-    rows = FitRows(model.name(), model.version(), model.report());
+    rows = FitRows(model.name(), model.version(), model.report(), model.report().fields_size());
     rows.push_back({"loaded", model.loaded() ? "yes" : "no"});
     rows.push_back({"queries", Queries(model.query_count(), model.point_count())});
     rows.push_back({"instruction set", stats.server().instruction_set()});

@@ -15,7 +15,8 @@ namespace drape::cli {
 // As --domain spells it.
 const char* DomainName(v1::Domain domain);
 
-// Leaves the warnings to the caller.
+// These two fit on a screen: of many fields, they give the first few, and say where the rest are.
+std::vector<std::string> FirstWarnings(const std::string& model, const v1::FitReport& report);
 std::string DescribeFit(const std::string& model, int64_t version, const v1::FitReport& report);
 
 std::string DescribeModel(const v1::StatsResponse& stats);

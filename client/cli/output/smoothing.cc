@@ -64,7 +64,8 @@ std::vector<std::vector<std::string>> DescribeSmoothing(const v1::FieldReport& f
     return {{"noise", "none: the samples are all equal, so there is nothing to learn"}};
   }
   const v1::SmoothingReport& learnt = field.smoothing();
-  const Quantity own(field.name());
+  Quantity own(field.name());
+  if (field.angle()) own.unit = "degrees";
   std::vector<std::vector<std::string>> rows = {
       {"noise",
        absl::StrCat(own.Amount(learnt.noise()), own.unit.empty() ? " in the field's unit" : "",

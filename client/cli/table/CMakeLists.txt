@@ -8,6 +8,7 @@ add_library(drape_table_files STATIC
   foreign_formats.cc readers.cc
   cells.cc coordinates.cc layout.cc lines.cc names.cc netcdf_table.cc netcdf_variable.cc numbers.cc
   samples.cc source.cc spacing.cc survey.cc table.cc text_table.cc)
+target_sources(drape_table_files PRIVATE keys.cc repeats.cc split.cc)
 target_sources(drape_table_files PRIVATE
   dialect/dialect.cc dialect/geosoft.cc dialect/gslib.cc dialect/odv.cc dialect/r.cc dialect/rdb.cc
   headings.cc json/flatten.cc json/json_table.cc json/records.cc

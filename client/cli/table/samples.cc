@@ -22,15 +22,21 @@ struct Tally {
   bool coordinate = false;
 };
 
-absl::Status ReadRows(Table& table, PlaceReader& places, int64_t max_bytes,
+absl::Status ReadRows(Table& table, PlaceReader& places, const SampleRequest& request,
                       const std::function<void(int64_t)>& progress, std::vector<Tally>& tallies,
                       SampleTable& samples) {
+  const int64_t max_bytes = request.max_bytes;
   const auto used =
       std::ranges::count_if(tallies, [](const Tally& t) { return t.use != Use::kUnused; });
   const int64_t max_rows = max_bytes / (int64_t{sizeof(double)} * std::max<int64_t>(1, used));
   for (int64_t last_line = -1;;) {
     const absl::StatusOr<Arrival> arrival = table.Next(absl::InfiniteDuration());
     if (!arrival.ok() || *arrival == Arrival::kEnd) return arrival.status();
+    if (request.keep_row) {
+      const absl::StatusOr<bool> kept = request.keep_row();
+      if (!kept.ok()) return kept.status();
+      if (!*kept) continue;
+    }
     if (++samples.row_count > max_rows) {
       return absl::ResourceExhaustedError(
           absl::StrCat("its numbers take more than ", max_bytes,
@@ -61,6 +67,7 @@ absl::Status ReadRows(Table& table, PlaceReader& places, int64_t max_bytes,
       }
       if (tally.use == Use::kNeeded) return tally.first_text;
     }
+    if (request.on_row) request.on_row(samples);
     if (progress && samples.row_count % 4096 == 0) progress(samples.row_count);
   }
 }
@@ -140,6 +147,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
     if (table.columns()[column].incidental) continue;
     if (column > 0 || !names[column].empty()) tallies[column].use = Use::kCandidate;
   }
+  for (const size_t column : request.keys) tallies[column].use = Use::kUnused;
   for (const Coordinate& coordinate : samples.coordinates)
     tallies[coordinate.column] = {.use = Use::kNeeded, .coordinate = true};
   absl::StatusOr<std::vector<size_t>> values = Claim(table, request.values, tallies);
@@ -157,7 +165,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
 
   samples.numbers.resize(names.size());
   PlaceReader places(table, samples.coordinates, request.coordinates);
-  absl::Status status = ReadRows(table, places, request.max_bytes, progress, tallies, samples);
+  absl::Status status = ReadRows(table, places, request, progress, tallies, samples);
   if (!status.ok()) return status;
   samples.conversions = places.DescribeConversions();
   samples.unit_stated = places.UnitIsStated();
@@ -192,7 +200,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
   }
   for (size_t column = 0; column < names.size(); ++column) {
     if (tallies[column].use == Use::kNeeded) continue;
-    samples.passed_over.push_back(column);
+    if (std::ranges::count(request.keys, column) == 0) samples.passed_over.push_back(column);
     samples.numbers[column] = std::vector<double>();
   }
   return samples;

@@ -15,6 +15,8 @@
 
 namespace drape::cli {
 
+struct SampleTable;
+
 struct SampleRequest {
   CoordinateRequest coordinates;
   // The fields. If there are none: every numeric column that is nothing else.
@@ -25,6 +27,12 @@ struct SampleRequest {
   // None; or the column of standard errors for all fields; or one for each.
   std::vector<std::string> sigmas;
   std::vector<std::string> covariates;
+  // Columns that choose rows, and so are no fields unless `values` names them.
+  std::vector<size_t> keys = {};
+  // Either may be empty. The first judges the table's current row, and the second follows its
+  // numbers.
+  std::function<absl::StatusOr<bool>()> keep_row = {};
+  std::function<void(const SampleTable&)> on_row = {};
 };
 
 struct FieldColumns {
@@ -32,6 +40,7 @@ struct FieldColumns {
   size_t values = 0;
   std::vector<size_t> derivatives;
   std::optional<size_t> sigma;
+  bool angle = false;
 };
 
 struct SampleTable {

@@ -92,7 +92,7 @@ def test_every_option_and_column_has_a_name_in_python():
     assert {"extrapolate", "covariates"} <= query
     grid = set(_keywords.GridKeywords.__annotations__)
     assert names(_messages.GridRequest) - grid == {"model", "options", "width", "height", "step_y"}
-    assert names(_messages.Field) - names(drape_client.Result) == {"name", "sigma"}
+    assert names(_messages.Field) - names(drape_client.Result) == {"name", "sigma", "angle"}
 
 
 def random_value(spec, rng):

@@ -64,6 +64,12 @@ Color ScaleColor(double fraction) {
   return shades[fraction > 0 ? std::lround(std::min(fraction, 1.0) * (kShades - 1)) : 0];
 }
 
+Color AngleColor(double fraction) {
+  const double turn = 2 * std::numbers::pi * (fraction > 0 ? std::min(fraction, 1.0) : 0);
+  const double hue = turn + 285 * std::numbers::pi / 180, chroma = 0.11;
+  return ToSrgb(0.67 - 0.19 * std::cos(turn), {chroma * std::cos(hue), chroma * std::sin(hue)});
+}
+
 Color ErrorColor(double fraction) {
   const double t = fraction > 0 ? std::min(fraction, 1.0) : 0;
   const double hue = (100 - 100 * t) * std::numbers::pi / 180;

@@ -14,6 +14,10 @@ struct Color {
 // still reads in grey or to a colour-blind eye.
 Color ScaleColor(double fraction);
 
+// For directions, with a whole turn as 1: once round the hues, so that both ends have one colour.
+// It is darkest at 0 and lightest half way round.
+Color AngleColor(double fraction);
+
 // For errors, so that nobody takes them for values: from pale yellow at 0, through orange, to dark
 // red at 1. Lightness falls steadily.
 Color ErrorColor(double fraction);

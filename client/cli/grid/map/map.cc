@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/grid/labels.h"
@@ -48,6 +49,16 @@ std::string DefaultTitle(const GridLayout& layout, const GridLayer& layer) {
   return layer.kind == GridLayer::kValue ? names : names + ", standard error" + of_what;
 }
 
+// Directions get the whole circle, unless the user has chosen a part of it.
+ValueRange ColorRange(const GridLayer& layer, const MapStyle& style, const MapRaster& raster) {
+  return style.color_range.value_or(layer.angle ? ValueRange{0, 360} : Widened(raster.range()));
+}
+
+auto ColorsOf(const GridLayer& layer, const ValueRange& range) {
+  if (layer.angle && range.max - range.min == 360) return AngleColor;
+  return layer.kind == GridLayer::kValue ? ScaleColor : ErrorColor;
+}
+
 // One panel. Measures everything first, since the labels decide the picture's size.
 class MapDrawing {
  public:
@@ -55,8 +66,9 @@ class MapDrawing {
              const MapRaster& raster)
       : layout_(layout),
         raster_(raster),
-        colors_(style.color_range.value_or(Widened(raster.range()))),
-        color_at_(layer.kind == GridLayer::kValue ? ScaleColor : ErrorColor) {
+        angle_(layer.angle),
+        colors_(ColorRange(layer, style, raster)),
+        color_at_(ColorsOf(layer, colors_)) {
     title_ = Printable(style.title.empty() ? DefaultTitle(layout, layer) : style.title);
     color_label_ = Printable(style.color_label.empty() ? layer.name : style.color_label);
     ChooseTicks();
@@ -86,7 +98,8 @@ class MapDrawing {
     y_ticks_ = MakeTicks(layout_.y.min(), layout_.y.max(), most_rows,
                          degrees ? TickKind::kLatitude : TickKind::kNumber);
     if (!raster_.range().empty()) {
-      bar_ticks_ = MakeTicks(colors_.min, colors_.max, most_rows + 2, TickKind::kNumber);
+      bar_ticks_ = MakeTicks(colors_.min, colors_.max, most_rows + 2,
+                             angle_ ? TickKind::kDirection : TickKind::kNumber);
     }
     for (int most = std::max(raster_.width() / 130, 4); most >= 1; --most) {
       x_ticks_ = MakeTicks(layout_.x.min(), layout_.x.max(), most,
@@ -102,8 +115,9 @@ class MapDrawing {
     const int top = kMargin + kTitleFont.size + 1.5 * kGap;
     frame_ = {left, top, raster_.width(), raster_.height()};
     // An arrow at the bar's end says that some values lie beyond it.
-    const int above = raster_.range().max > colors_.max ? kArrowLength : 0;
-    const int below = raster_.range().min < colors_.min ? kArrowLength : 0;
+    const bool part_turn = colors_.max - colors_.min < 360;
+    const int above = (angle_ ? part_turn : raster_.range().max > colors_.max) ? kArrowLength : 0;
+    const int below = (angle_ ? part_turn : raster_.range().min < colors_.min) ? kArrowLength : 0;
     bar_ = {left + frame_.width + kBarGap, top + above, kBarWidth, frame_.height - above - below};
     color_label_x_ = bar_.X(1) + kTickSpace + WidestLabel(bar_ticks_) + kGap + kLabelFont.size / 2;
     title_room_ = std::max(color_label_x_ + kLabelFont.size / 2 - left,
@@ -135,7 +149,9 @@ class MapDrawing {
       canvas_.Line({frame_.X(0), y}, {frame_.X(1), y}, kStroke, kGraticule);
     }
     canvas_.Pixels(frame_.left, frame_.top, frame_.width, frame_.height, [&](int x, int y) {
-      const auto [value, cover] = raster_.At(x, y);
+      auto [value, cover] = raster_.At(x, y);
+      const double middle = std::midpoint(colors_.min, colors_.max);
+      if (angle_) value = middle + std::remainder(value - middle, 360);
       return Canvas::Paint{color_at_((value - colors_.min) / (colors_.max - colors_.min)), cover};
     });
     if (raster_.range().empty()) {
@@ -209,6 +225,7 @@ class MapDrawing {
 
   const GridLayout& layout_;
   const MapRaster& raster_;
+  const bool angle_;
   const ValueRange colors_;
   Color (*const color_at_)(double fraction);
   std::string title_, color_label_;
@@ -223,7 +240,7 @@ class MapWriter : public GridWriter {
   MapWriter(std::string path, const GridLayout& layout, MapStyle style)
       : path_(std::move(path)), layout_(layout), style_(std::move(style)) {
     rasters_.reserve(layout.layers.size());
-    while (rasters_.size() < layout.layers.size()) rasters_.emplace_back(layout);
+    for (const GridLayer& layer : layout.layers) rasters_.emplace_back(layout, layer.angle);
   }
 
   void AddSample(double x, double y) override {

@@ -29,8 +29,9 @@ std::size_t NodeOf(std::size_t position, std::size_t kept_count, std::size_t nod
 
 }  // namespace
 
-MapRaster::MapRaster(const GridLayout& layout)
+MapRaster::MapRaster(const GridLayout& layout, bool angle)
     : layout_(layout),
+      angle_(angle),
       width_(std::lround(std::min<double>(layout.layers.size() > 1 ? kPanelWidth : kMapWidth,
                                           kMapHeight * FrameAspect(layout)))),
       height_(std::lround(width_ / FrameAspect(layout))),
@@ -70,8 +71,9 @@ MapRaster::Pixel MapRaster::At(int x, int y) const {
   double sum = 0, weight = 0;
   for (const std::size_t j : {row, row + 1}) {
     for (const std::size_t i : {column, column + 1}) {
-      const double value = kept_[j * kept_columns_ + i];
+      double value = kept_[j * kept_columns_ + i];
       if (!std::isfinite(value)) continue;
+      if (angle_ && weight > 0) value = sum / weight + std::remainder(value - sum / weight, 360);
       const double share = (1 - std::abs(u - i)) * (1 - std::abs(v - j));
       sum += share * value;
       weight += share;

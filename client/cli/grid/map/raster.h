@@ -23,8 +23,8 @@ class MapRaster {
     double x, y;
   };
 
-  // The layout must outlive it.
-  explicit MapRaster(const GridLayout& layout);
+  // The layout must outlive it. An angle is blended the short way round.
+  explicit MapRaster(const GridLayout& layout, bool angle = false);
 
   void AddRow(std::size_t row, std::span<const double> values);
   void AddSample(double x, double y);
@@ -39,6 +39,7 @@ class MapRaster {
 
  private:
   const GridLayout& layout_;
+  bool angle_;
   int width_, height_;
   std::size_t kept_columns_, kept_rows_;
   std::vector<double> kept_;

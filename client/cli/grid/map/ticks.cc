@@ -15,6 +15,7 @@ int Exponent(double number) { return std::floor(std::log10(number) + kTickSlack)
 
 double RoundStep(double least, TickKind kind) {
   least *= 1 - kTickSlack;
+  if (kind == TickKind::kDirection && least > 30 && least <= 45) return 45;
   if (kind != TickKind::kNumber && least > 10) {
     for (const double step : {15, 20, 30, 60, 90}) {
       if (step >= least) return step;
@@ -38,11 +39,14 @@ std::string NumberLabel(double value, double step, double largest) {
 }
 
 std::string AngleLabel(double degrees, double step, TickKind kind) {
+  if (kind == TickKind::kDirection)
+    degrees += degrees < -step / 2 ? 360 : degrees > 360 + step / 2 ? -360 : 0;
   const bool is_longitude = kind == TickKind::kLongitude;
   if (is_longitude) degrees = std::remainder(degrees, 360);
   const double size = std::abs(degrees);
   std::string text = absl::StrFormat("%.*f°", std::max(0, -Exponent(step)), size);
-  if (size < step / 2 || (is_longitude && size > 180 - step / 2)) return text;
+  if (kind == TickKind::kDirection || size < step / 2 || (is_longitude && size > 180 - step / 2))
+    return text;
   return text + (is_longitude ? "WE" : "SN")[degrees > 0 ? 1 : 0];
 }
 

@@ -7,7 +7,7 @@
 
 namespace drape::cli {
 
-enum class TickKind { kNumber, kLongitude, kLatitude };
+enum class TickKind { kNumber, kLongitude, kLatitude, kDirection };
 
 struct Tick {
   double fraction;    // Where it lies: 0 at the axis's least value, 1 at its greatest.

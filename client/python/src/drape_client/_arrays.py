@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._messages import FRAMES, Frame, Points
 from ._wire import Doubles
@@ -34,6 +34,16 @@ def by_name(what: str, value: Any) -> dict[str, Any]:
     if len(entries) != len(value.keys()):
         raise ValueError(f"two of the {what} have the same name")
     return entries
+
+
+def by_field(values: Any) -> dict[str, Any]:
+    """The fields of one array, or of something that `has_names`."""
+    if not has_names(values):
+        return {"value": values}
+    fields = by_name("fields", values)
+    if not fields:
+        raise ValueError("values has no fields")
+    return fields
 
 
 def import_xarray() -> Any:
@@ -109,6 +119,13 @@ class Layout:
 
     def column(self, name: str, value: Any, *, broadcast: bool) -> Doubles:
         """`value` in this layout, flattened. It is a view where that is possible."""
+        return self._flattened(name, doubles(name, self._paired(name, value, broadcast)), broadcast)
+
+    def flat(self, name: str, value: Any) -> NDArray[Any]:
+        """As `column`, for a value that need not hold numbers. Only a DataArray is broadcast."""
+        return self._flattened(name, np.asarray(self._paired(name, value, True)), False)
+
+    def _paired(self, name: str, value: Any, broadcast: bool) -> Any:
         if self._labelled is not None and is_instance(value, "xarray", "DataArray"):
             value = self._align(name, value, broadcast)
         paired = self._index is not None and is_instance(value, "pandas", "Series")
@@ -117,7 +134,9 @@ class Layout:
                 f"{name} has another index than the coordinates; align them, or use "
                 ".to_numpy() to pair them by position"
             )
-        array = doubles(name, value)
+        return value
+
+    def _flattened(self, name: str, array: NDArray[Any], broadcast: bool) -> NDArray[Any]:
         if array.shape != self.shape and not broadcast:
             raise ValueError(
                 f"{name} has shape {array.shape}, but the places have shape {self.shape}; "

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from . import _keywords, _leases
-from ._arrays import has_names, take_coordinates
+from ._arrays import take_coordinates
 from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings, shared_connection
 from ._errors import DataLossError, DeadlineExceededError, UnavailableError, warn
 from ._fit import Mesh, Upload, fit_options
@@ -22,6 +22,7 @@ from ._progress import ProgressChoice, reporting
 from ._regrid import regrid
 from ._replicas import Replicas
 from ._session import Session
+from ._tables import Selection
 
 if TYPE_CHECKING:
     import xarray
@@ -90,6 +91,10 @@ class Client(Session):
         `smooth=True` is for noisy samples, and these two imply it. `sigma` is their known standard
         errors: a number, an array, or a dict of either by field. `covariates` maps names to arrays
         that explain part of every field, such as elevation.
+
+        `where` keeps some rows: it is a mask, or maps columns of `values` to a value or a list.
+        `by` makes a field for each value of a column, and is that column or its name. `angle` names
+        the fields that are directions in degrees, or is True for all.
         """
         _keywords.check(keywords, _keywords.FitKeywords)
         model = self._fit(name, values, derivatives, mesh, keywords)
@@ -109,8 +114,9 @@ class Client(Session):
         if isinstance(like := given.get("like"), Model):
             given["like"], order = like.name, like._order
         sigma, covariates = given.pop("sigma", None), given.pop("covariates", None)
+        selection = Selection(values, *(given.pop(it, None) for it in ("where", "by", "angle")))
         upload = Upload(
-            take_coordinates(given), values, derivatives, mesh, order, sigma, covariates
+            take_coordinates(given), selection, derivatives, mesh, order, sigma, covariates
         )
         timeout = given.pop("timeout", None)
         given.pop("progress", None)
@@ -123,10 +129,12 @@ class Client(Session):
             reply = self._connection.write(
                 lambda attempt: upload.send(attempt, full_name, options, report), timeout
             )
-        named_fields = has_names(values)
+        named_fields = selection.names_fields
         model = Model(self, full_name, reply.version, reply.report, named_fields=named_fields)
         model._order = upload.order
         model._notes = upload.notes_on_places(options.missing_values)
+        if reply.report.merged_count and not options.duplicates:
+            model._notes += upload.warning_of_repeats()
         if name is None:
             model._keep_alive(given["lease_seconds"])
         return model

@@ -11,15 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _messages
-from ._arrays import Layout, Places, batches, by_name, doubles, has_names
+from ._arrays import Layout, Places, batches, by_field, by_name, doubles, has_names
 from ._connection import Attempt
 from ._covariates import by_covariate, names_a_model
 from ._crs import crs_text
 from ._degrees import in_degrees
+from ._errors import FailedPreconditionError
 from ._guesses import doubts_of_places
 from ._messages import Field, FitRequest, FitResponse, Points, StatsRequest
 from ._order import RowOrder
 from ._progress import Progress, Reporter
+from ._tables import Rows, Selection
 from ._units import distance
 from ._wire import Doubles
 from .reports import Bounds, FitOptions, StatsResponse
@@ -89,29 +91,20 @@ def _mesh_parts(mesh: Mesh) -> list[_messages.Mesh]:
     return parts or [_messages.Mesh()]
 
 
-def _by_field(values: Any) -> dict[str, Any]:
-    if not has_names(values):
-        return {"value": values}
-    fields = by_name("fields", values)
-    if not fields:
-        raise ValueError("values has no fields")
-    return fields
-
-
 class Upload:
     """The samples of one fit. Whatever can be wrong with their form is raised on construction."""
 
     def __init__(
         self,
         coordinates: Mapping[str, ArrayLike],
-        values: Any,
+        selection: Selection,
         derivatives: Mapping[str, Any] | None,
         mesh: Mesh | None,
         like: RowOrder | None,
         sigma: Any,
         covariates: Any,
     ) -> None:
-        fields = _by_field(values)
+        fields = selection.fields
         self._degrees = in_degrees(coordinates)
         coordinates = self._degrees.coordinates
         # Rows follow the first field, with or without places, so that `like` finds them again.
@@ -120,9 +113,8 @@ class Upload:
             self.order = RowOrder(first, coordinates.values())
         else:
             self.order, first = like, like.arrange(f"field {first_name!r}", first)
-        self._places = Places(coordinates, first) if coordinates else None
-        layout = self._places.layout if self._places else Layout({first_name: first})
-        self.row_count = layout.size
+        places = Places(coordinates, first) if coordinates else None
+        layout = places.layout if places else Layout({first_name: first})
         self._sent_count = 0
         self._mesh = [] if mesh is None else _mesh_parts(mesh)
 
@@ -131,38 +123,53 @@ class Upload:
                 value = self.order.arrange(name, value)
             return layout.column(name, value, broadcast=False)
 
-        self._fields = {
-            name: {"values": column(f"field {name!r}", it)} for name, it in fields.items()
-        }
+        try:
+            self._fields = {
+                name: {"values": column(f"field {name!r}", it)} for name, it in fields.items()
+            }
+        except TypeError as error:
+            if len(fields) == 1:
+                raise
+            raise TypeError(f"{error}, leave it out, or name it in where= or by=") from None
         for key, given in (derivatives or {}).items():
             if key not in _DERIVATIVE_NAMES:
                 raise ValueError(f"derivatives has the key {key!r}; use {_DERIVATIVE_NAMES}")
-            if has_names(given) != has_names(values):
+            if has_names(given) != selection.has_names:
                 raise ValueError(f"give {key} as values is given: one array, or a dict by field")
-            for name, it in _by_field(given).items():
+            for name, it in by_field(given).items():
                 self._field(name, key)[key] = column(f"{key} of {name!r}", it)
         if sigma is not None:
             sigmas = by_name("sigmas", sigma) if has_names(sigma) else dict.fromkeys(fields, sigma)
             for name, it in sigmas.items():
                 label = f"sigma of {name!r}"
                 self._field(name, "sigma")["sigma"] = (
-                    np.broadcast_to(doubles(label, it), self.row_count)
+                    np.broadcast_to(doubles(label, it), layout.size)
                     if np.ndim(it) == 0
                     else column(label, it)
                 )
-        self._covariates = {}
+        explaining = {}
         for name, it in by_covariate(covariates).items():
             if names_a_model(it):
                 raise TypeError(
                     f"a fit needs the values of covariate {name!r} at the samples; "
                     "to take them from a model, call it there"
                 )
-            self._covariates[name] = column(f"covariate {name!r}", it)
+            explaining[name] = column(f"covariate {name!r}", it)
+        self._given = Rows(layout.size, places.columns if places else {}, self._fields, explaining)
+        self._selection, self._layout = selection, layout
+        self._rows = selection.apply(self._given, layout)
+        self.row_count = self._rows.count
+        if selection.changes_rows:
+            self.order = RowOrder(np.broadcast_to(0, self.row_count), ())
+
+    def warning_of_repeats(self) -> list[str]:
+        """Names a column that tells apart the rows at one place, if one does."""
+        return self._selection.warning_of_repeats(self._given.coordinates, self._layout)
 
     def notes_on_places(self, missing: Sequence[float]) -> list[str]:
         """What was converted, and what is doubtful. `missing` stand for no value."""
         degrees = self._degrees
-        places = self._places.columns if self._places else {}
+        places = self._rows.coordinates
         guesses = doubts_of_places(places, missing, unit_stated=degrees.unit_stated)
         return [*degrees.conversions, *degrees.doubts, *guesses]
 
@@ -175,15 +182,21 @@ class Upload:
         yield first
         for part in self._mesh:
             yield FitRequest(mesh=part)
-        column_count = 3 + len(self._covariates) + sum(map(len, self._fields.values()))
+        table = self._rows
+        column_count = 3 + len(table.covariates) + sum(map(len, table.fields.values()))
         for rows in batches(self.row_count, max(_MESSAGE_BYTES // (8 * column_count), 1)):
+            places = {name: it[rows] for name, it in table.coordinates.items()}
             yield FitRequest(
-                points=self._places.points(rows) if self._places else None,
+                points=Points(**places) if places else None,
                 fields=tuple(
-                    Field(name, **{key: column[rows] for key, column in columns.items()})
-                    for name, columns in self._fields.items()
+                    Field(
+                        name,
+                        angle=name in table.angles,
+                        **{key: column[rows] for key, column in columns.items()},
+                    )
+                    for name, columns in table.fields.items()
                 ),
-                covariates=tuple(Field(name, it[rows]) for name, it in self._covariates.items()),
+                covariates=tuple(Field(name, it[rows]) for name, it in table.covariates.items()),
             )
             self._sent_count = min(rows.stop, self.row_count)
 
@@ -206,4 +219,11 @@ class Upload:
 
         poll()
         requests = self._requests(FitRequest(name, options))
-        return attempt.wait_for("Fit", requests, FitResponse, poll)
+        reply = attempt.wait_for("Fit", requests, FitResponse, poll)
+        # Release 1.0 passes over a field's `angle` in silence.
+        if any(it.name in self._rows.angles and not it.angle for it in reply.report.fields):
+            raise FailedPreconditionError(
+                f"this server does not know angle=, and has fitted model {name!r} to plain "
+                "numbers; upgrade it, and fit again"
+            )
+        return reply

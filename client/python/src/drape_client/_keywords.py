@@ -46,6 +46,7 @@ class MethodKeywords(TypedDict, total=False):
     missing_values: float | Sequence[float] | None
     skip_invalid: bool
     smooth: bool
+    duplicates: str | None
 
 
 class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
@@ -57,6 +58,9 @@ class FitKeywords(PlaceKeywords, MethodKeywords, CallKeywords, total=False):
     if_absent: bool
     if_version: int | None
     lease_seconds: float | None
+    where: ArrayLike | Mapping[Any, Any] | None
+    by: ArrayLike | str | None
+    angle: bool | str | Sequence[str] | None
     sigma: ArrayLike | Mapping[Any, Any] | None
     covariates: ArrayLike | Mapping[Any, Any] | None
 
@@ -101,6 +105,7 @@ class SiteKeywords(TypedDict, total=False):
 
 
 class RegridKeywords(SiteKeywords, NodeKeywords, MethodKeywords, ReachKeywords, total=False):
+    angle: bool
     lazy: bool | None
 
 

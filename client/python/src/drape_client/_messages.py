@@ -59,12 +59,13 @@ class Field:
     sigma: Annotated[Doubles | None, 17, _Column(None)] = None
     se: Annotated[Doubles | None, 18, _Column("errors")] = None
     sd: Annotated[Doubles | None, 19, _Column("errors")] = None
+    angle: Annotated[bool, 20] = False
 
 
 _COLUMNS: dict[str, _Column] = {
     name: get_args(hint)[-1]
     for name, hint in get_type_hints(Field, include_extras=True).items()
-    if name != "name"
+    if name not in ("name", "angle")
 }
 
 

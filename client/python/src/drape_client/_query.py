@@ -140,7 +140,7 @@ class Query:
         start: dict[str, Any] = {"model": self.model, "options": self.options}
         for rows in batches(max(self.places.layout.size, 1), self._batch_points):
             covariates = tuple(
-                Field(name, **{key: column[rows] for key, column in columns.items()})
+                Field(name, angle=False, **{key: column[rows] for key, column in columns.items()})
                 for name, columns in self._covariates.items()
             )
             yield request(**start, points=self.places.points(rows), covariates=covariates)

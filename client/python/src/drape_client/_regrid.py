@@ -241,26 +241,29 @@ def regrid(
         result = np.full((step_count, math.prod(shape.values())), np.nan)
         texts = whole._notes + [it for it in whole.report.warnings if "impossible coordinate" in it]
 
-        def fill(base: Model, fields: dict[str, Doubles]) -> list[str]:
+        def fill(like: Mapping[str, Any], fields: dict[str, Doubles]) -> list[str]:
             """Sets these steps' results, and gives the warnings."""
             if not fields:
                 return []
             try:
-                model = fit(None, fields, None, None, quiet | {"like": base})
+                model = fit(None, fields, None, None, {**quiet, **like})
             except InvalidArgumentError as error:
                 warning = _or_nan(next(iter(fields)), error)
                 if len(fields) == 1:
                     return [warning]
-                return [text for name, row in fields.items() for text in fill(base, {name: row})]
+                return [text for name, row in fields.items() for text in fill(like, {name: row})]
             with model:
                 for name, row in model(**queries, **reach).items():
                     result[int(name.removeprefix("step-"))] = row
             return list(model.report.warnings)
 
-        def fill_all(base: Model, part: Any, first: int) -> None:
+        def fill_all(base: Model, its_sites: Mapping[str, Any], part: Any, first: int) -> None:
             """Sets the results of the steps that share a geometry, which count from `first`."""
+            like: dict[str, Any] = {"like": base}
+            if keywords.get("angle"):  # A bearing at a pole needs its longitude.
+                like |= {"angle": True} | {k: it.values.ravel() for k, it in its_sites.items()}
             for group in batches(len(steps), min(max(_MOST_VALUES // site_count, 1), _MOST_STEPS)):
-                texts.extend(fill(base, _read_steps(part, still_dims, steps[group], first)))
+                texts.extend(fill(like, _read_steps(part, still_dims, steps[group], first)))
                 if report:
                     report(Progress("regridding", first + steps[group].stop, step_count))
 
@@ -268,15 +271,16 @@ def regrid(
             at = dict(zip(moving, index, strict=True))
             part, first = table.isel(at), number * len(steps)
             if not moving:
-                fill_all(whole, part, first)
+                fill_all(whole, sites, part, first)
             elif int(part.count()) >= 3:
+                now = {k: it[at] for k, it in sites.items()}
                 try:
-                    base = _fit_geometry(fit, part, {k: it[at] for k, it in sites.items()}, fitting)
+                    base = _fit_geometry(fit, part, now, fitting)
                 except InvalidArgumentError as error:
                     texts.append(_or_nan(f"step-{first}", error))
                     continue
                 with base:
-                    fill_all(base, part, first)
+                    fill_all(base, now, part, first)
         if reach.get("max_gap") is not None and np.isnan(result).sum() > 0.9 * result.size:
             # The steps are answered as points. Only a grid warns of a gap that is too small.
             whole.grid(size=(100, 100), **reach)

@@ -15,11 +15,18 @@ _KEYWORDS = {
 _TEXT_OR_OPTION = re.compile(r'"(?:\\.|[^"\\])*"?|`([a-z_]+)(?:=([^`"]+))?`')
 
 
+def _in_python(value: str) -> str:
+    """An option's value: a number, a name, or two numbers of which either may be left out."""
+    if "," in value:
+        return f"({', '.join(it or 'None' for it in value.split(','))})"
+    return f'"{value}"' if value[:1].isalpha() else value
+
+
 def with_keywords(message: str) -> str:
     """The server's message, with max_gap= for `max_gap`. Users' text stays as it is."""
 
     def spelled(match: re.Match[str]) -> str:
         name, value = match.groups("")
-        return _KEYWORDS.get(name, f"{name}=") + value if name else match[0]
+        return _KEYWORDS.get(name, f"{name}=") + _in_python(value) if name else match[0]
 
     return _TEXT_OR_OPTION.sub(spelled, message)

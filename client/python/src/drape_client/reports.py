@@ -48,6 +48,7 @@ class FitOptions:
     radius_unit: Annotated[Unit | None, 19] = None
     smooth: Annotated[bool, 20] = False
     crs: Annotated[str, 21] = ""
+    duplicates: Annotated[str, 22] = ""
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ class FieldReport:
     residual_rms: Annotated[float | None, 8] = None
     residual_max: Annotated[float | None, 9] = None
     smoothing: Annotated[SmoothingReport | None, 10] = None
+    angle: Annotated[bool, 11] = False
 
 
 @dataclass(frozen=True)

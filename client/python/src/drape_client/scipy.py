@@ -123,7 +123,8 @@ class _Interpolator:
         # Unlike `fit`, this takes the places as SciPy does, without doubting them.
         keywords = {"x": x, "y": y, "method": self._method, "rescale": self._rescale}
         model = _current_client()._fit(None, fields, None, None, keywords)
-        warn(model.report.warnings)
+        # SciPy's signatures have no keywords with which to follow those two pieces of advice.
+        warn(it for it in model.report.warnings if "bounds=" not in it and "angle=" not in it)
         return model
 
     def _components(self, **query: Any) -> Any:
