@@ -197,7 +197,8 @@ class Runner:
         }
         arguments |= {name: name for name in ("samples", "queries", "answers")} | options
         if job.domain == "surface":
-            workloads.ring(self.scaled(job.sample_count))[1].tofile(self.folder / "faces")
+            faces = workloads.mesh(job.pattern, self.scaled(job.sample_count))[1]
+            faces.tofile(self.folder / "faces")
             arguments["faces"] = "faces"
         program = _PROGRAMS.get(contestant, [sys.executable, _PYTHON_CONTESTANT])
         command = [*program, *(f"{name}={value}" for name, value in arguments.items())]
@@ -255,7 +256,7 @@ class Runner:
 @functools.lru_cache(maxsize=2)
 def _places(job: Job, sample_count: int, query_count: int) -> tuple[Doubles, Doubles]:
     if job.domain == "surface":
-        vertices, faces = workloads.ring(sample_count)
+        vertices, faces = workloads.mesh(job.pattern, sample_count)
         return vertices, workloads.queries_on(vertices, faces, query_count)
     sites = workloads.samples(job.domain, job.pattern, sample_count)
     if job.order == "among":

@@ -136,12 +136,16 @@ def methods(runner: Runner) -> Iterator[Row]:
 
 
 def mesh(runner: Runner) -> Iterator[Row]:
-    """A torus."""
+    """A torus, and a vertex of ever more edges."""
     job = Job("surface", query_count=1_000_000)
     seconds = fit_time("drape", runner.fits("drape", job))
     yield Row(f"Fit a mesh of {_samples(runner, job)} faces", seconds, at_most=1)
     alone = rate("drape", runner.run("drape", job, threads=1))
     yield Row("Query it in random order, on one thread", alone, at_least=1)
+    fans = [Job("surface", count, "fan", query_count=100_000) for count in (2_000, 32_000)]
+    few, many = (rate(_samples(runner, it), runner.run("drape", it)) for it in fans)
+    label = f"{_samples(runner, fans[1])} edges over {_samples(runner, fans[0])}"
+    yield Row(f"Time to query around a vertex of {label}", few, many, at_most=3)
 
 
 def scaling(runner: Runner) -> Iterator[Row]:

@@ -135,6 +135,19 @@ def ring(face_count: int) -> tuple[Doubles, NDArray[np.int32]]:
     return vertices.reshape(3, -1), np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
 
 
+def fan(face_count: int) -> tuple[Doubles, NDArray[np.int32]]:
+    """A disc whose faces all meet at its centre. It is small, so that they can hold `field`."""
+    turns = 2 * np.pi * np.arange(face_count) / face_count
+    rim = 0.05 * np.stack([np.cos(turns), np.sin(turns), 0 * turns])
+    a = np.arange(1, face_count + 1, dtype=np.int32)
+    return np.hstack([np.zeros((3, 1)), rim]), np.stack([0 * a, a, np.roll(a, -1)], axis=-1)
+
+
+def mesh(pattern: str, face_count: int) -> tuple[Doubles, NDArray[np.int32]]:
+    """The fan for the pattern "fan", and otherwise the ring."""
+    return fan(face_count) if pattern == "fan" else ring(face_count)
+
+
 def queries_on(vertices: Doubles, faces: NDArray[np.int32], count: int) -> Doubles:
     """Random places on a mesh's faces, as (3, count)."""
     rng = np.random.default_rng(4)

@@ -14,9 +14,28 @@ constexpr double kPadding = 0x1p-21, kSlack = 1 + 0x1p-19;
 constexpr double kLargest = 1e38;
 
 float Narrow(double x) { return static_cast<float>(std::clamp(x, -kLargest, kLargest)); }
+std::array<float, 3> Narrow(const Vec3& p) { return {Narrow(p.x), Narrow(p.y), Narrow(p.z)}; }
 
 // Turns a face into a node's entry for it, and back.
 std::int32_t Flip(std::int32_t number) { return -1 - number; }
+
+// A face is thin if it is this many times as long as high. The box of a stouter one overlaps only
+// a few of its neighbours', however it lies.
+constexpr double kLeastThin = 16;
+
+Vec3 Along(const std::array<Vec3, 3>& axes, const Vec3& x) {
+  return {Dot(axes[0], x), Dot(axes[1], x), Dot(axes[2], x)};
+}
+
+// Half their surface, which is about how likely a search is to enter them.
+double Exposure(std::span<const Box> boxes) {
+  double sum = 0;
+  for (const Box& box : boxes) {
+    const Vec3 size = box.Size();
+    sum += size.x * size.y + size.y * size.z + size.z * size.x;
+  }
+  return sum;
+}
 
 // Replaces `best` if this face is closer.
 void TryFace(const std::array<Vec3, 3>& v, std::int32_t face, const Vec3& x, MeshPoint& best) {
@@ -51,8 +70,7 @@ struct FaceTree::Item {
 FaceTree::FaceTree(const SurfaceMesh& mesh) : mesh_(mesh) {
   Array<Item> items(mesh.faces.size());
   for (std::int32_t f = 0; f < mesh.face_count(); ++f) {
-    const Vec3 centre = mesh.PointAt(f, {1.0 / 3, 1.0 / 3, 1.0 / 3});
-    items[f] = {{Narrow(centre.x), Narrow(centre.y), Narrow(centre.z)}, f};
+    items[f] = {Narrow(mesh.PointAt(f, {1.0 / 3, 1.0 / 3, 1.0 / 3})), f};
   }
   nodes_.reserve(items.size() / (kWidth - 1) + kWidth);
   Build(items);
@@ -80,26 +98,53 @@ Box FaceTree::Build(std::span<Item> items) {
   nodes_.emplace_back();
   Node node{};
   Box whole;
-  for (std::size_t i = 0; i * group < items.size(); ++i) {
+  std::array<Box, kWidth> all_boxes;
+  const auto boxes = std::span(all_boxes).first((items.size() + group - 1) / group);
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
     const auto part = items.subspan(i * group, std::min(group, items.size() - i * group));
-    Box box;
     if (part.size() == 1) {
       node.child[i] = Flip(part[0].face);
-      for (const Vec3& corner : mesh_.Corners(part[0].face)) box.Add(corner);
+      for (const Vec3& corner : mesh_.Corners(part[0].face)) boxes[i].Add(corner);
     } else {
       node.child[i] = static_cast<std::int32_t>(nodes_.size());
-      box = Build(part);
+      boxes[i] = Build(part);
     }
+    whole.Add(boxes[i].low);
+    whole.Add(boxes[i].high);
+  }
+  TryTurning(items, group, boxes, node);
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
+    const Box& box = boxes[i];
     const std::array low{box.low.x, box.low.y, box.low.z}, high{box.high.x, box.high.y, box.high.z};
     for (int axis = 0; axis < 3; ++axis) {
       node.low[axis][i] = Narrow(low[axis] - kPadding);
       node.high[axis][i] = Narrow(high[axis] + kPadding);
     }
-    whole.Add(box.low);
-    whole.Add(box.high);
   }
   nodes_[index] = node;
   return whole;
+}
+
+void FaceTree::TryTurning(std::span<const Item> items, std::size_t group, std::span<Box> boxes,
+                          Node& node) {
+  const std::int32_t face = items[items.size() / 2].face;
+  const auto v = mesh_.Corners(face);
+  const Vec3 longest = std::ranges::max({v[1] - v[0], v[2] - v[1], v[0] - v[2]}, {}, SquaredNorm);
+  const Vec3 area = mesh_.AreaVector(face);
+  if (SquaredNorm(longest) < kLeastThin * Norm(area)) return;
+  const Vec3 along = Unit(longest), across = Unit(Cross(area, along));
+  if (!IsFinite(across)) return;
+  const Axes axes{along, across, Cross(along, across)};
+  std::array<Box, kWidth> all_turned;
+  const auto turned = std::span(all_turned).first(boxes.size());
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    for (const Vec3& corner : mesh_.Corners(items[i].face))
+      turned[i / group].Add(Along(axes, corner));
+  }
+  if (2 * Exposure(turned) > Exposure(boxes)) return;
+  std::ranges::copy(turned, boxes.begin());
+  node.turn = static_cast<std::int32_t>(turns_.size());
+  turns_.push_back(axes);
 }
 
 // A depth-first search for one point, in steps that each ask for the memory of the next.
@@ -108,7 +153,7 @@ class FaceTree::Search {
   // Says whether there is anything to do.
   bool Start(const Vec3& x, double within, MeshPoint& best) {
     x_ = x;
-    narrow_x_ = {Narrow(x.x), Narrow(x.y), Narrow(x.z)};
+    narrow_x_ = Narrow(x);
     best_ = &best;
     best = {.squared_distance = within * within};
     SetBound();
@@ -121,7 +166,7 @@ class FaceTree::Search {
   bool Step(const FaceTree& tree) {
     const SurfaceMesh& mesh = tree.mesh_;
     if (next_ >= 0) {
-      Open(tree.nodes_[next_]);
+      Open(tree, tree.nodes_[next_]);
     } else if (!std::exchange(corners_fetched_, true)) {
       for (const std::int32_t v : mesh.faces[Flip(next_)]) Prefetch(mesh.points[v]);
       return true;
@@ -174,8 +219,8 @@ class FaceTree::Search {
     bound_ = std::bit_cast<std::uint32_t>(bound) | kPlaceMask;
   }
 
-  void Open(const Node& node) {
-    const auto [x, y, z] = narrow_x_;
+  void Open(const FaceTree& tree, const Node& node) {
+    const auto [x, y, z] = node.turn < 0 ? narrow_x_ : Narrow(Along(tree.turns_[node.turn], x_));
     const auto square = [](float low, float at, float high) {
       const float below = low - at, above = at - high, either = below > above ? below : above;
       const float gap = 0.5F * (either + std::abs(either));

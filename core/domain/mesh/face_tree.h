@@ -17,6 +17,7 @@ struct MeshPoint {
 };
 
 // A tree of bounding boxes, eight to a node, so that one step down is a few SIMD instructions.
+// Long thin faces get boxes that are turned to lie along them, or those of a fan would all overlap.
 // Building it takes O(n log n) time, and a search near the mesh O(log n). Safe to share between
 // threads. The mesh must outlive it.
 class FaceTree {
@@ -28,7 +29,7 @@ class FaceTree {
   // The same for many points, several times as fast: searches take turns while memory answers.
   void Closest(std::span<const Vec3> points, double within, std::span<MeshPoint> found) const;
 
-  std::int64_t bytes() const { return BytesOf(nodes_); }
+  std::int64_t bytes() const { return BytesOf(nodes_, turns_); }
 
  private:
   static constexpr int kWidth = 8;
@@ -36,16 +37,21 @@ class FaceTree {
     std::array<std::array<float, kWidth>, 3> low, high;
     // A node's number, or -1 - face. An unused place has the number 0.
     std::array<std::int32_t, kWidth> child;
+    std::int32_t turn = -1;  // The number of the boxes' axes, unless they are x, y and z.
   };
+  using Axes = std::array<Vec3, 3>;
   struct Item;
   class Search;
 
   // Adds a node over these faces, and returns its box.
   Box Build(std::span<Item> items);
+  // Turns the boxes, each around `group` of the items, if that makes them much smaller.
+  void TryTurning(std::span<const Item> items, std::size_t group, std::span<Box> boxes, Node& node);
   static void Partition(std::span<Item> items, std::size_t group);
 
   const SurfaceMesh& mesh_;
   Array<Node> nodes_;
+  Array<Axes> turns_;
 };
 
 }  // namespace drape::core::surface
