@@ -57,6 +57,23 @@ Shape CrumpledSphere() {
   return shape;
 }
 
+Shape Lathed(const std::vector<core::Vec2>& profile, int steps) {
+  Shape shape;
+  for (const auto& [radius, z] : profile) {
+    for (int step = 0; step < steps; ++step) {
+      shape.vertices.push_back(Direction(360.0 * step / steps, 0) * radius + Vec3{0, 0, z});
+    }
+  }
+  for (int row = 0; row + 1 < std::ssize(profile); ++row) {
+    for (int step = 0; step < steps; ++step) {
+      const int a = row * steps + step, b = row * steps + (step + 1) % steps;
+      if (profile[row].x > 0) shape.triangles.push_back({a, b, b + steps});
+      if (profile[row + 1].x > 0) shape.triangles.push_back({a, b + steps, a + steps});
+    }
+  }
+  return shape;
+}
+
 Places RandomOnFaces(const Shape& shape, std::size_t count, std::uint64_t seed) {
   Random random(seed);
   Places places(count);

@@ -22,6 +22,8 @@ Vec3 OnCurvedPatch(const Vec3& in_square);
 Shape CubeMesh(int cells);
 // A sphere whose vertices are moved in and out at random, which creases many of its edges.
 Shape CrumpledSphere();
+// What a line of (radius, z) sweeps around the z axis, in so many steps. It has no normals.
+Shape Lathed(const std::vector<core::Vec2>& profile, int steps);
 
 // Uniform on faces that are chosen at random.
 Places RandomOnFaces(const Shape& shape, std::size_t count, std::uint64_t seed);

@@ -18,6 +18,8 @@ inline Vec3 AcrossEdge(const Vec3& step, const Vec3& from_normal, const Vec3& to
 }
 
 // Finds, from the values, each gradient that has NaN in x; and the edge terms, if they are wanted.
+// They are those of a local cubic where the values are smooth, and give way to the star planes'
+// where they are rough. So the result is not linear in the values.
 void EstimateDerivatives(const SurfaceMesh& mesh, bool with_edge_terms,
                          std::span<VertexData> fields, const Monitor& monitor);
 

@@ -4,12 +4,17 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/status.h"
+#include "core/domain/mesh/bending_fit.h"
+#include "core/domain/mesh/coverage.h"
 #include "core/estimate/guards/cap_rise.h"
 #include "core/estimate/least_squares/nested_fit.h"
 #include "core/estimate/two_stage/vertex_fit.h"
 
 namespace drape::core::surface {
 namespace {
+
+constexpr Vec3 kUnknownGradient{kNaN, 0, 0};
 
 // The sites as the two-stage fit sees them, with the sectors for its vertices. A vertex on a crease
 // is a site once for each of its sectors.
@@ -142,8 +147,79 @@ void CopySamples(const SurfaceMesh& mesh, std::span<const std::int32_t> site_of_
     field.gradients[sector] = known
                                   ? Tangential(samples.gradients[site] * (1 / mesh.scale.per_unit),
                                                mesh.sector_normals[sector])
-                                  : Vec3{kNaN, 0, 0};
+                                  : kUnknownGradient;
   }
+}
+
+// The paper has the two-stage fit alone.
+Coverage CoverageFor(const SurfaceMesh& mesh, std::span<const std::int32_t> vertex_of_site,
+                     const Settings& settings) {
+  if (settings.as_published) return {.cover = Array<Cover>(mesh.points.size(), Cover::kDense)};
+  return MeasureCoverage(mesh, vertex_of_site);
+}
+
+// Replaces the values wherever the cover is not dense, and leaves the gradients there to be found.
+absl::Status BendWhereSparse(const FootLocator& locator, const SampleSites& sites,
+                             std::span<const std::int32_t> vertex_of_site, const Coverage& coverage,
+                             std::span<const FieldToFit> samples, MeshEstimate& estimate,
+                             const Monitor& monitor) {
+  const auto sparse = [](Cover cover) { return cover != Cover::kDense; };
+  estimate.bending = std::ranges::any_of(coverage.cover, sparse);
+  if (!estimate.bending) return absl::OkStatus();
+  DRAPE_RETURN_IF_ERROR(
+      FitByBending(locator, sites, vertex_of_site, coverage, samples, estimate.fields, monitor));
+  for (VertexData& field : estimate.fields) {
+    for (std::size_t sector = 0; sector < field.gradients.size(); ++sector) {
+      const std::int32_t v = locator.mesh().vertex_of_sector[sector];
+      if (sparse(coverage.cover[v])) field.gradients[sector] = kUnknownGradient;
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status FitScattered(const FootLocator& locator, const SampleSites& sites,
+                          std::span<const FieldToFit> samples, const Settings& settings,
+                          MeshEstimate& estimate, const Monitor& monitor) {
+  const SurfaceMesh& mesh = locator.mesh();
+  const SectorSites placed = PlaceScattered(locator, sites, monitor);
+  Array<std::int32_t> vertex_of_site(placed.sectors.size());
+  std::ranges::transform(placed.sectors, vertex_of_site.begin(),
+                         [&](std::int32_t sector) { return mesh.vertex_of_sector[sector]; });
+  const Coverage coverage = CoverageFor(mesh, vertex_of_site, settings);
+  estimate.two_stage = std::ranges::count(coverage.cover, Cover::kDense) > 0;
+  if (estimate.two_stage) FitInTwoStages(mesh, placed, samples, estimate.fields, monitor);
+  return BendWhereSparse(locator, sites, vertex_of_site, coverage, samples, estimate, monitor);
+}
+
+absl::Status FitAtVertices(const FootLocator& locator, const SampleSites& sites,
+                           std::span<const FieldToFit> samples, const Settings& settings,
+                           MeshEstimate& estimate, const Monitor& monitor) {
+  const SurfaceMesh& mesh = locator.mesh();
+  Array<std::int32_t> site_of_vertex(mesh.points.size(), -1);
+  for (std::int32_t site = 0; site < std::ssize(sites.vertex_of_site); ++site) {
+    site_of_vertex[sites.vertex_of_site[site]] = site;
+  }
+  Coverage coverage;
+  if (sites.points.size() < mesh.points.size()) {
+    coverage = CoverageFor(mesh, sites.vertex_of_site, settings);
+    for (std::size_t v = 0; v < site_of_vertex.size(); ++v) {
+      if (site_of_vertex[v] >= 0) {
+        coverage.cover[v] = Cover::kDense;
+      } else if (coverage.cover[v] == Cover::kDense) {
+        estimate.two_stage = true;
+      }
+    }
+  }
+  if (estimate.two_stage) {
+    FitInTwoStages(mesh, PlaceAtVertices(mesh, site_of_vertex), samples, estimate.fields, monitor);
+  }
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    CopySamples(mesh, site_of_vertex, *samples[i].samples, estimate.fields[i]);
+  }
+  DRAPE_RETURN_IF_ERROR(
+      BendWhereSparse(locator, sites, sites.vertex_of_site, coverage, samples, estimate, monitor));
+  if (!PartsFor(settings).gradients) FillLinearly(mesh, site_of_vertex, estimate.fields);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -156,39 +232,27 @@ FieldParts PartsFor(const Settings& settings) {
               method.needs_mid && !settings.as_published && settings.interior != Interior::kLinear};
 }
 
-std::vector<VertexData> EstimateOnMesh(const FootLocator& locator, const SampleSites& sites,
-                                       std::span<const FieldToFit> samples,
-                                       const Settings& settings, const Monitor& monitor) {
+absl::StatusOr<MeshEstimate> EstimateOnMesh(const FootLocator& locator, const SampleSites& sites,
+                                            std::span<const FieldToFit> samples,
+                                            const Settings& settings, const Monitor& monitor) {
   const SurfaceMesh& mesh = locator.mesh();
   const FieldParts parts = PartsFor(settings);
-  std::vector<VertexData> fields(samples.size());
-  if (!parts.values || fields.empty()) return fields;
+  MeshEstimate estimate{std::vector<VertexData>(samples.size())};
+  std::vector<VertexData>& fields = estimate.fields;
+  if (!parts.values || fields.empty()) return estimate;
   for (VertexData& field : fields) {
     field.values.assign(mesh.points.size(), 0);
-    if (parts.gradients) field.gradients.resize(mesh.sector_count());
+    if (parts.gradients) field.gradients.assign(mesh.sector_count(), kUnknownGradient);
   }
-  if (sites.at_vertices()) {
-    Array<std::int32_t> site_of_vertex(mesh.points.size(), -1);
-    for (std::int32_t site = 0; site < std::ssize(sites.vertex_of_site); ++site) {
-      site_of_vertex[sites.vertex_of_site[site]] = site;
-    }
-    if (sites.points.size() < mesh.points.size()) {
-      FitInTwoStages(mesh, PlaceAtVertices(mesh, site_of_vertex), samples, fields, monitor);
-    }
-    for (std::size_t i = 0; i < fields.size(); ++i) {
-      CopySamples(mesh, site_of_vertex, *samples[i].samples, fields[i]);
-    }
-    if (!parts.gradients) FillLinearly(mesh, site_of_vertex, fields);
-  } else {
-    FitInTwoStages(mesh, PlaceScattered(locator, sites, monitor), samples, fields, monitor);
-  }
+  const auto fit = sites.at_vertices() ? FitAtVertices : FitScattered;
+  DRAPE_RETURN_IF_ERROR(fit(locator, sites, samples, settings, estimate, monitor));
   if (parts.gradients) EstimateDerivatives(mesh, parts.edge_terms, fields, monitor);
   for (VertexData& field : fields) {
     for (double& value : field.values) {
       value = std::clamp(value, settings.min_value, settings.max_value);
     }
   }
-  return fields;
+  return estimate;
 }
 
 }  // namespace drape::core::surface

@@ -20,10 +20,17 @@ struct FieldParts {
 
 FieldParts PartsFor(const Settings& settings);
 
+struct MeshEstimate {
+  std::vector<VertexData> fields;
+  // Whether each of these fits gave some vertex its value.
+  bool two_stage = false, bending = false;
+};
+
 // Sampled vertices keep their values and known gradients. Other vertices, or all if the sites are
-// scattered, get theirs from the two-stage fit. Scattered sites must have no known gradients.
-std::vector<VertexData> EstimateOnMesh(const FootLocator& locator, const SampleSites& sites,
-                                       std::span<const FieldToFit> samples,
-                                       const Settings& settings, const Monitor& monitor);
+// scattered, get theirs from the two-stage fit where the samples are dense, and from the bending
+// fit elsewhere. Scattered sites must have no known gradients.
+absl::StatusOr<MeshEstimate> EstimateOnMesh(const FootLocator& locator, const SampleSites& sites,
+                                            std::span<const FieldToFit> samples,
+                                            const Settings& settings, const Monitor& monitor);
 
 }  // namespace drape::core::surface

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/domain/mesh/clean.h"
+#include "core/domain/mesh/coverage.h"
 #include "core/domain/mesh/estimate.h"
 #include "core/domain/mesh/fields.h"
 #include "core/domain/mesh/normals.h"
@@ -79,17 +81,21 @@ class MeshGeometry final : public Geometry {
       if (!interpolates() && HasKnownGradients(field)) {
         return Invalid(
             "known derivatives need samples at the mesh's vertices, or at most of them; ",
-            "these get a two-stage fit, which uses values alone, so leave the ", "derivatives out");
+            "these get a two-stage or a bending fit, which use values alone, so leave the ",
+            "derivatives out");
       }
-      if (field.report != nullptr) field.report->estimator = EstimatorOf(*field.samples, settings);
       samples.push_back(field.samples);
     }
     BeginStage(monitor, "estimating");
-    std::vector<VertexData> fitted =
-        EstimateOnMesh(surface_->locator, sites_, fields, settings, monitor);
+    DRAPE_ASSIGN_OR_RETURN(estimate,
+                           EstimateOnMesh(surface_->locator, sites_, fields, settings, monitor));
+    for (const FieldToFit& field : fields) {
+      if (field.report == nullptr) continue;
+      field.report->estimator = EstimatorOf(*field.samples, estimate, settings);
+    }
     BeginStage(monitor, "building");
-    return MakeFields(surface_->locator, nearest_sites_, std::move(fitted), std::move(samples),
-                      settings);
+    return MakeFields(surface_->locator, nearest_sites_, std::move(estimate.fields),
+                      std::move(samples), settings);
   }
 
   absl::StatusOr<std::unique_ptr<const FittedFields>> RestoreFields(
@@ -144,13 +150,30 @@ class MeshGeometry final : public Geometry {
   std::shared_ptr<const SharedTables> mesh_tables() const override { return surface_; }
 
  private:
-  std::string EstimatorOf(const SiteField& samples, const Settings& settings) const {
-    const FieldParts parts = PartsFor(settings);
-    if (parts.values && !interpolates()) return "two-stage";
-    if (!parts.gradients) return "";
+  // All that had a part in the field, such as "two-stage+bending".
+  std::string EstimatorOf(const SiteField& samples, const MeshEstimate& estimate,
+                          const Settings& settings) const {
     const bool all_known = samples.gradients.size() == mesh_.points.size() &&
                            std::ranges::all_of(samples.gradients, IsFinite);
-    return all_known ? "" : "polynomial";
+    std::vector<std::string> names;
+    if (interpolates() && PartsFor(settings).gradients && !all_known)
+      names.emplace_back("adaptive");
+    if (estimate.two_stage) names.emplace_back("two-stage");
+    if (estimate.bending) names.emplace_back("bending");
+    return absl::StrJoin(names, "+");
+  }
+
+  // The vertices in parts of the mesh that have no sample.
+  std::int64_t CountUnreached() const {
+    Array<std::int32_t> vertices = sites_.vertex_of_site;
+    if (vertices.empty()) {
+      vertices.assign(sites_.points.size(), 0);
+      surface_->locator.LocateEach(sites_.points, kInfinity, {},
+                                   [&](std::size_t i, const Foot& foot) {
+                                     if (foot.face >= 0) vertices[i] = mesh_.faces[foot.face][0];
+                                   });
+    }
+    return std::ranges::count(MeasureCoverage(mesh_, vertices).cover, Cover::kNone);
   }
 
   std::vector<std::string> Warnings() const {
@@ -176,6 +199,10 @@ class MeshGeometry final : public Geometry {
     warn(sites_.remote_vertex_count > 0, "there is no sample within ", SampleSites::kRemoteEdges,
          " edges of ", sites_.remote_vertex_count, " of the mesh's ", report.vertex_count,
          " vertices; a query's `max_gap` leaves such places blank");
+    const std::int64_t unreached = sites_.remote_vertex_count > 0 ? CountUnreached() : 0;
+    warn(unreached > 0, unreached, " of the mesh's ", report.vertex_count,
+         " vertices are in parts that have no sample and are joined to none that has; values ",
+         "there are a guess from the nearest samples on other parts");
     return warnings;
   }
 

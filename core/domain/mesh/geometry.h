@@ -12,7 +12,7 @@
 namespace drape::core {
 
 // `places` has an entry for each row, with NaN in x for one to leave out. Fields interpolate if the
-// places are the mesh's vertices, and are fitted in two stages otherwise. Requires vertex columns
+// places are the mesh's vertices, and approximate otherwise. Requires vertex columns
 // of equal length. Fails as kInvalidArgument, naming the face, vertex or row, counted from 1.
 absl::StatusOr<std::shared_ptr<const Geometry>> BuildMeshGeometry(std::shared_ptr<const Mesh> mesh,
                                                                   std::span<const Vec3> places,

@@ -162,6 +162,15 @@ double SurfaceMesh::MeanEdge(std::int32_t face) const {
   return (Norm(v[1] - v[0]) + Norm(v[2] - v[1]) + Norm(v[0] - v[2])) / 3;
 }
 
+Array<double> SurfaceMesh::VertexAreas() const {
+  Array<double> areas(points.size(), 0.0);
+  for (std::int32_t f = 0; f < face_count(); ++f) {
+    const double third = Norm(AreaVector(f)) / 6;
+    for (const std::int32_t v : faces[f]) areas[v] += third;
+  }
+  return areas;
+}
+
 double SurfaceMesh::Angle(std::int32_t face, int corner) const {
   const auto v = Corners(face);
   const Vec3 a = v[Next(corner)] - v[corner], b = v[Previous(corner)] - v[corner];

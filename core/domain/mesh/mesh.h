@@ -78,6 +78,8 @@ struct SurfaceMesh {
   // Along the face's normal, with twice its area as length.
   Vec3 AreaVector(std::int32_t face) const;
   double MeanEdge(std::int32_t face) const;
+  // For each vertex, a third of the area of its faces.
+  Array<double> VertexAreas() const;
   double Angle(std::int32_t face, int corner) const;
   bool IsCrease(std::int32_t face, int edge) const {
     return (creases[face] & 1U << static_cast<unsigned>(edge)) != 0;

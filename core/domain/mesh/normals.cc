@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
+#include <vector>
 
 #include "core/base/parallel.h"
 #include "core/domain/mesh/ring_fit.h"
@@ -18,6 +20,11 @@ constexpr double kLeastMargin = 0.2;
 constexpr double kLeastForGivenOnCrease = 0.94;
 // A fit that turns a normal farther than this has not found a smooth surface.
 constexpr double kLeastForFitted = 0.9;
+
+// A vertex is the tip of a cone if its faces slope by at least kLeastTipSlope radians, and the
+// faces beyond them bend on by less than kMostBendPastTip of that. On a smooth surface they would
+// bend by once or twice as much. A blunter tip is rounded off at little cost.
+constexpr double kLeastTipSlope = 0.2, kMostBendPastTip = 0.25;
 
 // The least cosine between a face's normal and its corners', and the least among the corners'.
 struct Margin {
@@ -74,6 +81,7 @@ class NormalFinder {
       const std::int32_t twin = mesh_.twins[h / 3][h % 3];
       cut_[h] = twin < 0 || Dot(face_normals_[h / 3], face_normals_[twin / 3]) < kLeastSmoothBend;
     }
+    FindTips();
     // This ends, as a face with three cuts has only its own normal.
     do {
       CheckCancelled(monitor_);
@@ -95,6 +103,31 @@ class NormalFinder {
   std::int32_t CornerCount() const { return 3 * mesh_.face_count(); }
   std::int32_t SectorOf(std::int32_t corner) const { return mesh_.sectors[corner / 3][corner % 3]; }
 
+  void FindTips() {
+    struct Fan {
+      double angle = 0, bend_beyond = 0, faces = 0;
+      bool closed = true;
+    };
+    std::vector<Fan> fans(mesh_.points.size());
+    for (std::int32_t c = 0; c < CornerCount(); ++c) {
+      const std::int32_t f = c / 3, i = c % 3;
+      Fan& fan = fans[mesh_.faces[f][i]];
+      fan.angle += angles_[c];
+      fan.closed = fan.closed && !cut_[3 * f + Next(i)];
+      ++fan.faces;
+      if (!cut_[c])
+        fan.bend_beyond += Norm(face_normals_[f] - face_normals_[mesh_.twins[f][i] / 3]);
+    }
+    tips_.resize(fans.size());
+    std::ranges::transform(fans, tips_.begin(), [](const Fan& fan) {
+      // The angles at the tip of a round cone sum to 2 pi cos(slope).
+      const double slope = std::acos(std::min(1.0, fan.angle / (2 * std::numbers::pi)));
+      return fan.closed && slope >= kLeastTipSlope &&
+             fan.bend_beyond < kMostBendPastTip * slope * fan.faces;
+    });
+  }
+
+  // A tip has no normal of its own, so each of its faces is a sector.
   void FindSectors() {
     mesh_.sectors.assign(mesh_.faces.size(), Face{-1, -1, -1});
     std::int32_t count = 0;
@@ -102,6 +135,7 @@ class NormalFinder {
       if (SectorOf(start) >= 0) continue;
       mesh_.sectors[start / 3][start % 3] = count;
       for (const auto turn : {Next, Previous}) {
+        if (tips_[mesh_.faces[start / 3][start % 3]]) break;
         for (std::int32_t f = start / 3, i = start % 3; !cut_[3 * f + turn(i)];) {
           const std::int32_t twin = mesh_.twins[f][turn(i)];
           f = twin / 3;
@@ -229,10 +263,11 @@ class NormalFinder {
   std::span<const std::array<Vec3, 3>> given_;
   const Monitor& monitor_;
   Array<Vec3> face_normals_;
-  Array<double> angles_;     // Of each corner.
-  Array<std::uint8_t> cut_;  // Whether a half-edge is on a crease or the boundary.
-  Array<Vec3> mean_;         // Of each sector's faces' normals.
-  Array<Source> source_;     // Of each sector's normal.
+  Array<double> angles_;      // Of each corner.
+  Array<std::uint8_t> cut_;   // Whether a half-edge is on a crease or the boundary.
+  Array<std::uint8_t> tips_;  // Whether a vertex is the tip of a cone.
+  Array<Vec3> mean_;          // Of each sector's faces' normals.
+  Array<Source> source_;      // Of each sector's normal.
 };
 
 }  // namespace

@@ -15,7 +15,8 @@
 namespace drape::core::surface {
 
 // Fits a polynomial through one vertex to those within two edges of it, in its tangent plane and
-// without crossing a crease. It is a cubic, or lower where that would amplify noise. One object
+// without crossing a crease. It is a cubic, or lower where that would amplify noise or rest on one
+// vertex alone, as a curve through a cone's rim and tip would. One object
 // serves one thread, for one sector after another.
 class RingFit {
  public:
@@ -30,6 +31,11 @@ class RingFit {
   void Fit(absl::FunctionRef<double(std::int32_t)> rise);
   // The last polynomial's gradient, so far from the vertex.
   Vec3 Gradient(const Vec3& step) const;
+  // The weighted mean squares, for each degree of freedom, that a plane and that polynomial leave.
+  struct Misfits {
+    double plane, polynomial;
+  };
+  Misfits Residuals() const;
 
  private:
   void Factorise();
@@ -39,10 +45,14 @@ class RingFit {
   Vec3 origin_{}, normal_{};
   Tangents frame_{};
   Rings rings_;  // Of sectors.
+  std::size_t first_ring_size_ = 0;
+  VertexSet met_;
+  std::vector<std::int32_t> vertices_;
   std::vector<Vec2> points_;
   std::vector<double> weights_, values_;
   std::optional<NestedFit> fit_;
   int degree_ = 0;
+  NestedFit::Terms series_{};
   NestedFit::Sum polynomial_{};
 };
 

@@ -196,6 +196,51 @@ TEST(SurfaceAccuracy, TheSidesOfAThinPlateStayApart) {
       1e-10);
 }
 
+TEST(SurfaceAccuracy, ARoundedRimDoesNotTiltAThinPlatesSides) {
+  for (const int steps : {16, 32, 100}) {
+    std::vector<core::Vec2> profile{{0, -0.01}, {0.25, -0.01}, {0.5, -0.01}, {0.75, -0.01}};
+    for (const double lat : {-90, -45, 0, 45, 90}) {
+      profile.push_back({1 + 0.01 * Direction(0, lat).x, 0.01 * Direction(0, lat).z});
+    }
+    profile.insert(profile.end(), {{0.75, 0.01}, {0.5, 0.01}, {0.25, 0.01}, {0, 0.01}});
+    const Shape plate = Lathed(profile, steps);
+    Places places = RandomOnFaces(plate, 3000, 1);
+    std::erase_if(places, [](const Vec3& p) { return std::abs(p.z) < 0.01 - 1e-12; });
+    const Function side = [](const Vec3& p) { return Jet{100 * p.z + p.x, {}}; };
+    EXPECT_LT(LargestError(VertexSamples(plate, side), side, places), 0.1) << steps;
+  }
+}
+
+TEST(SurfaceAccuracy, AConeKeepsItsTip) {
+  const Function height = LinearFunction(0, {0, 0, 1});
+  const Shape cone = Lathed({{0, 0}, {1, 0}, {0, 0.5}}, 32);
+  EXPECT_NEAR(
+      Query(*Must(Model::Fit(VertexSamples(cone, height))), {{0.5546, 0.0546, 0.22}}).values[0],
+      0.22, 0.001);
+  Random random(1);
+  for (int trial = 0; trial < 20; ++trial) {
+    const double top = random.Uniform(0.3, 2);
+    const int steps = 12 + static_cast<int>(random.Below(100)), rings = 1 + trial % 3;
+    std::vector<core::Vec2> profile{{0, 0}};
+    for (int ring = rings; ring >= 0; --ring) {
+      profile.push_back({1.0 * ring / rings, top * (rings - ring) / rings});
+    }
+    const Shape shape = Lathed(profile, steps);
+    EXPECT_LT(LargestError(VertexSamples(shape, height), height, RandomOnFaces(shape, 1000, 1)),
+              0.02 * top)
+        << top << " high, " << steps << " around, " << rings << " rings";
+  }
+}
+
+TEST(SurfaceAccuracy, ASpheresPoleIsNoTip) {
+  std::vector<core::Vec2> profile{{0, -1}};
+  for (int lat = -60; lat <= 60; lat += 30)
+    profile.push_back({Direction(0, lat).x, Direction(0, lat).z});
+  profile.push_back({0, 1});
+  const ModelPtr model = Must(Model::Fit(VertexSamples(Lathed(profile, 24), Wave)));
+  EXPECT_EQ(model->report().mesh.value().crease_edge_count, 0);
+}
+
 TEST(SurfaceAccuracy, IntegratesOverTheFaces) {
   const Function square = [](const Vec3& p) { return Jet{p.x * p.x + p.y, {}}; };
   for (const std::string_view method : kSmoothMeshMethods) {

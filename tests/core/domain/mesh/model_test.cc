@@ -74,12 +74,12 @@ TEST(SurfaceRows, VerticesWithoutAValueAreFilledIn) {
   }
 }
 
-TEST(SurfaceRows, AFewSampledVerticesGetATwoStageFit) {
+TEST(SurfaceRows, AFewSampledVerticesGetABendingFit) {
   const Shape flat = FlatMesh(40);
   Places sensors;
   for (std::size_t v = 0; v < flat.vertices.size(); v += 47) sensors.push_back(flat.vertices[v]);
   const ModelPtr model = Must(Model::Fit(ScatteredSamples(flat, sensors, Wave)));
-  EXPECT_EQ(model->report().fields[0].estimator, "two-stage");
+  EXPECT_EQ(model->report().fields[0].estimator, "bending");
   EXPECT_LT(model->report().fields[0].residual_max.value(), 0.05);
   EXPECT_THAT(model->report().warnings, Contains(HasSubstr("max_gap")));
   EXPECT_LT(ErrorsOf(*model, Wave, RandomInSquare(2000, 1, 0.1, 0.9)).max_error, 0.05);
@@ -108,7 +108,7 @@ TEST(SurfaceRows, ATwoStageFitRefusesKnownDerivatives) {
 
 TEST(SurfaceModel, FitLikeGivesTheSameAsFit) {
   const Shape sphere = Octahedron(2);
-  for (const Places& sites : {sphere.vertices, RandomOnSphere(300, 1)}) {
+  for (const Places& sites : {sphere.vertices, RandomOnSphere(300, 1), RandomOnSphere(20, 1)}) {
     const ModelPtr first = Must(Model::Fit(ScatteredSamples(sphere, sites, SphereFunction)));
     Samples second = ScatteredSamples(sphere, sites, Wave);
     for (const bool with_gap : {false, true}) {
@@ -134,7 +134,8 @@ TEST(SurfaceModel, ValidationFindsABlunder) {
 
 TEST(SurfaceModel, RestoresBitForBit) {
   const Shape shape = CrumpledSphere();
-  for (const Places& sites : {shape.vertices, RandomOnFaces(shape, 700, 1)}) {
+  for (const Places& sites :
+       {shape.vertices, RandomOnFaces(shape, 700, 1), RandomOnFaces(shape, 30, 1)}) {
     Samples samples = ScatteredSamples(shape, sites, Wave);
     samples.fields.push_back({.name = "g", .values = Noise(sites.size(), 2)});
     samples.fields[1].values[3] = core::kNaN;

@@ -185,13 +185,12 @@ TEST(SurfaceOutside, BoundsHoldPastTheBoundary) {
               testing::ElementsAre(0, 1));
 }
 
-TEST(FaceTree, AgreesWithTryingEachFace) {
+void ExpectTreeAgreesWithEachFace(const Shape& shape) {
   namespace surface = core::surface;
-  const Shape shape = CrumpledSphere();
   const surface::CleanMesh whole = Must(surface::Clean(MeshOf(shape, false), {}));
   const surface::FaceTree tree(whole.mesh);
   Random random(1);
-  Places places;
+  Places places = RandomOnFaces(shape, 100, 2);
   for (int i = 0; i < 200; ++i) places.push_back(random.Direction() * random.Uniform(0, 1.5));
   std::vector<double> least(places.size(), core::kInfinity);
   for (const surface::Face& face : whole.mesh.faces) {
@@ -206,6 +205,13 @@ TEST(FaceTree, AgreesWithTryingEachFace) {
     EXPECT_NEAR(found.squared_distance, least[i], 1e-14);
     EXPECT_NEAR(SquaredNorm(whole.mesh.PointAt(found.face, found.u) - places[i]), least[i], 1e-14);
   }
+}
+
+TEST(FaceTree, AgreesWithTryingEachFace) { ExpectTreeAgreesWithEachFace(CrumpledSphere()); }
+
+TEST(FaceTree, AgreesAroundAVertexOfManyEdges) {
+  ExpectTreeAgreesWithEachFace(Lathed({{0, 0}, {1, 0}}, 1500));
+  ExpectTreeAgreesWithEachFace(Lathed({{0, 0}, {1, 0}, {0, 0.5}}, 700));
 }
 
 }  // namespace
