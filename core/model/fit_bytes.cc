@@ -32,6 +32,22 @@ double SmoothFitBytes(const FitSize& size, const core::Method& method) {
          count(size.row_count) * (groups * 140 + fields * 64 + 90) + 2e7;
 }
 
+// The equations of a bending fit. They span the whole mesh unless half its vertices have samples,
+// and up to 60,000 faces they are factorised, which takes more.
+double BendingBytes(double sites, double faces) {
+  const double sparse_faces = std::clamp(2 * (faces - 2 * sites), 0.0, faces);
+  return sparse_faces * 600 + std::min(sparse_faces, 6e4) * 700;
+}
+
+double MeshFitBytes(const FitSize& size) {
+  const auto count = [](std::int64_t n) { return static_cast<double>(n); };
+  const double rows = count(size.row_count), faces = count(size.mesh_face_count);
+  const double fields = count(size.field_count);
+  return faces * (260 + 60 * fields) +
+         rows * (130 + 100 * count(size.triangulation_count) + 16 * fields) +
+         BendingBytes(rows, faces) + 2e6;
+}
+
 }  // namespace
 
 std::int64_t EstimateFitBytes(const FitSize& given, const FitOptions& options) {
@@ -59,10 +75,9 @@ std::int64_t EstimateFitBytes(const FitSize& given, const FitOptions& options) {
   double bytes = count(size.row_count) * (count(size.triangulation_count) * geometry +
                                           count(size.field_count) * field + scratch);
   if (options.smooth) bytes = SmoothFitBytes(size, method);
-  bytes += count(size.mesh_face_count) *
-           (400 + 500 * count(size.triangulation_count) + 200 * count(size.field_count));
   // The trials of the estimators, on up to some twenty thousand sites, and what any fit needs.
   bytes += count(size.triangulation_count) * std::min(count(size.row_count) * 8, 4e4) * 600 + 1e6;
+  if (size.domain == Domain::kSurface) bytes = MeshFitBytes(size);
   return static_cast<std::int64_t>(std::min(bytes, 0x1p62));
 }
 

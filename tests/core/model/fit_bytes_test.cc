@@ -116,6 +116,7 @@ TEST_F(FitBytes, CoverThePeakOnAMesh) {
   ExpectEstimateCoversPeak(VertexSamples(ring, Wave), {});
   ExpectEstimateCoversPeak(WithFields(VertexSamples(ring, Wave), 4), {});
   ExpectEstimateCoversPeak(ScatteredSamples(ring, RandomOnRing(50000, 1), Wave), {});
+  ExpectEstimateCoversPeak(ScatteredSamples(ring, RandomOnRing(100, 1), Wave), {});
 }
 
 }  // namespace
