@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "client/cli/table/las/classes.h"
 
 namespace drape::cli {
 namespace {
@@ -90,16 +91,21 @@ void TableFlags::Declare(Flags& flags) {
               options.comment_mark = mark == "none" ? "" : mark;
               return absl::OkStatus();
             });
+  flags.Text("--coordinates", "FILE", "A NetCDF file with the places, if the data's own has none",
+             &options.coordinates_path);
+  flags
+      .Add("--class", "NAME",
+           "Only the LAS points of this class, such as ground or 2; repeat for more",
+           [this](const std::string& text) { return las::ParseClasses(text, options.classes); })
+      .repeats = true;
   flags.Add("--max-size", "SIZE", "The most to unpack or to hold in memory (default: 2G)",
             [this](const std::string& text) { return ParseByteSize(text, options.max_bytes); });
 }
 
 absl::StatusOr<std::unique_ptr<Table>> TableFlags::Open() const {
   TableOptions all = options;
+  all.coordinate_names = coordinates.named;
   for (const std::string& name : coordinates.named) all.wanted_names.push_back(name);
-  // --lon x --lat y name the columns that WKT adds.
-  all.coordinates_named = std::ranges::any_of(
-      coordinates.named, [](const std::string& name) { return !name.empty() && !AxisNamed(name); });
   // A number is a column's place, and must not make a row that holds it look like a header.
   std::erase_if(all.wanted_names, [](const std::string& name) {
     return name.find_first_not_of("0123456789") == std::string::npos;

@@ -32,7 +32,7 @@ bool IsSound(const drape::v1::Mesh& mesh) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   for (const char* name : {"a.obj", "a.ply", "a.off", "a.stl"}) {
-    const absl::StatusOr<drape::v1::Mesh> mesh = drape::cli::ParseMesh(bytes, name);
+    const absl::StatusOr<drape::v1::Mesh> mesh = drape::cli::ParseMesh(bytes, name, 1U << 20U);
     if (mesh.ok() && !IsSound(*mesh)) std::abort();
   }
   return 0;

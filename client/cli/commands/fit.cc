@@ -121,7 +121,7 @@ class FitCommand final : public Command {
              })
         .repeats = true;
     selection_.Declare(flags);
-    flags.Text("--mesh", "FILE", "The surface that the samples lie on: OBJ, PLY, OFF or STL",
+    flags.Text("--mesh", "FILE", "The surface that the samples lie on: OBJ, PLY, OFF, STL or VTU",
                &mesh_path_);
     DeclareFitFlags(flags, &options_);
     input_.Declare(flags);
@@ -137,7 +137,7 @@ class FitCommand final : public Command {
     if (!domain.ok()) return domain.status();
     std::optional<v1::Mesh> mesh;
     if (!mesh_path_.empty()) {
-      absl::StatusOr<v1::Mesh> read = ReadMeshFile(mesh_path_);
+      absl::StatusOr<v1::Mesh> read = ReadMeshFile(mesh_path_, input_.options.max_bytes);
       if (!read.ok()) return read.status();
       mesh = *std::move(read);
     }
@@ -223,13 +223,15 @@ class FitCommand final : public Command {
     coordinates.must_be_sole = domain == v1::DOMAIN_UNSPECIFIED && !input_.crs;
     coordinates.optional = !mesh_path_.empty() || !options_.like().empty();
     request_.max_bytes = input_.options.max_bytes;
+    input_.options.wants_every_field = request_.values.empty();
     input_.options.may_lack_coordinates = coordinates.optional;
     const auto want = [&](const std::vector<std::string>& names) {
       std::ranges::copy(names, std::back_inserter(input_.options.wanted_names));
     };
     for (const auto& names : {request_.values, request_.sigmas, request_.covariates}) want(names);
     std::ranges::for_each(request_.derivatives, want);
-    want(selection_.Names());
+    input_.options.key_names = selection_.Names();
+    want(input_.options.key_names);
 
     const absl::StatusOr<std::unique_ptr<Table>> opened = input_.Open();
     if (!opened.ok()) return opened.status();

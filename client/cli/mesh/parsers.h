@@ -2,9 +2,7 @@
 
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <bit>
+#include <cstdint>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -18,20 +16,17 @@ absl::StatusOr<PolygonMesh> ParsePly(std::string_view bytes);
 absl::StatusOr<PolygonMesh> ParseTextStl(std::string_view text);
 absl::StatusOr<PolygonMesh> ParseBinaryStl(std::string_view bytes);
 
+// These also give the values that the mesh carries, whose numbers may take `max_bytes`.
+absl::StatusOr<PolygonMesh> ParsePlyWithValues(std::string_view bytes, std::int64_t max_bytes);
+absl::StatusOr<PolygonMesh> ParseVtkXml(std::string_view bytes, std::int64_t max_bytes);
+
+bool IsVtkXml(std::string_view start);
+
 // Whether a file's first word is the keyword of OFF or of one of its variants.
 bool IsOffKeyword(std::string_view word);
 
 // Whether the size is exactly what a binary STL's count of triangles implies. Nothing else marks
 // the format: its header may begin with "solid", like the text form.
 bool HasSizeOfBinaryStl(std::string_view bytes);
-
-// The number in the first sizeof(T) bytes, which must exist.
-template <class T>
-T LoadNumber(std::string_view bytes, std::endian order) {
-  std::array<char, sizeof(T)> raw{};
-  bytes.copy(raw.data(), raw.size());
-  if (order != std::endian::native) std::ranges::reverse(raw);
-  return std::bit_cast<T>(raw);
-}
 
 }  // namespace drape::cli

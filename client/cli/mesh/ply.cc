@@ -10,30 +10,24 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/table/binary.h"
 #include "client/cli/table/cells.h"
+#include "client/cli/table/whole_file.h"
 
 namespace drape::cli {
 namespace {
 
 struct PlyType {
   std::string_view name, sized_name;
-  std::size_t size;
-  double (*load)(std::string_view bytes, std::endian order);
+  BinaryType binary;
 };
 
-template <class T>
-constexpr PlyType TypeOf(std::string_view name, std::string_view sized_name) {
-  return {name, sized_name, sizeof(T), [](std::string_view bytes, std::endian order) {
-            return static_cast<double>(LoadNumber<T>(bytes, order));
-          }};
-}
-
-constexpr std::array kPlyTypes = {
-    TypeOf<std::int8_t>("char", "int8"),    TypeOf<std::uint8_t>("uchar", "uint8"),
-    TypeOf<std::int16_t>("short", "int16"), TypeOf<std::uint16_t>("ushort", "uint16"),
-    TypeOf<std::int32_t>("int", "int32"),   TypeOf<std::uint32_t>("uint", "uint32"),
-    TypeOf<std::int64_t>("long", "int64"),  TypeOf<std::uint64_t>("ulong", "uint64"),
-    TypeOf<float>("float", "float32"),      TypeOf<double>("double", "float64")};
+constexpr PlyType kPlyTypes[] = {
+    {"char", "int8", kBinary<std::int8_t>},    {"uchar", "uint8", kBinary<std::uint8_t>},
+    {"short", "int16", kBinary<std::int16_t>}, {"ushort", "uint16", kBinary<std::uint16_t>},
+    {"int", "int32", kBinary<std::int32_t>},   {"uint", "uint32", kBinary<std::uint32_t>},
+    {"long", "int64", kBinary<std::int64_t>},  {"ulong", "uint64", kBinary<std::uint64_t>},
+    {"float", "float32", kBinary<float>},      {"double", "float64", kBinary<double>}};
 
 // What a property is to the mesh. The first six are positions in a vertex's numbers.
 enum Role { kX, kY, kZ, kNormalX, kNormalY, kNormalZ, kCorners, kUnused };
@@ -42,6 +36,9 @@ struct PlyProperty {
   const PlyType* type = nullptr;
   const PlyType* length_type = nullptr;  // Only for a list.
   Role role = kUnused;
+  std::string name = {};
+
+  bool IsValue() const { return length_type == nullptr && role > kZ; }
 };
 
 struct PlyElement {
@@ -84,7 +81,7 @@ absl::Status ReadProperty(const Lines& lines, PlyElement& element) {
   PlyProperty property;
   if (words.size() > name) {
     property = {FindType(words[name - 1]), is_list ? FindType(words[2]) : nullptr,
-                RoleOf(element.name, Lowered(words[name]), is_list)};
+                RoleOf(element.name, Lowered(words[name]), is_list), std::string(words[name])};
   }
   if (property.type == nullptr || (is_list && property.length_type == nullptr)) {
     return lines.Error("a property needs one of PLY's types, and a name");
@@ -145,9 +142,9 @@ class PlyBody {
 
   absl::StatusOr<double> Read(const PlyType& type) {
     if (!order_) return lines_.Number(position_++);
-    if (bytes_.size() < type.size) return CutOff();
-    const double number = type.load(bytes_, *order_);
-    bytes_.remove_prefix(type.size);
+    if (bytes_.size() < type.binary.size) return CutOff();
+    const double number = type.binary.load(bytes_, *order_);
+    bytes_.remove_prefix(type.binary.size);
     return number;
   }
 
@@ -186,6 +183,7 @@ class PlyBody {
 struct PlyRecord {
   std::array<double, kCorners> numbers{};
   std::vector<std::int64_t> corners;
+  std::vector<double> values;
 };
 
 absl::Status ReadList(const PlyProperty& property, PlyBody& body, PlyRecord& record) {
@@ -206,6 +204,7 @@ absl::Status ReadList(const PlyProperty& property, PlyBody& body, PlyRecord& rec
 
 absl::Status ReadRecord(const PlyElement& element, PlyBody& body, PlyRecord& record) {
   record.corners.clear();
+  record.values.clear();
   for (const PlyProperty& property : element.properties) {
     if (property.length_type != nullptr) {
       if (absl::Status read = ReadList(property, body, record); !read.ok()) return read;
@@ -214,23 +213,48 @@ absl::Status ReadRecord(const PlyElement& element, PlyBody& body, PlyRecord& rec
     const absl::StatusOr<double> number = body.Read(*property.type);
     if (!number.ok()) return number.status();
     if (property.role != kUnused) record.numbers[property.role] = *number;
+    if (property.IsValue()) record.values.push_back(*number);
   }
   return body.EndRecord();
 }
 
-// In a strip each vertex makes a triangle with the two before it, and -1 starts a new strip.
+// -1 starts a new strip.
 void AddStrips(const std::vector<std::int64_t>& strips, std::int64_t line, PolygonMesh& mesh) {
-  std::size_t length = 0;
-  for (std::size_t i = 0; i < strips.size(); ++i) {
-    length = strips[i] == -1 ? 0 : length + 1;
-    if (length < 3) continue;
-    const std::size_t odd = length % 2;
-    mesh.corners.insert(mesh.corners.end(), {strips[i - 1 - odd], strips[i - 2 + odd], strips[i]});
-    mesh.EndFace(line);
+  for (auto begin = strips.begin(); begin != strips.end();) {
+    const auto end = std::find(begin, strips.end(), -1);
+    mesh.AddStrip({begin, end}, line);
+    begin = end == strips.end() ? end : end + 1;
   }
 }
 
-absl::Status ReadElement(const PlyElement& element, PlyBody& body, PolygonMesh& mesh) {
+// Normals, colours and the bookkeeping of MeshLab.
+bool IsIncidental(std::string_view name) {
+  constexpr auto kNames = std::to_array<std::string_view>(
+      {"nx", "ny", "nz", "red", "green", "blue", "alpha", "flags", "texnumber"});
+  return std::ranges::count(kNames, Lowered(name)) > 0 || name.starts_with("texture_") ||
+         name.starts_with("diffuse_");
+}
+
+// Where the element's values go, with an empty list for each. Null if they are not kept.
+absl::StatusOr<std::vector<MeshValues>*> DeclareValues(const PlyElement& element,
+                                                       Allowance* allowance, PolygonMesh& mesh) {
+  const bool has_places = element.count > 0 && (element.name == "vertex" || element.name == "face");
+  if (allowance == nullptr || !has_places) return nullptr;
+  std::vector<MeshValues>& all = element.name == "face" ? mesh.cell_values : mesh.vertex_values;
+  if (!all.empty() || element.properties.size() > kMaxColumns) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "it declares ", Quote(element.name), " twice, or with over ", kMaxColumns, " properties"));
+  }
+  for (const PlyProperty& property : element.properties) {
+    if (!property.IsValue()) continue;
+    all.push_back({.name = property.name, .incidental = IsIncidental(property.name)});
+  }
+  return &all;
+}
+
+// Values are kept only if there is an `allowance` for them.
+absl::Status ReadElement(const PlyElement& element, PlyBody& body, Allowance* allowance,
+                         PolygonMesh& mesh) {
   const bool of_vertices = element.name == "vertex", of_faces = element.Has(kCorners);
   if (of_vertices && !(element.Has(kX) && element.Has(kY) && element.Has(kZ))) {
     return absl::InvalidArgumentError("its vertices need the properties x, y and z");
@@ -240,10 +264,18 @@ absl::Status ReadElement(const PlyElement& element, PlyBody& body, PolygonMesh& 
   }
   if (element.properties.empty()) return absl::OkStatus();
   const bool has_normals = element.Has(kNormalX) && element.Has(kNormalY) && element.Has(kNormalZ);
+  const absl::StatusOr<std::vector<MeshValues>*> values = DeclareValues(element, allowance, mesh);
+  if (!values.ok()) return values.status();
   PlyRecord record;
   for (std::int64_t i = 0; i < element.count; ++i) {
     absl::Status read = body.BeginRecord(element, i);
     if (read.ok()) read = ReadRecord(element, body, record);
+    if (read.ok() && *values != nullptr) {
+      read = allowance->Take(static_cast<double>(sizeof(double) * element.properties.size()));
+      for (std::size_t k = 0; k < record.values.size(); ++k) {
+        (**values)[k].numbers.push_back(record.values[k]);
+      }
+    }
     if (!read.ok()) return read;
     const auto& n = record.numbers;
     if (of_vertices) mesh.vertices.push_back({n[kX], n[kY], n[kZ]});
@@ -258,18 +290,33 @@ absl::Status ReadElement(const PlyElement& element, PlyBody& body, PolygonMesh& 
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::StatusOr<PolygonMesh> ParsePly(std::string_view bytes) {
+absl::StatusOr<PolygonMesh> ReadPly(std::string_view bytes, Allowance* allowance) {
   Lines lines(bytes);
   const absl::StatusOr<PlyHeader> header = ReadPlyHeader(lines);
   if (!header.ok()) return header.status();
   PlyBody body(bytes, lines, header->order);
   PolygonMesh mesh;
   for (const PlyElement& element : header->elements) {
-    if (absl::Status read = ReadElement(element, body, mesh); !read.ok()) return read;
+    if (absl::Status read = ReadElement(element, body, allowance, mesh); !read.ok()) return read;
   }
   if (absl::Status ended = body.EndFile(); !ended.ok()) return ended;
+  return mesh;
+}
+
+}  // namespace
+
+absl::StatusOr<PolygonMesh> ParsePly(std::string_view bytes) { return ReadPly(bytes, nullptr); }
+
+absl::StatusOr<PolygonMesh> ParsePlyWithValues(std::string_view bytes, std::int64_t max_bytes) {
+  Allowance allowance(max_bytes);
+  absl::StatusOr<PolygonMesh> mesh = ReadPly(bytes, &allowance);
+  if (!mesh.ok() || mesh->cell_values.empty()) return mesh;
+  std::size_t begin = 0;
+  for (const PolygonMesh::Face& face : mesh->faces) {
+    mesh->cell_centres.push_back(
+        mesh->CentreOf(std::span(mesh->corners).subspan(begin, face.end - begin)));
+    begin = face.end;
+  }
   return mesh;
 }
 

@@ -1,18 +1,23 @@
-// A mesh as a file lists it, and its conversion to triangles.
+// A mesh as a file lists it, with any values that it carries.
 
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <string>
 #include <vector>
-
-#include "absl/status/statusor.h"
-#include "drape/v1/columns.pb.h"
 
 namespace drape::cli {
 
 using Point3 = std::array<double, 3>;
+
+struct MeshValues {
+  std::string name;
+  std::vector<double> numbers = {};
+  bool incidental = false;  // As in Column: normals, colours and the like.
+};
 
 // Nothing in it is checked until ToTriangles.
 struct PolygonMesh {
@@ -26,12 +31,20 @@ struct PolygonMesh {
   std::vector<std::int64_t> corners;  // Vertex numbers, from 0.
   std::vector<Face> faces;
   int first_vertex_number = 0;  // What the file calls its first vertex.
+  std::string why_no_surface;   // If it has cells that no faces stand for.
+
+  // A cell is one of the file's elements, which may make no face or several.
+  std::vector<Point3> cell_centres;
+  std::vector<MeshValues> vertex_values, cell_values;
 
   // Makes a face of the corners that were added since the last one.
   void EndFace(std::int64_t line) { faces.push_back({corners.size(), line}); }
-};
 
-// Checks the mesh and splits its faces, with the promises of ReadMeshFile.
-absl::StatusOr<v1::Mesh> ToTriangles(const PolygonMesh& mesh);
+  // Each vertex of a strip makes a triangle with the two before it.
+  void AddStrip(std::span<const std::int64_t> strip, std::int64_t line);
+
+  // The mean of these vertices. NaN if one of them is not there.
+  Point3 CentreOf(std::span<const std::int64_t> cell) const;
+};
 
 }  // namespace drape::cli

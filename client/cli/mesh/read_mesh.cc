@@ -7,6 +7,8 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/mesh/to_triangles.h"
+#include "client/cli/table/foreign_formats.h"
 #include "client/cli/table/source.h"
 
 namespace drape::cli {
@@ -18,7 +20,9 @@ bool IsBinary(std::string_view bytes) {
   return bytes.find('\0') != std::string_view::npos;
 }
 
-absl::StatusOr<PolygonMesh> ParseAnyFormat(std::string_view bytes, const std::string& extension) {
+absl::StatusOr<PolygonMesh> ParseAnyFormat(std::string_view bytes, const std::string& extension,
+                                           std::int64_t max_bytes) {
+  if (IsVtkXml(bytes)) return ParseVtkXml(bytes, max_bytes);
   if (HasSizeOfBinaryStl(bytes)) return ParseBinaryStl(bytes);
   absl::StatusOr<std::string> decoded;
   if (const bool big_endian = bytes.starts_with("\xFE\xFF");
@@ -40,9 +44,12 @@ absl::StatusOr<PolygonMesh> ParseAnyFormat(std::string_view bytes, const std::st
   if (extension == ".ply") return ParsePly(bytes);
   if (extension == ".off") return ParseOff(bytes);
   absl::StatusOr<PolygonMesh> obj = ParseObj(bytes);
+  if (const auto foreign = NameForeignFormat(bytes); foreign && (!obj.ok() || obj->faces.empty())) {
+    return absl::InvalidArgumentError(*foreign);
+  }
   if (obj.ok() || extension == ".obj") return obj;
   return absl::InvalidArgumentError(
-      absl::StrCat("it is not PLY, OFF or STL, nor OBJ (", obj.status().message(), ")"));
+      absl::StrCat("it is not PLY, OFF, STL or VTU, nor OBJ (", obj.status().message(), ")"));
 }
 
 absl::Status AboutMesh(const std::string& name, const absl::Status& status) {
@@ -51,22 +58,23 @@ absl::Status AboutMesh(const std::string& name, const absl::Status& status) {
 
 }  // namespace
 
-absl::StatusOr<v1::Mesh> ParseMesh(std::string_view bytes, const std::string& name) {
+absl::StatusOr<v1::Mesh> ParseMesh(std::string_view bytes, const std::string& name,
+                                   std::int64_t max_bytes) {
   const std::string extension = std::filesystem::path(name).extension();
   const absl::StatusOr<PolygonMesh> polygons =
-      ParseAnyFormat(bytes, absl::AsciiStrToLower(extension));
+      ParseAnyFormat(bytes, absl::AsciiStrToLower(extension), max_bytes);
   if (!polygons.ok()) return AboutMesh(name, polygons.status());
   absl::StatusOr<v1::Mesh> mesh = ToTriangles(*polygons);
   if (!mesh.ok()) return AboutMesh(name, mesh.status());
   return mesh;
 }
 
-absl::StatusOr<v1::Mesh> ReadMeshFile(const std::string& path) {
+absl::StatusOr<v1::Mesh> ReadMeshFile(const std::string& path, std::int64_t max_bytes) {
   const absl::StatusOr<std::unique_ptr<Source>> file = OpenFile(path);
   if (!file.ok()) return AboutMesh(path, file.status());
   const absl::StatusOr<std::string> bytes = ReadToEnd(**file);
   if (!bytes.ok()) return AboutMesh(path, bytes.status());
-  return ParseMesh(*bytes, path);
+  return ParseMesh(*bytes, path, max_bytes);
 }
 
 }  // namespace drape::cli

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
+#include "client/cli/table/binary.h"
 #include "client/cli/table/cells.h"
 
 namespace drape::cli {

@@ -137,6 +137,18 @@ absl::StatusOr<std::vector<Coordinate>> ChooseFrame(const Table& table,
   return chosen;
 }
 
+// The frame's columns, if the file itself has chosen them all.
+std::vector<Coordinate> OwnCoordinates(const Table& table, const Frame& frame) {
+  std::vector<Coordinate> coordinates;
+  for (const Axis axis : frame) {
+    const std::vector<size_t> found = ColumnsWhere(
+        table, [&](const Column& c) { return c.locates && c.meaning == kAxisNames[axis]; });
+    if (found.size() != 1) return {};
+    coordinates.push_back({axis, found[0]});
+  }
+  return coordinates;
+}
+
 }  // namespace
 
 std::optional<Axis> AxisMeant(const Column& column) {
@@ -165,6 +177,11 @@ absl::StatusOr<std::vector<Coordinate>> FindCoordinates(const Table& table,
     }
   }
 
+  for (const Frame& frame : frames) {
+    if (std::vector<Coordinate> own = OwnCoordinates(table, frame); !own.empty() && !any_named) {
+      return own;
+    }
+  }
   // Hemispheres in the cells tell of the sphere, where no header does.
   if (!table.has_header() && std::ranges::any_of(table.columns(), [](const Column& column) {
         return column.name.empty() && column.meaning == kAxisNames[kLon];

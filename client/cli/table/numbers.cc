@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "client/cli/output/csv.h"
 
 namespace drape::cli {
 namespace {
@@ -97,6 +98,12 @@ bool IsMissingCode(double number, std::span<const double> codes) {
     const auto single = static_cast<float>(code);
     return single != code && static_cast<float>(number) == single;
   });
+}
+
+Value ValueOf(double number, std::string& digits) {
+  digits.clear();
+  AppendNumber(digits, number);
+  return {std::isnan(number) ? Value::kMissing : Value::kNumber, number, digits};
 }
 
 Value::Kind NumberReader::Study(std::string_view text) { return Interpret(text, true).kind; }

@@ -37,6 +37,9 @@ inline bool ParsePlain(std::string_view text, double& number) {
 // single precision too, where -999.9 becomes -999.900024.
 bool IsMissingCode(double number, std::span<const double> codes);
 
+// The cell of a binary file: missing if it is NaN. Its text is kept in `digits`.
+Value ValueOf(double number, std::string& digits);
+
 // Most cells have one reading. 1.234 and 1,234 have two, and take the one that the file's other
 // numbers call for. They are kAmbiguous if those don't settle it, and so is a later number that
 // overturns a reading already given.

@@ -7,10 +7,12 @@
 #include <system_error>
 #include <utility>
 
+#include "client/cli/mesh/mesh_table.h"
 #include "client/cli/table/foreign_formats.h"
 #include "client/cli/table/gdal/gdal_table.h"
 #include "client/cli/table/json/json_table.h"
-#include "client/cli/table/netcdf_table.h"
+#include "client/cli/table/las/table.h"
+#include "client/cli/table/netcdf/table.h"
 #include "client/cli/table/place/wkt_table.h"
 #include "client/cli/table/text_table.h"
 
@@ -21,6 +23,8 @@ namespace {
 constexpr Reader kReaders[] = {
     {IsForGdal, OpenGdalTable},
     {IsNetcdf, OpenNetcdfTable},
+    {IsLas, OpenLasTable},
+    {IsMeshWithValues, OpenMeshTable},
 };
 
 // Fills `input.start`, and leaves those bytes to be read again.
@@ -89,6 +93,12 @@ absl::StatusOr<std::unique_ptr<Table>> OpenTable(std::unique_ptr<Source> source,
   absl::StatusOr<Input> prepared = PrepareInput(std::move(source), options, path);
   if (!prepared.ok()) return prepared.status();
   Input& input = *prepared;
+  if (!options.coordinates_path.empty() && !IsNetcdf(input.start)) {
+    return absl::InvalidArgumentError("it is not NetCDF, so --coordinates does not apply");
+  }
+  if (options.classes.any() && !IsLas(input.start)) {
+    return absl::InvalidArgumentError("it is not LAS, so --class does not apply; use --where");
+  }
   if (IsNamedForGdal(input.path)) return OpenGdalTable(std::move(input), options);
   if (!options.layer.empty() && !IsForGdal(input.start)) {
     return absl::InvalidArgumentError("it has no layers or sheets; leave out --layer");

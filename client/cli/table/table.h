@@ -9,6 +9,9 @@
 
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bitset>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -18,6 +21,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "client/cli/table/cells.h"
+#include "client/cli/table/names.h"
 #include "client/cli/table/numbers.h"
 #include "client/cli/table/source.h"
 
@@ -25,6 +29,9 @@ namespace drape::cli {
 
 struct TableOptions {
   // What flags have settled.
+  std::array<std::string, kAxisNames.size()> coordinate_names = {};  // For each Axis.
+  std::string coordinates_path = {};  // A second NetCDF file, which has the places.
+  std::bitset<256> classes = {};      // Those of LAS points to read. All, if none is set.
   std::optional<Separator> separator;
   std::optional<DecimalMark> decimal;
   bool no_header = false;
@@ -39,8 +46,18 @@ struct TableOptions {
   // What the caller expects.
   std::vector<std::string> wanted_names;  // Columns that flags name: they give a header away.
   bool may_lack_coordinates = false;      // Then one column is enough for a table.
-  bool coordinates_named = false;         // By flags. Then a column of WKT is only text.
   bool prompt = false;                    // Settles for the first rows if a pipe pauses after them.
+
+  // For files whose rows depend on what is asked of them.
+  std::vector<std::string> key_names = {};  // Wanted columns that select or group the rows.
+  bool wants_every_field = false;           // It is to fit, and no flag says what.
+
+  // By flags. Then a column of WKT is only text, but --lon x --lat y name the columns that it adds.
+  bool coordinates_named() const {
+    return std::ranges::any_of(coordinate_names, [](const std::string& name) {
+      return !name.empty() && !AxisNamed(name);
+    });
+  }
 };
 
 struct Column {
@@ -51,6 +68,7 @@ struct Column {
   bool textual = false;
   bool incidental = false;  // No field, unless a flag names it.
   bool complete = false;    // A coordinate that takes no minutes or sign from another column.
+  bool locates = false;     // The file takes it for its `meaning`, whatever others are called.
   // The unit that the file states for it, as written, such as "radian" or "degrees_west". A reader
   // gives the numbers as they are stored: whoever takes the column for a coordinate converts them.
   std::string unit = {};

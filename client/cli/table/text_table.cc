@@ -32,7 +32,7 @@ class TextTable final : public Table {
     strays_ = numbers_;
     StudyHead();
     InferMeanings(layout_.columns, has_header());
-    rows_are_positions_ = options_.may_lack_coordinates && !options_.coordinates_named &&
+    rows_are_positions_ = options_.may_lack_coordinates && !options_.coordinates_named() &&
                           !NameAPlace(layout_.columns);
     return absl::OkStatus();
   }

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "client/cli/table/gdal/tables.h"
-#include "client/cli/table/netcdf_table.h"
+#include "client/cli/table/netcdf/table.h"
 
 namespace drape::cli {
 namespace {

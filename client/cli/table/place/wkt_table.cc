@@ -90,7 +90,7 @@ class WktTable final : public Table {
 std::unique_ptr<Table> WithWktPlaces(std::unique_ptr<Table> table, const TableOptions& options) {
   const std::vector<Column>& columns = table->columns();
   const auto column = std::ranges::find_if(columns, LooksLikeWkt, &Column::example);
-  if (column == columns.end() || options.coordinates_named || NameAPlace(columns)) return table;
+  if (column == columns.end() || options.coordinates_named() || NameAPlace(columns)) return table;
   const size_t index = column - columns.begin();
   return std::make_unique<WktTable>(std::move(table), index);
 }

@@ -199,7 +199,7 @@ TEST(ParseMesh, NamesWhereAFileGoesWrong) {
   for (const Case& c : std::vector<Case>{
            {"", "a.obj", "no vertices"},
            {kObjVertices, "a.obj", "no faces"},
-           {"x,y,z\n1,2,3\n", "a.csv", "not PLY, OFF or STL, nor OBJ (line 1: \"x,y,z\""},
+           {"x,y,z\n1,2,3\n", "a.csv", "not PLY, OFF, STL or VTU, nor OBJ (line 1: \"x,y,z\""},
            {kObj + "v 1 2\n", "a.obj", "line 7: it ends where a number"},
            {kObj + "v 1 2 3x\n", "a.obj", "line 7: \"3x\" is not a number"},
            {kObj + "v 1 2 nan\n", "a.obj", "line 7: the coordinate \"nan\" is not finite"},

@@ -134,14 +134,14 @@ TEST(NetcdfTable, RefusesEveryCutOfASmallFile) {
   }
 }
 
-TEST(NetcdfTable, RefusesAGrid) {
+TEST(NetcdfTable, GivesARowForEachNodeOfAGrid) {
   NetcdfFile file(0);
   const int lon = file.Dimension("lon", 2);
   const int lat = file.Dimension("lat", 2);
   file.Variable("lon", NC_DOUBLE, {lon}, {0, 1});
   file.Variable("lat", NC_DOUBLE, {lat}, {0, 1});
   file.Variable("v", NC_DOUBLE, {lat, lon}, {1, 2, 3, 4});
-  EXPECT_THAT(Fitted(file.Bytes()), HasSubstr("not a NetCDF file of stations"));
+  EXPECT_EQ(Fitted(file.Bytes()), "lon: 0 1 0 1; lat: 0 0 1 1; v: 1 2 3 4");
 }
 
 }  // namespace
