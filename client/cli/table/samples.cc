@@ -18,7 +18,7 @@ struct Tally {
   int64_t number_count = 0;
   int64_t text_count = 0;
   absl::Status first_text;      // Its refusal, should the column turn out to be numeric.
-  bool nearly_numeric = false;  // That text has digits and no letters.
+  bool nearly_numeric = false;  // That text has digits, and starts with no letter.
   bool coordinate = false;
 };
 
@@ -63,7 +63,7 @@ absl::Status ReadRows(Table& table, PlaceReader& places, const SampleRequest& re
       if (tally.first_text.ok()) {
         tally.first_text = NotANumberError(table, column, value);
         tally.nearly_numeric = std::ranges::any_of(value.text, absl::ascii_isdigit) &&
-                               std::ranges::none_of(value.text, absl::ascii_isalpha);
+                               !absl::ascii_isalpha(value.text.front());
       }
       if (tally.use == Use::kNeeded) return tally.first_text;
     }
@@ -93,10 +93,7 @@ absl::StatusOr<std::vector<size_t>> FindNumeric(const SampleTable& samples,
     if (tally.use != Use::kCandidate) continue;
     if (samples.row_count > 0 &&
         (tally.number_count == 0 || tally.number_count < tally.text_count)) {
-      // Labels and dates tend to come first, and values last.
-      if (tally.text_count > 0 && (!nearly || tally.nearly_numeric >= nearly->nearly_numeric)) {
-        nearly = &tally;
-      }
+      if (tally.nearly_numeric) nearly = &tally;  // The last, since dates tend to come first.
       continue;
     }
     if (!tally.first_text.ok()) {

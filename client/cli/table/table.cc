@@ -25,6 +25,10 @@ absl::Status NotANumberError(const Table& table, size_t column, const Value& val
     return absl::InvalidArgumentError(
         cell + " is not a number; if brackets mean a negative number, write a minus sign instead");
   }
+  if (value.text.size() > 1 && value.text.ends_with('-') &&
+      value.text.find_first_not_of("0123456789.,") == value.text.size() - 1) {
+    return absl::InvalidArgumentError(cell + " is not a number; write the minus sign in front");
+  }
   if (const std::optional<Axis> axis = AxisSuggested(value.text);
       table.line() > 0 && axis && AxisSuggested(table.columns()[column].name)) {
     return SecondHeaderError(table.line(), value.text);

@@ -72,7 +72,7 @@ struct Column {
   // The unit that the file states for it, as written, such as "radian" or "degrees_west". A reader
   // gives the numbers as they are stored: whoever takes the column for a coordinate converts them.
   std::string unit = {};
-  std::string example = {};  // Its first filled cell, if that is text and the reader looks ahead.
+  std::string example = {};  // One of its first cells of text, if the reader looks ahead.
 };
 
 // What came of asking for more.

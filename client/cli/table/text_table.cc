@@ -179,7 +179,7 @@ class TextTable final : public Table {
         const std::string_view text = cells_[column].text;
         NumberReader& reader = ReaderOf(column);
         const Value::Kind kind = in_degrees[column] ? reader.StudySmall(text) : reader.Study(text);
-        if (kind == Value::kText && columns[column].example.empty()) columns[column].example = text;
+        if (kind == Value::kText) OfferExample(columns[column], text);
       }
     }
   }

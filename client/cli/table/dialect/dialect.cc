@@ -32,6 +32,18 @@ std::vector<size_t> FilledLines(std::span<const std::string> head, const TableOp
   return filled;
 }
 
+std::vector<size_t> LinesAboveRows(std::span<const std::string> head, const TableOptions& options,
+                                   Separator separator) {
+  constexpr size_t kMost = 10;
+  std::vector<size_t> lines = FilledLines(head, options);
+  lines.resize(std::min(lines.size(), kMost));
+  const auto row = std::ranges::find_if(lines, [&](size_t line) {
+    return std::ranges::count_if(CellsOfLine(head[line], separator), IsNumberText) >= 2;
+  });
+  lines.erase(row, lines.end());
+  return lines;
+}
+
 std::vector<std::string> CellsOfLine(std::string_view line, Separator separator) {
   CellSplitter splitter;
   std::vector<Cell> cells;

@@ -40,6 +40,10 @@ std::optional<Dialect> RecogniseR(std::span<std::string> head, const TableOption
 // The indices of the lines that are neither empty nor comments.
 std::vector<size_t> FilledLines(std::span<const std::string> head, const TableOptions& options);
 
+// The same, but only those above the first row of numbers, and no more than a few.
+std::vector<size_t> LinesAboveRows(std::span<const std::string> head, const TableOptions& options,
+                                   Separator separator);
+
 // Empty if a quote is left open.
 std::vector<std::string> CellsOfLine(std::string_view line, Separator separator);
 

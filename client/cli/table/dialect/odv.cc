@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "client/cli/table/dialect/dialect.h"
-#include "client/cli/table/layout.h"
 #include "client/cli/table/names.h"
 
 namespace drape::cli {
@@ -37,23 +36,31 @@ class StationFiller {
   std::vector<Cell> cells_;
 };
 
+// A station's own cells end with its place or its depth to the bottom.
+size_t CountStationColumns(std::span<const std::string> names) {
+  size_t count = 0;
+  for (size_t i = 0; i < names.size(); ++i) {
+    const std::optional<Axis> axis = AxisSuggested(names[i]);
+    if (axis == kLon || axis == kLat || BareName(names[i]) == "bot. depth") count = i + 1;
+  }
+  return count;
+}
+
 }  // namespace
 
 std::optional<Dialect> RecogniseOdv(std::span<std::string> head, const TableOptions& options) {
-  const std::vector<size_t> filled = FilledLines(head, options);
-  if (filled.empty()) return std::nullopt;
+  const bool tagged = !head.empty() && head.front().starts_with("//<");
   for (const Separator separator : {Separator::kTab, Separator::kSemicolon, Separator::kComma}) {
-    const std::vector<std::string> names = CellsOfLine(head[filled.front()], separator);
-    if (names.size() < 2 || BareName(names[0]) != "cruise" || BareName(names[1]) != "station") {
-      continue;
+    for (const size_t i : LinesAboveRows(head, options, separator)) {
+      const std::vector<std::string> names = CellsOfLine(head[i], separator);
+      const auto has = [&](const char* name) {
+        return std::ranges::count(names, name, BareName) > 0;
+      };
+      const size_t count = CountStationColumns(names);
+      if (count > 1 && (tagged || (has("cruise") && has("station")))) {
+        return Dialect{"ODV", StationFiller(separator, count), i + 1};
+      }
     }
-    // The station's own cells end with the last of these.
-    size_t count = 0;
-    for (size_t i = 0; i < names.size(); ++i) {
-      const std::optional<Axis> axis = AxisSuggested(names[i]);
-      if (axis == kLon || axis == kLat || BareName(names[i]) == "bot. depth") count = i + 1;
-    }
-    if (count > 0) return Dialect{"ODV", StationFiller(separator, count), filled.front() + 1};
   }
   return std::nullopt;
 }

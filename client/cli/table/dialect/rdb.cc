@@ -16,17 +16,18 @@ bool IsRdbFormat(const std::string& cell) {
 }  // namespace
 
 std::optional<Dialect> RecogniseRdb(std::span<std::string> head, const TableOptions& options) {
-  const std::vector<size_t> filled = FilledLines(head, options);
-  if (filled.size() < 2) return std::nullopt;
   // A spreadsheet may have saved it with another separator than tabs.
   for (const Separator separator : kSeparators) {
-    const std::vector<std::string> cells = CellsOfLine(head[filled[1]], separator);
-    if (cells.size() < 2 || !std::ranges::all_of(cells, IsRdbFormat)) continue;
-    // The row comes again with each site of a download.
-    const auto drop_formats = [formats = head[filled[1]]](std::string& line) {
-      if (line == formats) line.clear();
-    };
-    return Dialect{"USGS RDB", drop_formats, filled[1]};
+    for (const size_t i : LinesAboveRows(head, options, separator)) {
+      const std::vector<std::string> cells = CellsOfLine(head[i], separator);
+      const auto count = std::ranges::count_if(cells, IsRdbFormat);
+      if (i == 0 || count < 2 || count + 1 < std::ssize(cells)) continue;
+      // The row comes again with each site of a download.
+      const auto drop_formats = [formats = head[i]](std::string& line) {
+        if (line == formats) line.clear();
+      };
+      return Dialect{"USGS RDB", drop_formats, i};
+    }
   }
   return std::nullopt;
 }

@@ -35,8 +35,7 @@ class JsonTable final : public Table {
         lead.resize(columns_.size());
         const Value::Kind kind = cell.is_number ? Value::kNumber : strings_.Study(cell.text);
         lead[entry->second] += (kind == Value::kNumber) - (kind == Value::kText);
-        std::string& example = columns_[entry->second].example;
-        if (kind == Value::kText && example.empty()) example = cell.text;
+        if (kind == Value::kText) OfferExample(columns_[entry->second], cell.text);
       }
     }
     if (absl::Status status = CheckColumns(); !status.ok()) return status;
@@ -175,7 +174,12 @@ bool IsJson(std::string_view start) {
     start.remove_prefix(start.empty() ? 0 : 1);
     return first;
   };
-  const char first = take(" \t\r\n\xEF\xBB\xBF\x1E");
+  constexpr std::string_view kFiller = " \t\r\n\xEF\xBB\xBF\x1E";
+  char first = take(kFiller);
+  while (StartsJsonComment(first)) {
+    start.remove_prefix(std::min(start.find_first_of("\r\n"), start.size()));
+    first = take(kFiller);
+  }
   // A title such as "[1] Rain" is no row of numbers.
   const std::string_view line = Trim(start.substr(0, start.find_first_of("\r\n")));
   const char second = take(" \t\r\n");

@@ -72,7 +72,8 @@ absl::StatusOr<Arrival> JsonRecords::Cut(absl::Duration patience) {
 }
 
 absl::Status JsonRecords::TakeBetweenRecords(char c) {
-  if (kJsonFiller.find(c) != std::string_view::npos) return absl::OkStatus();
+  in_comment_ = in_comment_ ? c != '\n' && c != '\r' : StartsJsonComment(c);
+  if (in_comment_ || kJsonFiller.find(c) != std::string_view::npos) return absl::OkStatus();
   record_line_ = line_;
   record_.clear();
   if (std::exchange(opening_, false)) {

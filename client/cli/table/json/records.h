@@ -18,6 +18,9 @@ namespace drape::cli {
 
 inline constexpr size_t kMaxJsonDepth = 32;
 
+// Between records, a line may be a comment, or a fence of Markdown.
+inline bool StartsJsonComment(char c) { return c == '/' || c == '#' || c == '`'; }
+
 class JsonRecords {
  public:
   JsonRecords(std::unique_ptr<Source> text, int64_t max_bytes)
@@ -53,6 +56,7 @@ class JsonRecords {
 
   bool in_array_ = false;  // That of the records.
   bool opening_ = false;   // A bracket has come, which starts that array or a record.
+  bool in_comment_ = false;
   int64_t count_ = 0;
 
   std::string record_;

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <numbers>
 #include <span>
 #include <string>
 
@@ -58,6 +59,11 @@ std::optional<double> TakeNextPart(std::string_view& text) {
   const std::optional<double> part = TakeDigits(rest);
   if (part) text = rest;
   return part;
+}
+
+std::optional<double> UnpackSeconds(double ddmmss) {
+  return JoinSexagesimal(std::floor(ddmmss / 1e4), std::fmod(std::floor(ddmmss / 100), 100),
+                         std::fmod(ddmmss, 100));
 }
 
 }  // namespace
@@ -127,6 +133,38 @@ std::optional<double> JoinSexagesimal(double degrees, double minutes, double sec
   // Programs round 59.996 seconds to 60.00.
   if (stray_fraction || minutes >= 60 || seconds > 60) return std::nullopt;
   return degrees + minutes / 60 + seconds / 3600;
+}
+
+const char* ScaleName(AngleScale scale) {
+  switch (scale) {
+    case AngleScale::kRadians:
+      return "radians";
+    case AngleScale::kPackedMinutes:
+      return "ddmm.mm";
+    case AngleScale::kPackedSeconds:
+      return "ddmmss";
+    case AngleScale::kPointMinutes:
+      return "dd.mmss";
+    default:
+      return nullptr;
+  }
+}
+
+std::optional<double> InDegrees(double size, AngleScale scale, double largest) {
+  switch (scale) {
+    case AngleScale::kRadians:
+      // A pole is a little past 90 degrees in single precision, or as 1.5708.
+      size *= 180 / std::numbers::pi;
+      return size <= largest * (1 + 1e-5) ? std::optional(std::min(size, largest)) : std::nullopt;
+    case AngleScale::kPackedMinutes:
+      return JoinSexagesimal(std::floor(size / 100), std::fmod(size, 100), 0);
+    case AngleScale::kPackedSeconds:
+      return UnpackSeconds(size);
+    case AngleScale::kPointMinutes:
+      return UnpackSeconds(std::round(size * 1e10) / 1e6);  // Or 42.3 would have 29′ 99.99″.
+    default:
+      return size;
+  }
 }
 
 }  // namespace drape::cli

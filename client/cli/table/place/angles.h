@@ -13,6 +13,16 @@
 
 namespace drape::cli {
 
+// What a bare number may be in.
+enum class AngleScale {
+  kUnstated,
+  kDegrees,
+  kRadians,
+  kPackedMinutes,  // ddmm.mm
+  kPackedSeconds,  // ddmmss.ss
+  kPointMinutes,   // dd.mmss
+};
+
 struct WrittenAngle {
   double size = 0;  // In degrees, without its sign.
   bool negative = false;
@@ -32,5 +42,11 @@ std::vector<size_t> FindAnglesInRow(std::span<const Cell> cells);
 
 // Nothing unless only the last part that is given has a fraction, and each is in its range.
 std::optional<double> JoinSexagesimal(double degrees, double minutes, double seconds);
+
+// Null if numbers in that scale are degrees already.
+const char* ScaleName(AngleScale scale);
+
+// Nothing if `size` can't be in that scale. `largest` is 360 for a longitude and 90 for a latitude.
+std::optional<double> InDegrees(double size, AngleScale scale, double largest);
 
 }  // namespace drape::cli

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "client/cli/table/place/angles.h"
 
 namespace drape::cli {
 namespace {

@@ -9,18 +9,10 @@
 #include <string>
 
 #include "client/cli/table/names.h"
+#include "client/cli/table/place/angles.h"
 #include "client/cli/table/table.h"
 
 namespace drape::cli {
-
-enum class AngleScale {
-  kUnstated,
-  kDegrees,
-  kRadians,
-  kPackedMinutes,  // ddmm.mm
-  kPackedSeconds,  // ddmmss.ss
-  kPointMinutes,   // dd.mmss
-};
 
 struct AngleUnit {
   AngleScale scale = AngleScale::kUnstated;

@@ -6,6 +6,7 @@
 #include "client/cli/table/coordinates.h"
 #include "client/cli/table/place/angles.h"
 #include "client/cli/table/place/labels.h"
+#include "client/cli/table/place/wkt.h"
 
 namespace drape::cli {
 namespace {
@@ -71,6 +72,12 @@ std::optional<AnglePair> FindWrittenAngles(std::span<Column> columns) {
 }
 
 }  // namespace
+
+void OfferExample(Column& column, std::string_view text) {
+  if (column.example.empty() || (LooksLikeWkt(text) && !LooksLikeWkt(column.example))) {
+    column.example = text;
+  }
+}
 
 void InferMeanings(std::span<Column> columns, bool has_header) {
   if (NameAPlace(columns)) return;

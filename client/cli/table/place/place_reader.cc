@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -22,45 +21,6 @@ bool LiesAlong(char hemisphere, Axis axis) {
 
 std::string UnitFlag(Axis axis, const char* direction) {
   return absl::StrCat("--", kAxisNames[axis], "-unit degrees_", direction);
-}
-
-// Null if numbers in that scale are degrees already.
-const char* ScaleName(AngleScale scale) {
-  switch (scale) {
-    case AngleScale::kRadians:
-      return "radians";
-    case AngleScale::kPackedMinutes:
-      return "ddmm.mm";
-    case AngleScale::kPackedSeconds:
-      return "ddmmss";
-    case AngleScale::kPointMinutes:
-      return "dd.mmss";
-    default:
-      return nullptr;
-  }
-}
-
-std::optional<double> UnpackSeconds(double ddmmss) {
-  return JoinSexagesimal(std::floor(ddmmss / 1e4), std::fmod(std::floor(ddmmss / 100), 100),
-                         std::fmod(ddmmss, 100));
-}
-
-// Nothing if `size` can't be in that scale.
-std::optional<double> InDegrees(double size, AngleScale scale, double largest) {
-  switch (scale) {
-    case AngleScale::kRadians:
-      // A pole is a little past 90 degrees in single precision, or as 1.5708.
-      size *= 180 / std::numbers::pi;
-      return size <= largest * (1 + 1e-5) ? std::optional(std::min(size, largest)) : std::nullopt;
-    case AngleScale::kPackedMinutes:
-      return JoinSexagesimal(std::floor(size / 100), std::fmod(size, 100), 0);
-    case AngleScale::kPackedSeconds:
-      return UnpackSeconds(size);
-    case AngleScale::kPointMinutes:
-      return UnpackSeconds(std::round(size * 1e10) / 1e6);  // Or 42.3 would have 29′ 99.99″.
-    default:
-      return size;
-  }
 }
 
 }  // namespace
@@ -234,8 +194,10 @@ absl::Status PlaceReader::AddHemisphere(const Notation& own, WrittenAngle& angle
   const Value cell = table_.Get(*own.hemispheres);
   angle.hemisphere = HemisphereOf(cell.text);
   if (angle.hemisphere != 0 || cell.kind == Value::kMissing) return absl::OkStatus();
-  return Error(own, absl::StrCat("has the hemisphere ", Quote(cell.text), " in ",
-                                 ColumnLabel(table_, *own.hemispheres), "; write N, S, E or W"));
+  return Error(own,
+               absl::StrCat("has the hemisphere ", Quote(cell.text), " in ",
+                            ColumnLabel(table_, *own.hemispheres),
+                            "; write N, S, E or W, or if those are no hemispheres, rename them"));
 }
 
 absl::StatusOr<double> PlaceReader::Signed(Notation& own, const WrittenAngle& angle) {

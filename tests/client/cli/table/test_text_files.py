@@ -106,6 +106,10 @@ KINDS = {
     "Geosoft without names": "Line 10\n" + rows("{x} {y} {v}") + "line 20\n* * *\n",
     "paths are no comments": rows("/data/{i},{x},{y},{v}"),
     "RDB, twice": ("# site\nlon\tlat\tv\n9n\t9n\t8s\n" + rows("{x}\t{y}\t{v}")) * 2,
+    "RDB under a title": "Sites\nlon\tlat\tv\tnote\n9n\t16s\t8s\t\n" + rows("{x}\t{y}\t{v}\ta"),
+    "ODV, other names": "//<Creator>me</Creator>\nsite\tlon\tlat\tv\n"
+    + rows("S{i}\t{x}\t{y}\t\n\t\t\t{v}"),
+    "JSON, commented": "// exported\n```json\n" + ARRAY + "\n```\n",
     "ODV": "Cruise;Station;Longitude [degrees_east];Latitude [degrees_north];v\n"
     + rows("A;S{i};{x};{y};\n;;;;{v}", MANY),
     "R, spaces": "x y v\n" + rows("{i} {x} {y} {v}"),
@@ -230,6 +234,8 @@ def test_a_code_counts_in_single_precision(server):
         ("x,y,t\n0,0,1\n1,0,2\nx,y,rain\n0,1,3\n", 'line 4: "x" is a second header'),
         (FILES / "brackets.tsv", '"(2057.2)" in column "depth" is not a number; if brackets'),
         ("x,y,v\n0,0,1\n1,0,2\n0,1,(3)\n", "write a minus sign"),
+        ("x,y,v\n0,0,1\n1,0,2\n0,1,3-\n", "write the minus sign in front"),
+        ("v,g\n1,somewhere\n2,POINT (0 0)\n", 'line 2: "somewhere" in column "g" is no geometry'),
         ("x,y,v\n12:30,0,1\n", '"12:30" in column "x" is not a number'),
         ('v,g\n1,"POLYGON ((0 0, 1 0, 0 1, 0 0))"\n', "give its centroid"),
         ("v,g\n1,POINT (0 0)\n2,POINT (1)\n", 'line 3: "POINT (1)" in column "g" is no geometry'),
