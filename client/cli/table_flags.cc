@@ -51,10 +51,11 @@ void TableFlags::Declare(Flags& flags) {
                absl::StrCat("The column of ", kAxisNames[axis], ", by name or by number from 1"),
                &coordinates.named[axis]);
   }
-  flags.Choice("--lon-unit", {"degrees_east", "degrees_west", "radians"},
+  flags.Choice("--lon-unit", {"degrees_east", "degrees_west", "radians", "ddmm.mm", "ddmmss"},
                "The unit of lon, whatever its column's name or unit says",
                [this](const std::string& unit) { coordinates.units[kLon] = unit; });
-  flags.Choice("--lat-unit", {"degrees_north", "degrees_south", "radians"}, "The same for lat",
+  flags.Choice("--lat-unit", {"degrees_north", "degrees_south", "radians", "ddmm.mm", "ddmmss"},
+               "The same for lat",
                [this](const std::string& unit) { coordinates.units[kLat] = unit; });
   flags
       .Add("--missing", "V", "A number or a text that stands for no value; repeat for more",

@@ -103,6 +103,8 @@ NOTATIONS = [
     ("lon_rad,latRad,v", radians, SOUTH_WEST, "lat from radians"),
     ("lon,lat,v\nradian,rad,K", radians, SOUTH_WEST, "lon from radians"),
     ("lon (dddmm.mm),lat (ddmm.mm),v", spelled("{sign}{d}{dm:07.4f}"), AROUND_ZERO, "ddmm.mm"),
+    ("lon (dddmm.mm),lat (ddmm.mm),v", spelled("{d}{dm:07.4f}{h}"), AROUND_ZERO, "ddmm.mm"),
+    ("lon (ddmmss),lat (ddmmss),v", spelled("{d} {m} {s}{h}"), AROUND_ZERO, "such as"),
     ("lon_ddmmss,lat_ddmmss,v", spelled("{sign}{d}{m:02}{s:02}"), AROUND_ZERO, "from ddmmss"),
     ("lon (dd.mmss),lat (dd.mmss),v", spelled("{sign}{d}.{m:02}{s:02}"), AROUND_ZERO, "dd.mmss"),
     *(

@@ -123,6 +123,7 @@ class QueryCommand final : public Command {
     const absl::StatusOr<QueryTotals> totals = QueryRows(**table, input_, columns_, *stream);
     if (!totals.ok()) return totals.status();
     if (!totals->conversions.empty()) Note(totals->conversions);
+    for (const std::string& doubt : totals->doubts) Warn(doubt);
     for (const std::string& warning : (*table)->Warnings()) Warn(warning);
     if (columns_.mover) columns_.mover->Warn();
     if (totals->outside > 0) {

@@ -314,7 +314,9 @@ absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
   queue.Abandon();
   sender.join();
   if (!read.ok()) return input.Blame(read);
-  if (totals.ok()) totals->conversions = rows.places().DescribeConversions();
+  if (!totals.ok()) return totals;
+  totals->conversions = rows.places().DescribeConversions();
+  totals->doubts = rows.places().Doubts();
   return totals;
 }
 

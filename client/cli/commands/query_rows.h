@@ -32,7 +32,8 @@ struct QueryTotals {
   int64_t points = 0;
   int64_t outside = 0;
   int64_t extrapolated = 0;
-  std::string conversions;  // Of the coordinates, for a note. Empty if there were none.
+  std::string conversions;          // Of the coordinates, for a note. Empty if there were none.
+  std::vector<std::string> doubts;  // Warnings of what was not converted.
 };
 
 // One thread reads and sends while this one prints, in constant memory. A row is answered as soon

@@ -16,6 +16,13 @@ void NoteUnits(std::span<const Cell> cells, Separator separator, std::span<Colum
 // prose.
 void NoteUnitsInComment(std::string_view text, Separator separator, std::span<Column> columns);
 
+// Takes a unit from a line above the header such as "Longitude is in degrees west".
+void NoteUnitsInTitle(std::string_view text, std::span<Column> columns);
+
+// Whether lon and lat have units of angles for cells. Then it is no row, although another unit
+// is 1.
+bool AreUnitsOfPlace(std::span<const Cell> cells, std::span<const Column> columns);
+
 // Whether a comment among the rows, without its mark, names the columns of another table.
 bool IsOtherHeader(std::string_view text, Separator separator, std::span<const Column> columns);
 

@@ -165,6 +165,7 @@ absl::StatusOr<SampleTable> ReadSamples(Table& table, const SampleRequest& reque
   absl::Status status = ReadRows(table, places, request, progress, tallies, samples);
   if (!status.ok()) return status;
   samples.conversions = places.DescribeConversions();
+  samples.doubts = places.Doubts();
   samples.unit_stated = places.UnitIsStated();
   for (const size_t column : places.PartColumns()) tallies[column].use = Use::kNeeded;
   if (values->empty()) values = FindNumeric(samples, tallies);

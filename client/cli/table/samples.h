@@ -52,8 +52,9 @@ struct SampleTable {
   int64_t row_count = 0;
   // The rows, from 1, that don't follow the row before on the next line, each with its line.
   std::vector<std::pair<int64_t, int64_t>> jumps;
-  std::string conversions;   // Of the coordinates, for a note. Empty if there were none.
-  bool unit_stated = false;  // Of lon and lat, by the file or by a flag.
+  std::string conversions;          // Of the coordinates, for a note. Empty if there were none.
+  std::vector<std::string> doubts;  // Warnings of what was not converted.
+  bool unit_stated = false;         // Of lon and lat, by the file or by a flag.
 
   // The line of the file on which a row starts, or 0 if there is none.
   int64_t LineOf(int64_t row) const;

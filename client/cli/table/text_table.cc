@@ -31,6 +31,9 @@ class TextTable final : public Table {
     numbers_.emplace(layout_.separator, options_.decimal, options_.missing_texts);
     strays_ = numbers_;
     StudyHead();
+    for (const std::string& title : std::span(head_).first(layout_.header_line.value_or(0))) {
+      NoteUnitsInTitle(title, layout_.columns);
+    }
     InferMeanings(layout_.columns, has_header());
     rows_are_positions_ = options_.may_lack_coordinates && !options_.coordinates_named() &&
                           !NameAPlace(layout_.columns);
@@ -257,18 +260,21 @@ class TextTable final : public Table {
   // Whether the cells are units or a rule rather than a row. If so, the columns get those units.
   bool TakeUnits() {
     // In a table of one column, a lost row would move every value to the wrong place.
-    if (layout_.columns.size() == 1 || HasNumber()) return false;
+    if (layout_.columns.size() == 1) return false;
+    if (!IsTextWhereNumbersBelong() && !AreUnitsOfPlace(cells_, layout_.columns)) return false;
+    NoteUnits(cells_, layout_.separator, layout_.columns);
+    return true;
+  }
+
+  bool IsTextWhereNumbersBelong() {
+    if (HasNumber()) return false;
     // The first cell that should be a number decides: a unit is text without digits.
     const bool shifted = IsSpacing(layout_.separator) && cells_.size() != layout_.columns.size();
     for (size_t i = 0; i < std::min(cells_.size(), layout_.columns.size()); ++i) {
       const std::string_view text = cells_[i].text;
       if (text.empty() || !(shifted || layout_.columns[i].numeric)) continue;
-      if (numbers_->Study(text) != Value::kText ||
-          text.find_first_of("0123456789") != std::string_view::npos || LooksLikeWkt(text)) {
-        return false;
-      }
-      NoteUnits(cells_, layout_.separator, layout_.columns);
-      return true;
+      return numbers_->Study(text) == Value::kText &&
+             text.find_first_of("0123456789") == std::string_view::npos && !LooksLikeWkt(text);
     }
     return false;
   }

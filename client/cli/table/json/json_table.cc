@@ -145,9 +145,10 @@ class JsonTable final : public Table {
         std::ranges::any_of(columns_,
                             [](const Column& column) { return column.name.ends_with(".2"); }) &&
         !NameAPlace(columns_)) {
-      return absl::InvalidArgumentError(
+      return absl::InvalidArgumentError(absl::StrCat(
           "its JSON has no record for each row; convert it with: python3 -c \"import pandas; "
-          "pandas.read_json('FILE').to_csv('out.csv')\"");
+          "pandas.read_json('FILE'",
+          index_.contains("data.1.1") ? ", orient='split'" : "", ").to_csv('out.csv')\""));
     }
     return absl::OkStatus();
   }

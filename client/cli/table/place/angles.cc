@@ -87,6 +87,7 @@ std::optional<WrittenAngle> ParseAngle(std::string_view text) {
        (minute_mark == "M" && text.starts_with('S')))) {
     text = Trim(text.substr(1));
   }
+  angle.in_degrees = angle.marked || minutes;
   if (angle.hemisphere == 0) angle.hemisphere = TakeHemisphere(text);
   angle.marked |= angle.hemisphere != 0;
 

@@ -26,8 +26,9 @@ enum class AngleScale {
 struct WrittenAngle {
   double size = 0;  // In degrees, without its sign.
   bool negative = false;
-  char hemisphere = 0;  // N, S, E or W, if it has one.
-  bool marked = false;  // It has a hemisphere or a sign for degrees, unlike a time of day.
+  char hemisphere = 0;      // N, S, E or W, if it has one.
+  bool marked = false;      // It has a hemisphere or a sign for degrees, unlike a time of day.
+  bool in_degrees = false;  // It has that sign, or minutes, so that no other scale can hold.
 };
 
 // Nothing if `text` is no angle, or has 60 minutes or more.

@@ -202,7 +202,7 @@ std::string FlagsFrom(const Table& table, const SampleTable& samples, size_t sta
 absl::StatusOr<std::vector<std::string>> CheckPlaces(const Table& table, const SampleTable& samples,
                                                      const CoordinateRequest& request,
                                                      std::span<const double> missing) {
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = samples.doubts;
   if (samples.coordinates.empty()) return warnings;
   const auto [axis, column] = samples.coordinates.front();
   if (request.named[axis].empty() && CountsRows(samples.numbers[column])) {

@@ -12,9 +12,10 @@
 
 namespace drape::cli {
 
-// Warns of a coordinate that counts the rows, of a few places far from all the others, and of lon
-// and lat that look like radians. Refuses a row number that was taken only for coming first.
-// `missing` are the numbers that stand for no value. It takes O(rows) time.
+// Gives the samples' own doubts, and warns of a coordinate that counts the rows, of a few places
+// far from all the others, and of lon and lat that look like radians. Refuses a row number that was
+// taken only for coming first. `missing` are the numbers that stand for no value. It takes O(rows)
+// time.
 absl::StatusOr<std::vector<std::string>> CheckPlaces(const Table& table, const SampleTable& samples,
                                                      const CoordinateRequest& request,
                                                      std::span<const double> missing);

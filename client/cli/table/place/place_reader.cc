@@ -43,11 +43,15 @@ absl::StatusOr<double> PlaceReader::Read(size_t column, const Value& value) {
   if (!own.studied) {
     if (absl::Status status = Study(own, as_written); !status.ok()) return status;
   }
-  if (IsAngular(own.axis) && value.kind == Value::kNumber) {
+  if (own.suspect) WatchSuspect(own, *angle);
+  if (IsAngular(own.axis) && !angle->in_degrees) {
     const double largest = LargestAngle(own.axis);
     const std::optional<double> degrees = InDegrees(angle->size, own.unit.scale, largest);
     if (!(degrees && *degrees <= largest)) {
-      if (angle->size > largest) return as_written;
+      if (angle->size > largest) {
+        own.beyond_hemisphere |= as_written > 0 && (angle->hemisphere != 0 || own.hemispheres);
+        return as_written;
+      }
       return Error(own, absl::StrCat("can't be in ", ScaleName(own.unit.scale),
                                      ", as the column is said to be; if it is in degrees, pass ",
                                      UnitFlag(own.axis, ForwardName(own.axis))));
@@ -91,10 +95,12 @@ absl::Status PlaceReader::Study(Notation& own, double first) {
                    ? UnitOfColumn(columns[own.column], own.axis, columns[partner.column])
                    : UnitInLabel(own.flag_unit, own.axis);
   }
-  plain_ = std::ranges::all_of(notations_, [](const Notation& n) {
-    return n.studied && ScaleName(n.unit.scale) == nullptr && n.unit.sign >= 0 &&
-           !n.parts.minutes && !n.hemispheres;
-  });
+  if (IsAngular(own.axis) && !own.hemispheres && own.unit.sign >= 0 && own.flag_unit.empty()) {
+    for (size_t i = 0; i < columns.size() && !own.suspect; ++i) {
+      if (HasHemisphere(i, own.axis)) own.suspect = i;
+    }
+  }
+  UpdatePlain();
 
   const Column& column = columns[own.column];
   const bool may_be_an_edge =
@@ -111,6 +117,23 @@ absl::Status PlaceReader::Study(Notation& own, double first) {
                    ", or be the ", BackwardName(own.axis), "ern edge of a box; choose with ",
                    UnitFlag(own.axis, BackwardName(own.axis)), " or ",
                    UnitFlag(own.axis, ForwardName(own.axis))));
+}
+
+void PlaceReader::UpdatePlain() {
+  plain_ = std::ranges::all_of(notations_, [](const Notation& n) {
+    return n.studied && ScaleName(n.unit.scale) == nullptr && n.unit.sign >= 0 &&
+           !n.parts.minutes && !n.hemispheres && !n.suspect;
+  });
+}
+
+void PlaceReader::WatchSuspect(Notation& own, const WrittenAngle& angle) {
+  const Value cell = table_.Get(*own.suspect);
+  const char letter = HemisphereOf(cell.text);
+  own.suspect_reverses |= letter == 'W' || letter == 'S';
+  const bool unsigned_number = !angle.negative && angle.hemisphere == 0;
+  if (unsigned_number && (cell.kind == Value::kMissing || LiesAlong(letter, own.axis))) return;
+  own.suspect.reset();
+  UpdatePlain();
 }
 
 const PlaceReader::Notation& PlaceReader::PartnerOf(const Notation& own) const {
@@ -130,14 +153,17 @@ AngleParts PlaceReader::PartsOf(const Notation& notation) const {
   return parts.named || find(PartnerOf(notation)).minutes ? parts : AngleParts();
 }
 
+bool PlaceReader::HasHemisphere(size_t column, Axis axis) {
+  return !table_.columns()[column].numeric &&
+         LiesAlong(HemisphereOf(table_.Get(column).text), axis);
+}
+
 // The column just after the coordinate or just before it, if this row has a hemisphere there.
 std::optional<size_t> PlaceReader::HemispheresBeside(const Notation& notation) {
   const AngleParts parts = PartsOf(notation);
   const size_t last = parts.seconds.value_or(parts.minutes.value_or(notation.column));
   for (const size_t i : {last + 1, notation.column - 1}) {
-    if (i < table_.columns().size() && LiesAlong(HemisphereOf(table_.Get(i).text), notation.axis)) {
-      return i;
-    }
+    if (i < table_.columns().size() && HasHemisphere(i, notation.axis)) return i;
   }
   return std::nullopt;
 }
@@ -264,6 +290,32 @@ std::string PlaceReader::DescribeConversions() const {
     clauses.push_back(absl::StrCat(kAxisNames[n.axis], " from ", absl::StrJoin(forms, " and ")));
   }
   return clauses.empty() ? "" : "converted " + absl::StrJoin(clauses, "; ");
+}
+
+std::vector<std::string> PlaceReader::Doubts() const {
+  std::vector<std::string> doubts;
+  for (const Notation& n : notations_) {
+    const char* const name = kAxisNames[n.axis];
+    if (n.suspect && n.suspect_reverses) {
+      doubts.push_back(
+          absl::StrCat(ColumnLabel(table_, *n.suspect), " may hold the hemispheres of ", name,
+                       ", but is not taken for them; if it does, name it ", name, "_hemisphere"));
+    }
+    if (n.beyond_hemisphere && ScaleName(n.unit.scale) == nullptr) {
+      doubts.push_back(absl::StrCat(name, " is too large for degrees; if it has its minutes too, ",
+                                    "pass --", name, "-unit ddmm.mm or ddmmss"));
+    }
+    if (n.axis != kX && n.axis != kY) continue;
+    const Column& column = table_.columns()[n.column];
+    const Axis axis = n.axis == kX ? kLon : kLat;
+    const AngleUnit unit = UnitOfColumn(column, axis, table_.columns()[PartnerOf(n).column]);
+    if (unit.sign < 0 && (unit.scale == AngleScale::kDegrees || AxisMeant(column) == axis)) {
+      doubts.push_back(absl::StrCat(ColumnLabel(table_, n.column), " counts degrees ",
+                                    BackwardName(axis), ", and so does ", name,
+                                    "; to convert it, name the columns with --lon and --lat"));
+    }
+  }
+  return doubts;
 }
 
 bool PlaceReader::UnitIsStated() const {

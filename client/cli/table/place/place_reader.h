@@ -39,6 +39,8 @@ class PlaceReader {
   std::vector<size_t> PartColumns() const;
   // "converted lon from radians", and so on. Empty if nothing was.
   std::string DescribeConversions() const;
+  // Warnings of what may say more about the places, but was not acted on.
+  std::vector<std::string> Doubts() const;
   // Whether anything but the default says what lon and lat are in.
   bool UnitIsStated() const;
 
@@ -55,11 +57,18 @@ class PlaceReader {
     std::string first_written;       // The first cell that was not a bare number.
     bool reversed_unsigned = false;  // A row had 70 W.
     bool reversed_negative = false;  // A row had -70 W.
+    bool beyond_hemisphere = false;  // A row had 4130.5 N.
+    // A column of another name that has had only this coordinate's hemispheres so far.
+    std::optional<size_t> suspect;
+    bool suspect_reverses = false;
   };
 
   absl::Status Study(Notation& own, double first);
+  void UpdatePlain();
+  void WatchSuspect(Notation& own, const WrittenAngle& angle);
   const Notation& PartnerOf(const Notation& own) const;
   AngleParts PartsOf(const Notation& notation) const;
+  bool HasHemisphere(size_t column, Axis axis);
   std::optional<size_t> HemispheresBeside(const Notation& notation);
   std::optional<size_t> FindHemispheres(const Notation& own);
   absl::StatusOr<WrittenAngle> ReadCell(Notation& own, const Value& value);

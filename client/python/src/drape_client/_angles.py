@@ -14,7 +14,7 @@ _HEMISPHERE = "north|south|east|west|[nsew]"
 _NUMBER = r"(?<![\d.,])\d+(?:[.,]\d*)?"
 _ANGLE = re.compile(
     rf"""(?P<before>{_HEMISPHERE})? \s* (?: (?P<minus>[-\u2212\u2013]) | \+ )? \s*
-    (?P<degrees>{_NUMBER}) \s* (?: [°º˚] | degrees | deg | d )? \s*
+    (?P<degrees>{_NUMBER}) \s* (?P<mark> [°º˚] | degrees | deg | d )? \s*
     (?: [:-]? \s* (?P<minutes>{_NUMBER}) \s*
         (?: ['\u2032\u2019\u00b4] | min | (?-i: (?P<m>m) | (?P<M>M) ) )? \s*
         (?: [:-]? \s* (?P<seconds>{_NUMBER}) \s*
@@ -35,6 +35,7 @@ class WrittenAngle(NamedTuple):
     minutes: float = 0
     seconds: float = 0
     hemisphere: str = ""  # N, S, E or W, if it has one.
+    in_degrees: bool = False  # It has a sign for them, or minutes, so that no other scale can hold.
 
 
 def hemisphere_of(word: str) -> str:
@@ -51,7 +52,9 @@ def parse_angle(text: str) -> WrittenAngle | None:
         float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
     )
     hemisphere = hemisphere_of(match["before"] or match["after"] or "")
-    return WrittenAngle(-degrees if match["minus"] else degrees, minutes, seconds, hemisphere)
+    signed = -degrees if match["minus"] else degrees
+    in_degrees = bool(match["mark"] or match["minutes"])
+    return WrittenAngle(signed, minutes, seconds, hemisphere, in_degrees)
 
 
 def join_sexagesimal(degrees: Doubles, minutes: Doubles, seconds: Doubles) -> Doubles:

@@ -75,6 +75,16 @@ class _Coordinate:
                 self.given, self.parts = first, others
         self.is_text = _holds_text(self.given)
         self.forms: list[str] = []
+        self._angles: list[WrittenAngle] = []
+        if self.is_text:
+            texts = _texts(self.given)
+            self._angles = [_parse(axis, text) for text in texts]
+            self.forms.append(f"text such as {next(filter(None, texts), '')!r}")
+
+    def _numbers(self) -> Doubles:
+        if self.is_text:
+            return np.array([it.degrees for it in self._angles])
+        return doubles(self.axis, self.given).reshape(-1)
 
     def _refuse(self, wrong: NDArray[np.bool_], problem: str) -> None:
         if wrong.any():
@@ -84,9 +94,9 @@ class _Coordinate:
 
     def scaled(self, scale: Scale | None) -> Doubles | None:
         """The numbers in degrees, with infinity where they can't be. None if they are already."""
-        if self.is_text or scale in (None, "degrees"):
+        if scale in (None, "degrees"):
             return None
-        numbers = doubles(self.axis, self.given).reshape(-1)
+        numbers = self._numbers()
         size, largest = np.abs(numbers), _LARGEST[self.axis]
         with np.errstate(invalid="ignore"):
             if scale == "radians":
@@ -100,18 +110,17 @@ class _Coordinate:
                 degrees = join_sexagesimal(packed // 1e4, packed // 100 % 100, packed % 100)
         # What is no angle in any reading may be a code for a missing value.
         unfit = np.where(size > largest, size, np.inf)
-        return np.copysign(np.where(degrees > largest, unfit, degrees), numbers)
+        degrees = np.copysign(np.where(degrees > largest, unfit, degrees), numbers)
+        return np.where([it.in_degrees for it in self._angles] or False, numbers, degrees)
 
     def _read(self, scaled: Doubles | None) -> tuple[Doubles, NDArray[np.str_]]:
         """Degrees with the sign that is written, and the hemispheres."""
+        degrees = self._numbers() if scaled is None else scaled
         if self.is_text:
-            texts = _texts(self.given)
-            angles = [_parse(self.axis, text) for text in texts]
-            degrees, minutes, seconds = np.array([it[:3] for it in angles], np.float64).T
-            letters = np.array([it.hemisphere for it in angles])
-            self.forms.append(f"text such as {next(filter(None, texts), '')!r}")
+            minutes = np.array([it.minutes for it in self._angles], np.float64)
+            seconds = np.array([it.seconds for it in self._angles], np.float64)
+            letters = np.array([it.hemisphere for it in self._angles])
         else:
-            degrees = doubles(self.axis, self.given).reshape(-1) if scaled is None else scaled
             minutes = seconds = np.broadcast_to(0.0, degrees.shape)
             letters = np.broadcast_to("", degrees.shape)
         negative = np.signbit(degrees)

@@ -99,6 +99,11 @@ KINDS = {
     "both west and east": "lat,lon (°W),lon,v\n" + rows("{y},NA,{x},{v}"),
     "units between spaces": "site lat lon v\n degN degW\n" + rows("S{i} {y} {w} {v}"),
     "units in a comment": "#lat lon v\n#degN degW K\n" + rows("{y} {w} {v}"),
+    "a unit that is 1": "lat,lon,v\ndegrees_north,degrees_west,1\n" + rows("{y},{w},{v}"),
+    "a unit above": "# Longitude is in degrees west\nlat,lon,v\n" + rows("{y},{w},{v}"),
+    "prose above": "# U.S. wells south of Maine; latitude in degrees\n"
+    "# lon in degrees, west negative\n# Longitude of the base: 70 degrees west\n"
+    "lat,lon,v\n" + rows("{y},{x},{v}"),
     "GSLIB": "Cores, 1986\n3 10 10 1\nEasting   feet\nY location in m\nCu, ppm\n"
     + rows("{x} {y} {v}", MANY)
     + "-70 42 1E31\n",
@@ -198,6 +203,33 @@ def test_a_remedy_that_would_take_a_row_number_for_x_is_stopped(server, text, re
     assert "--x 2 --y 3" in fit(server, text, remedy, status=1)
 
 
+def test_hemispheres_under_another_name_are_doubted(server):
+    text = "lat,lon,v,side\n" + rows("{y},{w},{v},W")
+    assert "name it lon_hemisphere" in fit(server, text)
+    assert "name it lon_hemisphere" in server.drape("eval", "m", "a").stderr
+    assert "warning" not in fit(server, text + "42,70,1,NW\n")
+    fit(server, text.replace("side", "lon_hemisphere"))
+    assert_is_right(server)
+
+
+def test_packed_minutes_need_their_flags(server):
+    text = "lat,lon,v\n" + "".join(
+        f"{y // 1:.0f}{y % 1 * 60:04.1f}N,{-x // 1:03.0f}{-x % 1 * 60:04.1f}W,"
+        f"{10 + 2 * x - 3 * y}\n"
+        for x, y in PLACES
+    )
+    assert "--lat-unit ddmm.mm" in fit(server, text, status=1)
+    fit(server, text, "--lon-unit", "ddmm.mm", "--lat-unit", "ddmm.mm")
+    assert_is_right(server)
+
+
+def test_an_x_that_counts_west_is_doubted(server):
+    text = "x,y,v\ndegW,degN,K\n" + rows("{w},{y},{v}")
+    assert "with --lon and --lat" in fit(server, text)
+    fit(server, text, "--lon", "x", "--lat", "y")
+    assert_is_right(server)
+
+
 def test_a_point_number_is_not_taken_for_x(server):
     assert "--x 2 --y 3, or with --x 1 --y 2" in fit(server, FILES / "id-first.csv", status=1)
     fit(server, FILES / "id-first.csv", "--x", "2", "--y", "3")
@@ -278,8 +310,10 @@ def test_a_long_line_gives_every_vertex(server):
         json.dumps(
             {"x": [-72, -69, -69, -72], "y": [41, 41, 44, 44], "v": [-257, -251, -260, -266]}
         ),
+        '{"columns": ["x", "y", "v"], "data": '
+        "[[-72, 41, -257], [-69, 41, -251], [-69, 44, -260], [-72, 44, -266]]}",
     ],
-    ids=["binary", "JSON columns"],
+    ids=["binary", "JSON columns", "JSON split"],
 )
 def test_the_command_in_a_refusal_converts_the_file(server, content):
     found = re.search(r"convert it with: (.*(out\.\w+)(?:'\)\")?)", fit(server, content, status=1))
