@@ -19,7 +19,7 @@ namespace {
 class JsonTable final : public Table {
  public:
   JsonTable(std::unique_ptr<Source> text, Wrapping wrapping, TableOptions options)
-      : wrapping_(wrapping),
+      : wrapping_(std::move(wrapping)),
         options_(std::move(options)),
         records_(std::move(text), options_.max_bytes),
         strings_(Separator::kComma, options_.decimal, options_.missing_texts) {}
@@ -193,7 +193,7 @@ bool IsJson(std::string_view start) {
 absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(std::unique_ptr<Source> text,
                                                      Wrapping wrapping,
                                                      const TableOptions& options) {
-  auto table = std::make_unique<JsonTable>(std::move(text), wrapping, options);
+  auto table = std::make_unique<JsonTable>(std::move(text), std::move(wrapping), options);
   if (absl::Status status = table->Start(); !status.ok()) return status;
   return table;
 }

@@ -45,7 +45,7 @@ absl::StatusOr<Arrival> JsonRecords::Cut(absl::Duration patience) {
       const char c = buffer_[at_++];
       line_ += c == '\n';
       const bool inside = !open_.empty();
-      const absl::Status status = inside ? TakeInRecord(c) : TakeBetweenRecords(c);
+      absl::Status status = inside ? TakeInRecord(c) : TakeBetweenRecords(c);
       if (!status.ok()) return status;
       if (inside && open_.empty()) return Arrival::kReady;
     }
