@@ -5,6 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/cli/mesh/lines.h"
 #include "client/cli/mesh/parsers.h"
 
 namespace drape::cli {
@@ -56,9 +57,18 @@ class MeshTable final : public Table {
   std::string digits_;
 };
 
+std::string_view WithoutMark(std::string_view text) {
+  return text.substr(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+}
+
+// A table's only column may be called "ply", but no row of it declares an element.
 bool IsPly(std::string_view start) {
-  return (start.starts_with("ply\n") || start.starts_with("ply\r")) &&
-         start.find("format ") != std::string_view::npos;
+  Lines lines(WithoutMark(start));
+  if (!lines.Next() || !lines.StartsWith("ply") || lines.words().size() > 1) return false;
+  while (lines.Next()) {
+    if (lines.StartsWith("format") || lines.StartsWith("element")) return true;
+  }
+  return false;
 }
 
 bool AreOnCells(const PolygonMesh& mesh, const TableOptions& options) {
@@ -87,7 +97,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenMeshTable(Input input, const TableOpt
   if (!bytes.ok()) return bytes.status();
   const bool ply = IsPly(input.start);
   absl::StatusOr<PolygonMesh> mesh =
-      ply ? ParsePlyWithValues(*bytes, options.max_bytes) : ParseVtkXml(*bytes, options.max_bytes);
+      ply ? ParsePlyWithValues(WithoutMark(*bytes), options.max_bytes)
+          : ParseVtkXml(*bytes, options.max_bytes);
   if (!mesh.ok()) return mesh.status();
 
   const bool on_cells = AreOnCells(*mesh, options);

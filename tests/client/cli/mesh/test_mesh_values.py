@@ -31,6 +31,12 @@ def test_the_file_with_a_right_value(server):
     assert fitted(server, FILES / "ply-values.ply", at="1030,530") == RIGHT
 
 
+@pytest.mark.parametrize("start", ["ply  ", "\ufeffply", "\nPLY"])
+def test_ply_from_an_editor_is_not_taken_for_plain_text(server, start):
+    Path("a.ply").write_text((FILES / "ply-values.ply").read_text().replace("ply", start, 1))
+    assert fitted(server, "a.ply", at="1030,530") == RIGHT
+
+
 @pytest.mark.parametrize("name", OF_VTK)
 def test_files_of_vtk(server, name):
     path = FILES / "vtk" / name
