@@ -30,7 +30,7 @@ LABEL org.opencontainers.image.title="drape" \
       org.opencontainers.image.licenses="GPL-3.0-or-later"
 
 # On this address the server refuses to start without a token, client certificates or --no-auth.
-ENV DRAPE_LISTEN=0.0.0.0:50051 \
+ENV DRAPE_LISTEN=[::]:50051 \
     DRAPE_DATA_DIR=/var/lib/drape
 USER 10001:10001
 VOLUME /var/lib/drape

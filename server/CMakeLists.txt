@@ -20,6 +20,7 @@ add_library(drape_server_models STATIC
   registry/caching_registry.cc
   registry/memory_budget.cc
   registry/memory_registry.cc
+  registry/table_ledger.cc
   store/folder/disk.cc
   store/folder/folder_store.cc
   store/layout.cc
@@ -67,6 +68,7 @@ add_executable(drape-server
   transport/call_tracker.cc
   transport/gate.cc
   transport/grpc_call.cc
+  transport/health.cc
   transport/listener.cc
   transport/metrics.cc
   transport/tls.cc)

@@ -1,5 +1,5 @@
-// The memory that a fit may need. The figures are bytes for each row, of which a triangulation has
-// two triangles. They follow from the tables' layouts, with a margin for the allocator.
+// The memory that a fit may need. The figures follow from the tables' layouts. The test FitBytes
+// holds them to the measured peaks from both sides, and prints each margin.
 
 #include "core/locate/frame.h"
 #include "core/model/model_state.h"
@@ -12,24 +12,75 @@
 namespace drape {
 namespace {
 
-// Here the tables grow with the vertices, of which there may be several for each row.
-double SmoothFitBytes(const FitSize& size, const core::Method& method) {
-  const bool curved = size.domain != Domain::kPlane;
-  const double patch = 2.0 * sizeof(double) * method.ordinate_count;
-  const double field = patch + 2.0 * sizeof(core::ErrorRecord);
-  double geometry = 110 + 2.0 * (curved ? sizeof(core::SphereFrame) : sizeof(core::PlaneFrame));
-  geometry += 2.0 * sizeof(double) * method.shape_count + (curved && method.normalised ? patch : 0);
-  if (size.domain == Domain::kSphereLike) geometry += 460;  // The radius's own patches.
+using core::Settings;
 
-  const auto count = [](std::int64_t n) { return static_cast<double>(n); };
-  const double groups = count(size.triangulation_count);
-  const double fields = count(size.field_count) + groups * count(size.covariate_count);
+double Count(std::int64_t n) { return static_cast<double>(n); }
+
+// What one group of fields takes. The groups are fitted one after another.
+struct GroupBytes {
+  double geometry = 0;  // Kept, unless FitLike has it already.
+  double records = 0;   // Kept: the part of the patches that the fields share.
+  double field = 0;     // Kept for each field and each covariate.
+  double scratch = 0;   // Freed before the next group is fitted.
+  double trials = 0;    // The same, but kept with a geometry that is reused.
+};
+
+// For each vertex, of which each has two triangles: one field's patches.
+double PatchBytes(const Settings& settings) {
+  return 2.0 * sizeof(double) * settings.method->ordinate_count;
+}
+
+// For each vertex: the triangles' shapes, and on the sphere a patch that normalises the others.
+double RecordBytes(const Settings& settings) {
+  const bool normalised = settings.domain != Domain::kPlane && settings.method->normalised;
+  return 2.0 * sizeof(double) * settings.method->shape_count +
+         (normalised ? PatchBytes(settings) : 0);
+}
+
+// For each vertex: the locator's frames, and a body's radius.
+double FrameBytes(const Settings& settings) {
+  const bool curved = settings.domain != Domain::kPlane;
+  return 2.0 * (curved ? sizeof(core::SphereFrame) : sizeof(core::PlaneFrame)) +
+         (settings.domain == Domain::kSphereLike ? 480 : 0);
+}
+
+GroupBytes InterpolatingBytes(double sites, double fields, const Settings& settings) {
+  const int smoothness = settings.method->smoothness;
+  const double vertices = sites;  // The hull's split adds few.
+  // Points, triangles, seeds and search trees; and the neighbourhoods that the estimators use.
+  const double tables = 140 + (smoothness > 0 ? 130 : 0);
+  // One estimator's tables. A lone field's take the room that the locator takes later.
+  const double estimating = smoothness == 2 || (smoothness == 1 && fields > 1) ? 300 : 80;
+  // The estimators are tried on up to eight copies of the sites, and some twenty thousand in all.
+  const bool tries = smoothness > 0 && settings.estimator == nullptr;
+  return {.geometry = vertices * (tables + FrameBytes(settings)),
+          .records = vertices * RecordBytes(settings),
+          .field = vertices * PatchBytes(settings) + sites * sizeof(double),
+          .scratch = vertices * estimating,
+          .trials = tries ? std::min(8 * sites, 22e3) * 550 : 0};
+}
+
+// A two-stage fit has the vertices that it was asked for.
+GroupBytes TwoStageBytes(double sites, double fields, const Settings& settings) {
+  GroupBytes bytes =
+      InterpolatingBytes(std::min<double>(sites, *settings.vertex_count), fields, settings);
+  bytes.geometry += sites * 60;  // Places and a search tree.
+  bytes.field += sites * sizeof(double);
+  bytes.scratch += sites * 150;  // Their own triangulation, and the residuals.
+  bytes.trials = 0;
+  return bytes;
+}
+
+// There may be several vertices for each site.
+GroupBytes SmoothBytes(double sites, double fields, const Settings& settings) {
+  const auto vertices = static_cast<double>(core::MostVertices(static_cast<std::size_t>(sites)));
   // A blend's sums take the room that the locator and the patches take later, if those come later.
-  const double scratch = fields > 1 || size.domain == Domain::kSphereLike ? 300 : 200;
-  const double vertices = count(static_cast<std::int64_t>(core::MostVertices(size.row_count)));
-  // Rows have their places, search trees and cells, and each field's values and noise.
-  return vertices * (groups * geometry + fields * field + scratch) +
-         count(size.row_count) * (groups * 140 + fields * 64 + 90) + 2e7;
+  const double blending = fields > 1 || settings.domain == Domain::kSphereLike ? 300 : 200;
+  // Sites have their places, search trees and cells, and each field's values and noise.
+  return {.geometry = vertices * (110 + FrameBytes(settings)) + sites * 140,
+          .records = vertices * RecordBytes(settings),
+          .field = vertices * (PatchBytes(settings) + 2.0 * sizeof(core::ErrorRecord)) + sites * 48,
+          .scratch = vertices * blending + sites * 50 + 2e7};
 }
 
 // The equations of a bending fit. They span the whole mesh unless half its vertices have samples,
@@ -39,46 +90,83 @@ double BendingBytes(double sites, double faces) {
   return sparse_faces * 600 + std::min(sparse_faces, 6e4) * 700;
 }
 
-double MeshFitBytes(const FitSize& size) {
-  const auto count = [](std::int64_t n) { return static_cast<double>(n); };
-  const double rows = count(size.row_count), faces = count(size.mesh_face_count);
-  const double fields = count(size.field_count);
-  return faces * (260 + 60 * fields) +
-         rows * (130 + 100 * count(size.triangulation_count) + 16 * fields) +
-         BendingBytes(rows, faces) + 2e6;
+// The mesh itself is counted apart, since all groups share it.
+GroupBytes OnMeshBytes(double sites, double faces, const Settings& settings) {
+  return {.geometry = sites * 100,
+          .field = faces * (settings.method->smoothness > 0 ? 40 : 8) + sites * sizeof(double),
+          .scratch = faces * 150 + sites * 100 + BendingBytes(sites, faces)};
+}
+
+// The mesh as it was given and as it was cleaned, and its search tree.
+constexpr double kMeshBytesPerFace = 150;
+
+GroupBytes BytesOf(double sites, double fields, double faces, const Settings& settings) {
+  if (settings.domain == Domain::kSurface) return OnMeshBytes(sites, faces, settings);
+  if (settings.smooth) return SmoothBytes(sites, fields, settings);
+  if (settings.vertex_count) return TwoStageBytes(sites, fields, settings);
+  return InterpolatingBytes(sites, fields, settings);
+}
+
+// The rows as they were given, and their places.
+double RowBytes(const FitSize& size, const Settings& settings) {
+  const std::int64_t axes = size.domain == Domain::kPlane ? 2 : 3;
+  // A field may have a sigma. Known gradients are also kept for each site.
+  const std::int64_t columns = axes + 3 + size.field_count * (settings.smooth ? 2 : 1) +
+                               size.covariate_count + size.known_gradient_count * (axes + 3);
+  return Count(size.row_count) * Count(columns) * sizeof(double);
+}
+
+// Threads' scratch space, the report, and the objects around the tables.
+constexpr double kAnyFitBytes = 1e6, kAnyGroupBytes = 3e3, kAnyFieldBytes = 1e3;
+
+// The allocator wastes some, and the peak varies with how the threads happen to run.
+std::int64_t WithMargin(double bytes) {
+  return static_cast<std::int64_t>(std::min(1.15 * bytes, 0x1p62));
 }
 
 }  // namespace
 
-std::int64_t EstimateFitBytes(const FitSize& given, const FitOptions& options) {
-  // An angle is fitted as two fields, or on the sphere as up to three.
-  FitSize size = given;
-  size.field_count += size.angle_count * (size.domain == Domain::kSphere ? 2 : 1);
+std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
   // Options that don't resolve will fail the fit, so any figure does for them.
-  const auto settings = core::Resolve(options, size.domain, false);
-  const core::Method& method = settings.ok() ? *settings->method : core::AllMethods().front();
-  const bool curved = size.domain != Domain::kPlane;
-  const double patch = 2.0 * sizeof(double) * method.ordinate_count;
+  const Settings settings = core::Resolve(options, size.domain, false)
+                                .value_or(Settings{.method = &core::AllMethods().front()});
+  std::vector<GroupSize> groups = size.groups;
+  if (groups.empty()) {
+    groups.assign(std::max<std::int64_t>(1, size.triangulation_count), {size.row_count, 1});
+    groups.front().field_count += size.field_count - std::ssize(groups);
+  }
+  double kept = Count(size.mesh_face_count) * kMeshBytesPerFace, scratch = 0;
+  for (const GroupSize& group : groups) {
+    // A direction is fitted as two fields, or on the sphere as up to three.
+    const std::int64_t parts =
+        std::min(size.angle_count, group.field_count) * (size.domain == Domain::kSphere ? 2 : 1);
+    const double fields = Count(group.field_count + parts + size.covariate_count);
+    const GroupBytes bytes =
+        BytesOf(Count(group.row_count), fields, Count(size.mesh_face_count), settings);
+    // A geometry that is reused may lack its neighbourhoods, and a new one maps rows to sites.
+    kept += kAnyGroupBytes + bytes.records + fields * bytes.field +
+            (group.reused ? bytes.trials + Count(group.row_count) * 130
+                          : bytes.geometry + Count(size.row_count) * sizeof(std::int32_t));
+    scratch = std::max(scratch, bytes.scratch + (group.reused ? 0 : bytes.trials));
+  }
+  return WithMargin(RowBytes(size, settings) + kept + scratch + kAnyFitBytes +
+                    Count(size.field_count) * kAnyFieldBytes);
+}
 
-  // Points, triangles, frames, seeds and search trees; then the records' shared part.
-  double geometry = 160 + 2.0 * (curved ? sizeof(core::SphereFrame) : sizeof(core::PlaneFrame));
-  geometry += 2.0 * sizeof(double) * method.shape_count + (curved && method.normalised ? patch : 0);
-  if (size.domain == Domain::kSphereLike) geometry += 560;  // The radius's own patches.
-  // A group's neighbourhoods last until its last field is estimated, or for good under `like`.
-  geometry += 130;
-  // The values as given and as cleaned, with room for known gradients.
-  const double field = patch + 40;
-  // The rows as given, and one estimator's tables, beyond the room that the locator takes later.
-  const double scratch = method.smoothness == 2 || size.field_count > 1 ? 360 : 60;
-
-  const auto count = [](std::int64_t n) { return static_cast<double>(n); };
-  double bytes = count(size.row_count) * (count(size.triangulation_count) * geometry +
-                                          count(size.field_count) * field + scratch);
-  if (options.smooth) bytes = SmoothFitBytes(size, method);
-  // The trials of the estimators, on up to some twenty thousand sites, and what any fit needs.
-  bytes += count(size.triangulation_count) * std::min(count(size.row_count) * 8, 4e4) * 600 + 1e6;
-  if (size.domain == Domain::kSurface) bytes = MeshFitBytes(size);
-  return static_cast<std::int64_t>(std::min(bytes, 0x1p62));
+std::int64_t Model::EstimateValidateBytes() const {
+  const double faces =
+      Count(report().mesh ? report().triangle_count / std::ssize(parts_->groups) : 0);
+  double most = 0;
+  for (const core::Group& group : parts_->groups) {
+    const auto sites = static_cast<double>(group.geometry->site_count());
+    const double fields = Count(std::ssize(group.samples) + std::ssize(group.covariates));
+    const GroupBytes fold = BytesOf(sites, fields, faces, parts_->settings);
+    // Two copies of the places, and each field's tables of predictions and its known gradients.
+    const double tables = sites * (2 * sizeof(core::Vec3) + fields * 7 * sizeof(double));
+    most = std::max(most, tables + fold.geometry + fold.records + fields * fold.field +
+                              fold.scratch + fold.trials);
+  }
+  return WithMargin(most + kAnyFitBytes);
 }
 
 std::vector<GroupSize> Model::GroupSizes(const Samples& samples, const FitOptions& options,

@@ -82,6 +82,12 @@ std::int64_t Model::Parts::own_bytes() const {
   std::int64_t bytes = core::BytesOf(spare_rows, report.fields, slots);
   for (const Field& covariate : covariates) bytes += core::BytesOf(covariate.values);
   for (const core::Group& group : groups) bytes += group.own_bytes();
+  // The objects around the tables, which are most of a tiny model.
+  constexpr std::int64_t kModelBytes = 4096, kGroupBytes = 2048, kFieldBytes = 256;
+  bytes += kModelBytes + kGroupBytes * std::ssize(groups) + std::ssize(report.options.crs) +
+           core::BytesOf(report.options.missing_values);
+  for (const FieldReport& field : report.fields) bytes += kFieldBytes + std::ssize(field.name);
+  for (const std::string& warning : report.warnings) bytes += std::ssize(warning);
   return bytes;
 }
 

@@ -202,7 +202,7 @@ class CachingRegistry final : public Registry {
     absl::StatusOr<std::shared_ptr<const Model>> model = Model::Restore(file);
     DRAPE_RETURN_IF_ERROR(file.Explain(model.status()));
     DRAPE_RETURN_IF_ERROR(file.Verify());
-    memory.Settle(std::max<std::int64_t>(0, (*model)->report().memory_bytes));
+    memory.SettleFor(**model);
     return std::make_shared<const LoadedModel>(
         LoadedModel{std::move(memory), *std::move(model), file.header().version, std::move(usage)});
   }

@@ -68,7 +68,7 @@ absl::Status Reservation::GrowTo(std::int64_t bytes, const char* purpose) {
           " of --max-memory ", FormatBytes(budget_.max_bytes()),
           "; try again later, delete models, or raise the limit"));
     }
-    hopeful = budget_.reclaim_ && budget_.reclaim_();
+    hopeful = (budget_.reclaim_ && budget_.reclaim_()) || budget_.tables_.DropCaches();
   }
   bytes_ = bytes;
   return absl::OkStatus();
@@ -78,6 +78,17 @@ void Reservation::Settle(std::int64_t bytes) {
   if (bytes < bytes_) budget_.NoteFreed(bytes_ - bytes);
   budget_.reserved_ += bytes - bytes_;
   bytes_ = bytes;
+}
+
+void Reservation::SettleFor(const Model& model) {
+  const HeldMemory held = model.Held();
+  tables_.reserve(held.shared.size());
+  for (const auto& tables : held.shared) tables_.push_back(budget_.tables_.ChargeFor(tables));
+  Settle(held.own_bytes);
+}
+
+void Reservation::UpdateTables() const {
+  for (const auto& charge : tables_) TableLedger::Update(*charge);
 }
 
 }  // namespace drape::server

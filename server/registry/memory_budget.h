@@ -5,9 +5,13 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <utility>
+#include <vector>
 
 #include "absl/status/status.h"
+#include "drape/model.h"
+#include "server/registry/table_ledger.h"
 
 namespace drape::server {
 
@@ -31,7 +35,7 @@ class MemoryBudget {
                              MemoryUse use = MemoryUse::kModels) const;
 
   // `reclaim` is called, with no lock held, while a reservation lacks room. It frees something,
-  // or returns false. Set it while no other thread reserves.
+  // or returns false, and then the models' caches go. Set it while no other thread reserves.
   void set_reclaimer(std::function<bool()> reclaim) { reclaim_ = std::move(reclaim); }
 
  private:
@@ -44,6 +48,7 @@ class MemoryBudget {
   std::atomic<std::int64_t> reserved_ = 0;
   std::atomic<std::int64_t> freed_ = 0;
   std::function<bool()> reclaim_;
+  TableLedger tables_{*this};
 };
 
 // Some of a budget, given back on destruction. One thread uses it at a time.
@@ -52,7 +57,10 @@ class Reservation {
   explicit Reservation(MemoryBudget& budget, MemoryUse use = MemoryUse::kModels)
       : budget_(budget), use_(use) {}
   Reservation(Reservation&& other) noexcept
-      : budget_(other.budget_), use_(other.use_), bytes_(std::exchange(other.bytes_, 0)) {}
+      : budget_(other.budget_),
+        use_(other.use_),
+        bytes_(std::exchange(other.bytes_, 0)),
+        tables_(std::move(other.tables_)) {}
   Reservation& operator=(Reservation&&) = delete;
   ~Reservation() { Settle(0); }
 
@@ -63,10 +71,20 @@ class Reservation {
   // Holds exactly `bytes`, room or not: for memory that is already in use.
   void Settle(std::int64_t bytes);
 
+  // As Settle, with what the model holds. Tables that it shares are charged to all their holders
+  // together, until the last has gone.
+  void SettleFor(const Model& model);
+  // Charges the caches that a FitLike has since added to those tables. Safe from any thread.
+  void UpdateTables() const;
+
+  // Leaves out shared tables.
+  std::int64_t bytes() const { return bytes_; }
+
  private:
   MemoryBudget& budget_;
   MemoryUse use_;
   std::int64_t bytes_ = 0;
+  std::vector<std::shared_ptr<TableLedger::Charge>> tables_;
 };
 
 }  // namespace drape::server

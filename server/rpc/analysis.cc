@@ -85,8 +85,7 @@ absl::Status HandleValidate(Backend& backend, Call& call) {
     DRAPE_ASSIGN_OR_RETURN(ticket, backend.fits.Enter(request.model(), "validating"));
     ticket->SetRowCount(report.row_count);
     Reservation memory(backend.budget);
-    DRAPE_RETURN_IF_ERROR(
-        memory.GrowTo(EstimateFitBytes(SizeOf(report), report.options), "the validation"));
+    DRAPE_RETURN_IF_ERROR(memory.GrowTo(handle->model->EstimateValidateBytes(), "the validation"));
     backend.RunLongWork([&] {
       fields = handle->model->Validate(worst_count, {[&call] { return call.Cancelled(); }});
     });

@@ -68,8 +68,8 @@ absl::StatusOr<QueryOptions> ToQueryOptions(const v1::QueryOptions& options, boo
 
 absl::StatusOr<Answerer> Answerer::Create(ModelHandle handle, const v1::QueryOptions& options,
                                           bool gradient, std::span<const Covariate> covariates,
-                                          MemoryBudget& budget) {
-  Answerer answerer(std::move(handle), budget);
+                                          MemoryBudget& budget, Call& call) {
+  Answerer answerer(std::move(handle), budget, call);
   DRAPE_ASSIGN_OR_RETURN(converted, ToQueryOptions(options, gradient));
   answerer.options_ = converted;
   DRAPE_RETURN_IF_ERROR(answerer.SelectFields(options));
@@ -124,7 +124,7 @@ std::size_t Answerer::MaxPoints(const PointsView& points) const {
 absl::StatusOr<std::optional<std::string>> Answerer::GapWarning(const PointsView& points) const {
   std::vector<std::size_t> fields(outputs_.size());
   std::ranges::transform(outputs_, fields.begin(), &FieldOutput::field);
-  return handle_->model->GapWarning(points, options_, fields);
+  return handle_->model->GapWarning(points, options_, fields, monitor_);
 }
 
 absl::StatusOr<std::int64_t> Answerer::Fill(
@@ -156,7 +156,8 @@ absl::StatusOr<std::int64_t> Answerer::Fill(
   if (count == 0) return 0;
 
   flags_.resize(count);
-  DRAPE_RETURN_IF_ERROR(handle_->model->Evaluate(points, options_, outputs_, flags_, covariates));
+  DRAPE_RETURN_IF_ERROR(
+      handle_->model->Evaluate(points, options_, outputs_, flags_, covariates, monitor_));
   if (options_.extrapolation != Extrapolation::kNone) {
     for (int i = 0; i < count; ++i) {
       if ((flags_[i] & kExtrapolated) != 0) extrapolated.Add(i);

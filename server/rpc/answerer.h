@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "drape/v1/query.pb.h"
 #include "server/registry/registry.h"
+#include "server/rpc/call.h"
 
 namespace drape::server {
 
@@ -19,9 +20,10 @@ namespace drape::server {
 class Answerer {
  public:
   // Fails as kInvalidArgument if the options, or the covariates at no points, don't suit the model.
+  // Its work stops once `call`, which must outlive it, is cancelled.
   static absl::StatusOr<Answerer> Create(ModelHandle handle, const v1::QueryOptions& options,
                                          bool gradient, std::span<const Covariate> covariates,
-                                         MemoryBudget& budget);
+                                         MemoryBudget& budget, Call& call);
 
   // The most points with these columns whose reply stays within kMaxReplyBytes. At least 1.
   std::size_t MaxPoints(const PointsView& points) const;
@@ -45,8 +47,10 @@ class Answerer {
   absl::StatusOr<std::optional<std::string>> GapWarning(const PointsView& points) const;
 
  private:
-  Answerer(ModelHandle handle, MemoryBudget& budget)
-      : handle_(std::move(handle)), memory_(budget, MemoryUse::kMessages) {}
+  Answerer(ModelHandle handle, MemoryBudget& budget, Call& call)
+      : handle_(std::move(handle)),
+        memory_(budget, MemoryUse::kMessages),
+        monitor_{[&call] { return call.CancelledLately(); }} {}
 
   absl::Status SelectFields(const v1::QueryOptions& options);
   std::int64_t BytesPerPoint(const PointsView& points) const;
@@ -57,6 +61,7 @@ class Answerer {
 
   ModelHandle handle_;
   Reservation memory_;
+  Monitor monitor_;
   QueryOptions options_;
   std::vector<FieldOutput> outputs_;
   std::vector<std::uint8_t> flags_;

@@ -6,6 +6,15 @@
 
 namespace drape::server {
 
+bool Call::CancelledLately() {
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_asked_.load() > std::chrono::milliseconds(10)) {
+    last_asked_ = now;
+    if (Cancelled()) last_answer_ = true;
+  }
+  return last_answer_;
+}
+
 absl::Status Call::ReadOnlyRequest(google::protobuf::Message& message) {
   DRAPE_RETURN_IF_ERROR(ReadFirstRequest(message));
   DRAPE_ASSIGN_OR_RETURN(more, Read(message));

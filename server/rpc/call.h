@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <string>
 
@@ -13,7 +15,7 @@ class Message;
 
 namespace drape::server {
 
-// One thread uses it, but for Cancelled.
+// One thread uses it, but for Cancelled and CancelledLately.
 class Call {
  public:
   virtual ~Call() = default;
@@ -27,6 +29,8 @@ class Call {
 
   // Whether the client has gone, or the server has ended the call. Safe from any thread.
   virtual bool Cancelled() = 0;
+  // The same, but up to 10 ms old, and so cheap enough to ask between small blocks of points.
+  bool CancelledLately();
 
   // Reads the request of a call that has exactly one.
   absl::Status ReadOnlyRequest(google::protobuf::Message& message);
@@ -44,6 +48,10 @@ class Call {
     std::int64_t point_count = 0;  // Rows received, or points answered.
   };
   Summary summary;
+
+ private:
+  std::atomic<std::chrono::steady_clock::time_point> last_asked_ = std::chrono::steady_clock::now();
+  std::atomic<bool> last_answer_ = false;
 };
 
 }  // namespace drape::server

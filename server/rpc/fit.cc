@@ -26,8 +26,9 @@ FitOptions InForce(FitOptions options, const SampleJoiner& joiner, const ModelHa
   return core::Inherit(std::move(options), like->model->report());
 }
 
-// The memory for a fit, which takes from `like`, if there is one, whatever it does not bring.
-std::int64_t FitBytes(FitSize size, const FitOptions& in_force, const ModelHandle& like) {
+// The size of the fit so far. It takes from `like`, if there is one, whatever it does not bring.
+FitSize LeastSize(const SampleJoiner& joiner, const FitOptions& options, const ModelHandle& like) {
+  FitSize size = joiner.LeastSize(options, like != nullptr);
   if (like != nullptr) {
     const FitSize base = SizeOf(like->model->report());
     size.domain = base.domain;
@@ -35,7 +36,7 @@ std::int64_t FitBytes(FitSize size, const FitOptions& in_force, const ModelHandl
     size.angle_count = std::min(size.field_count, size.angle_count + base.angle_count);
     if (size.covariate_count == 0) size.covariate_count = base.covariate_count;
   }
-  return EstimateFitBytes(size, in_force);
+  return size;
 }
 
 // The report names each covariate once for each field, and must fit into a reply.
@@ -88,8 +89,10 @@ absl::Status HandleFit(Backend& backend, Call& call) {
     DRAPE_RETURN_IF_ERROR(joiner.Add(request));
     call.summary.point_count = joiner.row_count();
     ticket->SetRowCount(joiner.row_count());
+    FitSize least = LeastSize(joiner, options, like);
+    least.mesh_face_count = 0;  // A mesh costs less once more of its samples have come.
     DRAPE_RETURN_IF_ERROR(backend.budget.CheckPossible(
-        FitBytes(joiner.Size(options), InForce(options, joiner, like), like), "the fit"));
+        EstimateFitBytes(least, InForce(options, joiner, like)), "the fit"));
     request = v1::FitRequest();
     DRAPE_ASSIGN_OR_RETURN(another, call.Read(request));
     more = another;
@@ -97,13 +100,13 @@ absl::Status HandleFit(Backend& backend, Call& call) {
     DRAPE_RETURN_IF_ERROR(CheckSameOptions(given, request.options()));
   }
   DRAPE_RETURN_IF_ERROR(joiner.Finish());
-  FitSize size = joiner.Size(options);
+  FitSize size = LeastSize(joiner, options, like);
   const FitOptions in_force = InForce(options, joiner, like);
   Samples samples = std::move(joiner).Take();
   DRAPE_RETURN_IF_ERROR(CheckReportSize(samples, like));
   size.groups = Model::GroupSizes(samples, in_force, like ? like->model.get() : nullptr);
   size.triangulation_count = std::ssize(size.groups);
-  DRAPE_RETURN_IF_ERROR(memory.GrowTo(FitBytes(size, in_force, like), "the fit"));
+  DRAPE_RETURN_IF_ERROR(memory.GrowTo(EstimateFitBytes(size, in_force), "the fit"));
 
   const Monitor monitor{conditions.cancelled,
                         [&](std::string_view stage) { ticket->SetStage(std::string(stage)); }};
@@ -112,8 +115,9 @@ absl::Status HandleFit(Backend& backend, Call& call) {
     fitted = like ? like->model->FitLike(std::move(samples), options, monitor)
                   : Model::Fit(std::move(samples), options, monitor);
   });
+  if (like != nullptr) like->memory.UpdateTables();  // Even a fit that failed leaves caches.
   DRAPE_ASSIGN_OR_RETURN(model, std::move(fitted));
-  memory.Settle(model->report().memory_bytes);
+  memory.SettleFor(*model);
 
   v1::FitResponse response;
   response.set_model(name);

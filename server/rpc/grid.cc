@@ -200,9 +200,9 @@ absl::Status HandleGrid(Backend& backend, Call& call) {
   DRAPE_ASSIGN_OR_RETURN(covariates,
                          QueryCovariates::Acquire(*backend.registry, handle->model->report(),
                                                   request.options().covariate_models()));
-  DRAPE_ASSIGN_OR_RETURN(
-      answerer, Answerer::Create(handle, request.options(),
-                                 /*gradient=*/false, covariates.from_models(), backend.budget));
+  DRAPE_ASSIGN_OR_RETURN(answerer, Answerer::Create(handle, request.options(),
+                                                    /*gradient=*/false, covariates.from_models(),
+                                                    backend.budget, call));
   GridStream stream(backend, call, handle, covariates.from_models(), std::move(answerer));
   return handle->model->report().mesh ? stream.SendMesh(request) : stream.SendGrid(request);
 }

@@ -25,7 +25,7 @@ absl::Status HandleQuery(Backend& backend, Call& call) {
                                                   options.covariate_models()));
   DRAPE_ASSIGN_OR_RETURN(at_no_points, sources.With({}, {}, kGradient, 0));
   DRAPE_ASSIGN_OR_RETURN(
-      answerer, Answerer::Create(handle, options, kGradient, at_no_points, backend.budget));
+      answerer, Answerer::Create(handle, options, kGradient, at_no_points, backend.budget, call));
   backend.CountQuery(*handle);
 
   Reply reply;

@@ -1,12 +1,15 @@
 #include "server/rpc/sample_joiner.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <numeric>
 #include <span>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status.h"
+#include "core/model/rows.h"
 #include "server/rpc/columns.h"
 #include "server/rpc/requests.h"
 
@@ -17,6 +20,9 @@ using FieldList = google::protobuf::RepeatedPtrField<v1::Field>;
 
 // Every reply repeats the fields' names.
 constexpr std::size_t kMaxNameBytes = 200;
+
+// A row_count that promises the real one.
+constexpr std::int64_t kCountFollows = -1;
 
 constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
 
@@ -109,10 +115,31 @@ absl::Status TooMany(const char* things, const char* flag, std::int64_t limit) {
 }  // namespace
 
 absl::Status SampleJoiner::Add(const v1::FitRequest& request) {
+  DRAPE_RETURN_IF_ERROR(NoteStatedCount(request));
   DRAPE_RETURN_IF_ERROR(MatchFields(request));
   DRAPE_RETURN_IF_ERROR(MatchCovariates(request));
   DRAPE_RETURN_IF_ERROR(AddRows(request));
+  if (stated_count_.value_or(kCountFollows) != kCountFollows && row_count_ > *stated_count_) {
+    return core::Invalid("row_count is ", *stated_count_, ", but the stream has ", row_count_,
+                         " rows or more; state the rows of all its messages together");
+  }
   return AddMesh(request.mesh());
+}
+
+absl::Status SampleJoiner::NoteStatedCount(const v1::FitRequest& request) {
+  if (!request.has_row_count()) return absl::OkStatus();
+  const std::int64_t count = request.row_count();
+  if (count < kCountFollows) {
+    return core::Invalid("row_count is ", count,
+                         "; it must be the rows of the whole stream, or -1 if that follows");
+  }
+  if (stated_count_.value_or(kCountFollows) != kCountFollows && count != *stated_count_) {
+    return core::Invalid("row_count is ", count, ", but was ", *stated_count_,
+                         " before; state the rows of all the stream's messages together");
+  }
+  if (count > limits_.max_samples) return TooMany("samples", "--max-samples", limits_.max_samples);
+  stated_count_ = count;
+  return absl::OkStatus();
 }
 
 absl::Status SampleJoiner::MatchFields(const v1::FitRequest& request) {
@@ -148,8 +175,11 @@ absl::Status SampleJoiner::AddRows(const v1::FitRequest& request) {
   DRAPE_RETURN_IF_ERROR(Reserve(rows * column_count * sizeof(double), mesh_bytes_));
 
   Append(points, samples_.points);
+  value_counts_.resize(request.fields_size());
   for (int i = 0; i < request.fields_size(); ++i) {
     Append(request.fields(i), rows, samples_.fields[i]);
+    value_counts_[i] += std::ranges::count_if(request.fields(i).values(),
+                                              [](double value) { return !std::isnan(value); });
   }
   for (int i = 0; i < request.covariates_size(); ++i) {
     Append(request.covariates(i), rows, samples_.covariates[i]);
@@ -243,6 +273,13 @@ absl::Status SampleJoiner::Reserve(std::int64_t row_bytes, std::int64_t mesh_byt
 }
 
 absl::Status SampleJoiner::Finish() {
+  if (stated_count_.value_or(row_count_) != row_count_) {
+    return core::Invalid("the stream ended after ", row_count_, " rows, but ",
+                         stated_count_ == kCountFollows
+                             ? "without the row_count that it promised"
+                             : absl::StrCat("row_count is ", *stated_count_),
+                         "; it was cut short, so send it again");
+  }
   if (!samples_.mesh) return absl::OkStatus();
   DRAPE_RETURN_IF_ERROR(CheckLengths(samples_.mesh->vertices.view(), "mesh.vertices", 0));
   return CheckLengths(samples_.mesh->normals.view(), "mesh.normals", 0);
@@ -253,11 +290,16 @@ bool SampleJoiner::ImpliesSmooth() const {
          std::ranges::any_of(samples_.fields, [](const Field& it) { return !it.sigma.empty(); });
 }
 
-FitSize SampleJoiner::Size(const FitOptions& options) const {
-  FitSize size{.row_count = row_count_,
+FitSize SampleJoiner::LeastSize(const FitOptions& options, bool has_like) const {
+  FitSize size{.row_count = std::max(row_count_, stated_count_.value_or(0)),
                .field_count = std::max<std::int64_t>(1, std::ssize(samples_.fields)),
                .covariate_count = std::ssize(samples_.covariates),
                .angle_count = std::ranges::count(samples_.fields, true, &Field::angle)};
+  size.known_gradient_count = std::ranges::count_if(samples_.fields, core::HasDerivatives);
+  const std::int64_t most = value_counts_.empty() ? 0 : std::ranges::max(value_counts_);
+  const std::int64_t all = std::reduce(value_counts_.begin(), value_counts_.end());
+  size.groups = {
+      {.row_count = most, .field_count = most == 0 ? 1 : all / most, .reused = has_like}};
   if (samples_.mesh) {
     size.domain = Domain::kSurface;
     size.mesh_face_count =

@@ -3,8 +3,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "drape/model.h"
@@ -28,8 +30,8 @@ class SampleJoiner {
 
   std::int64_t row_count() const { return row_count_; }
 
-  // The size so far. It supposes that all fields have values in the same rows.
-  FitSize Size(const FitOptions& options) const;
+  // The size so far, with the fields grouped as cheaply as their counts of values allow.
+  FitSize LeastSize(const FitOptions& options, bool has_like) const;
 
   // Whether the rows so far have a sigma or a covariate.
   bool ImpliesSmooth() const;
@@ -37,6 +39,7 @@ class SampleJoiner {
   Samples Take() && { return std::move(samples_); }
 
  private:
+  absl::Status NoteStatedCount(const v1::FitRequest& request);
   absl::Status MatchFields(const v1::FitRequest& request);
   absl::Status MatchCovariates(const v1::FitRequest& request);
   absl::Status AddRows(const v1::FitRequest& request);
@@ -49,6 +52,8 @@ class SampleJoiner {
   Reservation& memory_;
   Samples samples_;
   std::int64_t row_count_ = 0;
+  std::optional<std::int64_t> stated_count_;  // The stream's `row_count`.
+  std::vector<std::int64_t> value_counts_;    // For each field, its rows that are not NaN.
   std::string point_columns_;
   std::int64_t row_bytes_ = 0, mesh_bytes_ = 0;
 };

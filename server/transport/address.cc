@@ -1,6 +1,7 @@
 #include "server/transport/address.h"
 
 #include <netdb.h>
+#include <netinet/in.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -8,6 +9,7 @@
 #include <cerrno>
 #include <memory>
 #include <system_error>
+#include <utility>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -29,6 +31,18 @@ absl::StatusOr<AddressList> LookUp(const char* flag, absl::string_view host, int
   if (error == 0) return AddressList(found, freeaddrinfo);
   return absl::InvalidArgumentError(
       absl::StrCat("cannot resolve the host ", host, " of ", flag, ": ", gai_strerror(error)));
+}
+
+// A port that is free on every IPv4 address, or 0.
+int FreePort() {
+  const int probe = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  if (probe < 0) return 0;
+  sockaddr_in any{.sin_family = AF_INET};
+  socklen_t size = sizeof any;
+  auto* name = reinterpret_cast<sockaddr*>(&any);
+  const bool found = bind(probe, name, size) == 0 && getsockname(probe, name, &size) == 0;
+  close(probe);
+  return found ? ntohs(any.sin_port) : 0;
 }
 
 }  // namespace
@@ -72,6 +86,23 @@ absl::Status Address::CheckFree(const char* flag) const {
       error == EADDRINUSE ? "; stop what holds the port, or choose another with "
                           : "; choose another address with ",
       flag));
+}
+
+Ipv6Fence::Ipv6Fence(Address address) : address_(std::move(address)) {
+  if (address_.numeric != "0.0.0.0") return;
+  if (address_.port == 0) address_.port = FreePort();
+  // Should a step fail, IPv6 is absent or its port is taken, and gRPC can't have it either.
+  socket_ = socket(AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  if (socket_ < 0) return;
+  const int on = 1;
+  const sockaddr_in6 any{.sin6_family = AF_INET6, .sin6_port = htons(address_.port)};
+  setsockopt(socket_, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof on);
+  setsockopt(socket_, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+  if (bind(socket_, reinterpret_cast<const sockaddr*>(&any), sizeof any) == 0) listen(socket_, 0);
+}
+
+Ipv6Fence::~Ipv6Fence() {
+  if (socket_ >= 0) close(socket_);
 }
 
 }  // namespace drape::server

@@ -25,4 +25,21 @@ struct Address {
   absl::Status CheckFree(const char* flag) const;
 };
 
+// gRPC takes 0.0.0.0 to mean every IPv6 address too, unless it finds the port taken there. So while
+// this lasts, it holds that port on IPv6 alone. With any other address it does nothing.
+class Ipv6Fence {
+ public:
+  explicit Ipv6Fence(Address address);
+  Ipv6Fence(const Ipv6Fence&) = delete;
+  Ipv6Fence& operator=(const Ipv6Fence&) = delete;
+  ~Ipv6Fence();
+
+  // Where to listen. On 0.0.0.0, a port of 0 has become a free one.
+  const Address& address() const { return address_; }
+
+ private:
+  Address address_;
+  int socket_ = -1;
+};
+
 }  // namespace drape::server

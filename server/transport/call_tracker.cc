@@ -45,13 +45,13 @@ CallTracker::CallTracker(const Limits& limits)
 
 absl::StatusOr<std::unique_ptr<CallTracker::Ticket>> CallTracker::Enter(CallKind kind,
                                                                         grpc_call* call) {
-  const std::lock_guard lock(mutex_);
-  if (draining_ && kind != CallKind::kReflection) {
+  std::unique_lock lock(mutex_);
+  if (draining_ && (kind == CallKind::kStream || kind == CallKind::kUnary)) {
     return absl::UnavailableError("the server is shutting down; try again");
   }
   std::int64_t& count = counts_[static_cast<int>(kind)];
-  if (count >=
-      std::max(limits_.max_streams, kind == CallKind::kStream ? 0 : kLeastShortCallLimit)) {
+  // Health checks that were ended keep their places for a moment.
+  if (count >= limit(kind) * (kind == CallKind::kHealthCheck ? 2 : 1)) {
     return absl::ResourceExhaustedError(absl::StrCat("too many calls are open: --max-streams is ",
                                                      limits_.max_streams,
                                                      "; try again later, or raise the limit"));
@@ -59,6 +59,12 @@ absl::StatusOr<std::unique_ptr<CallTracker::Ticket>> CallTracker::Enter(CallKind
   auto ticket = std::make_unique<Ticket>(*this, kind, call);
   tickets_.insert(ticket.get());
   ++count;
+  if (kind != CallKind::kHealthCheck) return ticket;
+  ticket->number_ = ++health_check_count_;
+  ticket->StartWaiting();
+  const bool full = count > limit(kind);
+  lock.unlock();
+  if (full) EndHealthChecksUpTo(ticket->number_ - limit(kind));
   return ticket;
 }
 
@@ -67,17 +73,26 @@ std::int64_t CallTracker::count(CallKind kind) const {
   return counts_[static_cast<int>(kind)];
 }
 
+std::int64_t CallTracker::limit(CallKind kind) const {
+  return std::max(limits_.max_streams, kind == CallKind::kStream ? 0 : kLeastShortCallLimit);
+}
+
+void CallTracker::StopAdmitting() {
+  const std::lock_guard lock(mutex_);
+  draining_ = true;
+}
+
 void CallTracker::Drain(Clock::time_point deadline) {
   {
     std::unique_lock lock(mutex_);
-    draining_ = true;
     const auto drained = [this] {
-      return std::ssize(tickets_) == counts_[static_cast<int>(CallKind::kReflection)];
+      return counts_[static_cast<int>(CallKind::kStream)] == 0 &&
+             counts_[static_cast<int>(CallKind::kUnary)] == 0;
     };
     if (ended_.wait_until(lock, deadline, drained)) return;
   }
-  AbortWaiting(Ticket::kNotWaiting,
-               absl::UnavailableError("the server shut down before the call ended; try again"));
+  End([](const Ticket&) { return true; },
+      absl::UnavailableError("the server shut down before the call ended; try again"));
 }
 
 void CallTracker::Abort(grpc_call* call, const absl::Status& reason) {
@@ -86,14 +101,17 @@ void CallTracker::Abort(grpc_call* call, const absl::Status& reason) {
                                std::string(reason.message()).c_str(), nullptr);
 }
 
-void CallTracker::AbortWaiting(Clock::time_point cutoff, const absl::Status& reason) {
+void CallTracker::End(absl::FunctionRef<bool(const Ticket&)> chosen, const absl::Status& reason) {
   // gRPC may do any pending work inside Abort, even destroy a ticket, so no lock is held there.
   std::vector<grpc_call*> calls;
   {
     const std::lock_guard lock(mutex_);
     for (Ticket* ticket : tickets_) {
-      if (ticket->waiting_since_.load() > cutoff || !ticket->abort_reason_.ok()) continue;
+      if (ticket->aborted_ || !chosen(*ticket)) continue;
       ticket->abort_reason_ = reason;
+      ticket->ended_ = true;
+      ticket->aborted_ = ticket->waiting_since_.load() != Ticket::kNotWaiting;
+      if (!ticket->aborted_) continue;
       grpc_call_ref(ticket->call_);
       calls.push_back(ticket->call_);
     }
@@ -104,12 +122,21 @@ void CallTracker::AbortWaiting(Clock::time_point cutoff, const absl::Status& rea
   }
 }
 
+void CallTracker::EndHealthChecksUpTo(std::int64_t number) {
+  End([number](
+          const Ticket& it) { return it.kind_ == CallKind::kHealthCheck && it.number_ <= number; },
+      absl::ResourceExhaustedError(
+          absl::StrCat("too many health checks are open: --max-streams is ", limits_.max_streams,
+                       "; send the request at once")));
+}
+
 void CallTracker::AbortIdle() {
   const std::chrono::duration<double> timeout(limits_.idle_timeout);
-  AbortWaiting(Clock::now() - std::chrono::duration_cast<Clock::duration>(timeout),
-               absl::ResourceExhaustedError(absl::StrCat(
-                   "the client neither sent nor read for ", limits_.idle_timeout,
-                   " s, which is --idle-timeout; read replies while sending, or open a new call")));
+  const auto cutoff = Clock::now() - std::chrono::duration_cast<Clock::duration>(timeout);
+  End([cutoff](const Ticket& it) { return it.waiting_since_.load() <= cutoff; },
+      absl::ResourceExhaustedError(absl::StrCat(
+          "the client neither sent nor read for ", limits_.idle_timeout,
+          " s, which is --idle-timeout; read replies while sending, or open a new call")));
 }
 
 }  // namespace drape::server

@@ -11,6 +11,7 @@
 #include <mutex>
 #include <unordered_set>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "server/base/periodic.h"
 #include "server/rpc/limits.h"
@@ -20,8 +21,8 @@ struct grpc_call;
 namespace drape::server {
 
 // Each kind is counted by itself, so that Stats answers while streams are at their limit, and so
-// that reflection, which needs no token, can keep nobody out.
-enum class CallKind : std::uint8_t { kStream, kUnary, kReflection };
+// that the last three, which need no token, can keep nobody out.
+enum class CallKind : std::uint8_t { kStream, kUnary, kReflection, kHealthWatch, kHealthCheck };
 
 // Threads: safe from any. It must outlive its tickets.
 class CallTracker {
@@ -40,7 +41,8 @@ class CallTracker {
     void StartWaiting() { waiting_since_.store(Clock::now(), std::memory_order_relaxed); }
     void StopWaiting() { waiting_since_.store(kNotWaiting, std::memory_order_relaxed); }
 
-    // Why the server ended the call. OK if it has not.
+    // Whether the server has ended the call, and why. The reason is OK if it has not.
+    bool ended() const { return ended_; }
     absl::Status abort_reason() const;
 
    private:
@@ -51,32 +53,44 @@ class CallTracker {
     const CallKind kind_;
     grpc_call* const call_;
     std::atomic<Clock::time_point> waiting_since_ = kNotWaiting;
-    absl::Status abort_reason_;  // Guarded by the tracker's mutex.
+    std::atomic<bool> ended_ = false;
+    // Guarded by the tracker's mutex.
+    absl::Status abort_reason_;
+    bool aborted_ = false;
+    std::int64_t number_ = 0;  // Of a health check, in the order of arrival.
   };
 
   explicit CallTracker(const Limits& limits);
 
   // Never waits: fails as kResourceExhausted at the limit, and as kUnavailable once draining.
+  // A health check instead ends the oldest ones, so that probes are always heard.
   absl::StatusOr<std::unique_ptr<Ticket>> Enter(CallKind kind, grpc_call* call);
 
   std::int64_t count(CallKind kind) const;
 
-  // Admits no more calls but reflection, waits for the others to end, and at `deadline` ends them.
+  // Admits no more calls to the API.
+  void StopAdmitting();
+  // Waits for those under way to end, and at `deadline` ends them. One that is at work is left to
+  // notice that, since only it can tell its client whether it had taken effect.
   void Drain(Clock::time_point deadline);
 
   // Sends `reason` to the client at once, and makes the call's reads and writes fail.
   static void Abort(grpc_call* call, const absl::Status& reason);
 
  private:
-  // Ends the calls that have waited since `cutoff` or longer.
-  void AbortWaiting(Clock::time_point cutoff, const absl::Status& reason);
+  // Ends the calls that are `chosen`, and aborts those of them that wait for their clients.
+  // `chosen` is asked under the lock.
+  void End(absl::FunctionRef<bool(const Ticket&)> chosen, const absl::Status& reason);
+  void EndHealthChecksUpTo(std::int64_t number);
+  std::int64_t limit(CallKind kind) const;
   void AbortIdle();
 
   const Limits limits_;
   mutable std::mutex mutex_;
   std::condition_variable ended_;
   std::unordered_set<Ticket*> tickets_;
-  std::array<std::int64_t, 3> counts_{};
+  std::array<std::int64_t, 5> counts_{};
+  std::int64_t health_check_count_ = 0;
   bool draining_ = false;
   Periodic watchdog_;  // Last, since its thread uses the rest.
 };

@@ -1,11 +1,7 @@
 #include "server/transport/gate.h"
 
-#include <grpcpp/impl/service_type.h>
-#include <grpcpp/support/method_handler.h>
-
 #include <array>
 #include <chrono>
-#include <deque>
 #include <exception>
 #include <new>
 
@@ -21,6 +17,10 @@ namespace {
 
 // A status travels in a header, which proxies and clients limit to a few KiB.
 constexpr std::size_t kMaxErrorBytes = 1000;
+
+// The metadata by which a client knows that it may send a call again. See interpolator.proto.
+constexpr char kExpect[] = "drape-expect", kAdmitted[] = "drape-admitted",
+               kUnchanged[] = "drape-unchanged";
 
 struct Route {
   const char* method;
@@ -65,21 +65,23 @@ LogLevel LevelOf(absl::StatusCode code) {
   }
 }
 
-// On the wire every RPC is a stream each way, so one kind of method serves them all. It runs on
-// gRPC's synchronous API: a batch is read, computed and answered on one thread, with no hand-over.
-class Gate final : public grpc::Service {
+// A client that gives up at its deadline just cancels the call. The server's copy of the deadline
+// is later, by the time that the request took to come, and by up to 1% for rounding.
+bool MissedDeadline(const grpc::ServerContext& context,
+                    std::chrono::system_clock::time_point start) {
+  const auto deadline = context.deadline();
+  if (deadline == std::chrono::system_clock::time_point::max()) return false;
+  const auto slack = std::chrono::milliseconds(50) + (deadline - start) / 100;
+  return std::chrono::system_clock::now() + slack >= deadline;
+}
+
+class Gate final : public ByteService {
  public:
   Gate(Backend& backend, const Access& access, CallTracker& calls, Metrics* metrics)
       : backend_(backend), access_(access), calls_(calls), metrics_(metrics) {
-    using Handler = grpc::internal::BidiStreamingHandler<Gate, grpc::ByteBuffer, grpc::ByteBuffer>;
     for (const Route& route : kRoutes) {
-      const auto serve = [&route](Gate* gate, grpc::ServerContext* context, ByteStream* stream) {
-        return gate->Serve(route, *context, *stream);
-      };
-      paths_.push_back(absl::StrCat("/", kServiceName, "/", route.method));
-      AddMethod(new grpc::internal::RpcServiceMethod(paths_.back().c_str(),
-                                                     grpc::internal::RpcMethod::BIDI_STREAMING,
-                                                     new Handler(serve, this)));
+      Add(kServiceName, route.method,
+          [this, &route](auto& context, auto& stream) { return Serve(route, context, stream); });
     }
   }
 
@@ -110,8 +112,18 @@ class Gate final : public grpc::Service {
   absl::Status Run(const Route& route, grpc::ServerContext& context, ByteStream& stream,
                    Call::Summary& summary) {
     DRAPE_RETURN_IF_ERROR(access_.Check(Authorization(context), route.permission));
-    DRAPE_ASSIGN_OR_RETURN(ticket, calls_.Enter(route.kind, context.c_call()));
-    GrpcCall call(backend_, context, stream, *ticket);
+    const auto start = std::chrono::system_clock::now();
+    const auto entered = calls_.Enter(route.kind, context.c_call());
+    if (!entered.ok()) {
+      context.AddTrailingMetadata(kUnchanged, "1");
+      return entered.status();
+    }
+    CallTracker::Ticket& ticket = **entered;
+    if (context.client_metadata().contains(kExpect)) {
+      context.AddInitialMetadata(kAdmitted, "1");
+      stream.SendInitialMetadata();
+    }
+    GrpcCall call(backend_, context, stream, ticket);
     absl::Status status;
     try {
       status = route.handler(backend_, call);
@@ -122,15 +134,22 @@ class Gate final : public grpc::Service {
       status = absl::InternalError(error.what());
     }
     summary = std::move(call.summary);
-    if (absl::IsCancelled(status)) DRAPE_RETURN_IF_ERROR(ticket->abort_reason());
-    return status;
+    if (!absl::IsCancelled(status)) return status;
+    if (ticket.ended()) {
+      // Had the handler made its change, it would have gone on to reply. It can have failed at that
+      // only if the call is gone, and then no trailer is sent.
+      context.AddTrailingMetadata(kUnchanged, "1");
+      return ticket.abort_reason();
+    }
+    return MissedDeadline(context, start)
+               ? absl::DeadlineExceededError("the call did not end before its client's deadline")
+               : status;
   }
 
   Backend& backend_;
   const Access& access_;
   CallTracker& calls_;
   Metrics* const metrics_;
-  std::deque<std::string> paths_;  // gRPC keeps pointers into them.
 };
 
 }  // namespace

@@ -22,6 +22,7 @@ absl::Status ClientGone() {
 }  // namespace
 
 absl::StatusOr<bool> GrpcCall::Read(google::protobuf::Message& message) {
+  if (ticket_.ended()) return ClientGone();
   grpc::ByteBuffer bytes;
   ticket_.StartWaiting();
   const bool got = stream_.Read(&bytes);
@@ -30,7 +31,8 @@ absl::StatusOr<bool> GrpcCall::Read(google::protobuf::Message& message) {
     DRAPE_RETURN_IF_ERROR(Parse(bytes, message));
     return true;
   }
-  // IsCancelled alone may lag behind the read that a cancellation made fail.
+  // IsCancelled alone may lag behind the read that a cancellation made fail. This flag is set
+  // only by the transport, so none of gRPC's filters may refuse a message: see Configure.
   if (grpc_call_failed_before_recv_message(context_.c_call()) != 0 || Cancelled()) {
     return ClientGone();
   }
@@ -72,7 +74,7 @@ bool GrpcCall::Cancelled() {
   if (const std::unique_lock lock(asking_, std::try_to_lock); lock && context_.IsCancelled()) {
     cancelled_ = true;
   }
-  return cancelled_;
+  return cancelled_ || ticket_.ended();
 }
 
 }  // namespace drape::server

@@ -2,22 +2,15 @@
 
 #pragma once
 
-#include <grpcpp/server_context.h>
-#include <grpcpp/support/byte_buffer.h>
-#include <grpcpp/support/sync_stream.h>
-
 #include <atomic>
 #include <mutex>
 
 #include "server/rpc/backend.h"
 #include "server/rpc/call.h"
+#include "server/transport/byte_service.h"
 #include "server/transport/call_tracker.h"
 
 namespace drape::server {
-
-// Messages cross gRPC as bytes. Its typed streams would parse a request before memory was reserved
-// for it, and would report one that can't be parsed as the stream's orderly end.
-using ByteStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 
 class GrpcCall final : public Call {
  public:

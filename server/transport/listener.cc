@@ -4,7 +4,6 @@
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
-#include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/impl/service_type.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
@@ -16,7 +15,6 @@
 #include <algorithm>
 #include <cstdlib>
 #include <future>
-#include <limits>
 #include <utility>
 #include <vector>
 
@@ -25,6 +23,7 @@
 #include "server/base/log.h"
 #include "server/base/units.h"
 #include "server/transport/gate.h"
+#include "server/transport/health.h"
 
 namespace drape::server {
 namespace {
@@ -34,6 +33,8 @@ using grpc::experimental::ServerRpcInfo;
 
 // For the last replies to leave. gRPC would wait for every idle client to acknowledge its farewell.
 constexpr std::chrono::milliseconds kFlushTime(300);
+// For work that the drain ended to notice that, and to tell its client.
+constexpr std::chrono::seconds kStopTime(2);
 // How long a draining server keeps its port open. It is shorter than the clients' retry time.
 constexpr std::chrono::seconds kProbeTime(5);
 constexpr int kMaxConnectionIdleMs = 10 * 60 * 1000;
@@ -86,7 +87,7 @@ class ReflectionWatchFactory final : public grpc::experimental::ServerIntercepto
   explicit ReflectionWatchFactory(CallTracker& calls) : calls_(calls) {}
 
   Interceptor* CreateServerInterceptor(ServerRpcInfo* info) override {
-    const bool watched = absl::StartsWith(info->method(), "/grpc.reflection.v1alpha.");
+    const bool watched = absl::StartsWith(info->method(), "/grpc.reflection.");
     return watched ? new ReflectionWatch(calls_, *info) : nullptr;
   }
 
@@ -123,9 +124,10 @@ void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
   builder.SetResourceQuota(quota.Resize(buffer_bytes));
   // The quota acts late, by up to a read on every connection, and a read could take 4 MiB.
   builder.AddChannelArgument(GRPC_ARG_TCP_MAX_READ_CHUNK_SIZE, 128 * kKiB);
-  // GrpcCall applies --max-message-size, and names it. This is for health and reflection.
-  builder.SetMaxReceiveMessageSize(static_cast<int>(std::min<std::int64_t>(
-      std::max(64 * kMiB, 2 * backend.limits.max_message_size), std::numeric_limits<int>::max())));
+  // Each service applies its own limit. gRPC's acts only once all of the message is buffered, and
+  // to the handler its refusal looks like the stream's orderly end: a fit would keep its first
+  // rows.
+  builder.SetMaxReceiveMessageSize(-1);
   // gRPC would unpack a compressed message whatever its size, and doubles hardly shrink.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
@@ -134,13 +136,15 @@ void Configure(grpc::ServerBuilder& builder, const Backend& backend) {
 }  // namespace
 
 Listener::Listener(Backend& backend, const Access& access, CallTracker& calls, Metrics* metrics)
-    : backend_(backend), calls_(calls), gate_(MakeGate(backend, access, calls, metrics)) {}
+    : backend_(backend),
+      calls_(calls),
+      gate_(MakeGate(backend, access, calls, metrics)),
+      health_(std::make_unique<HealthService>(calls)) {}
 
 Listener::~Listener() = default;
 
 absl::StatusOr<int> Listener::Start(const Address& address, const std::optional<Tls>& tls) {
   DRAPE_RETURN_IF_ERROR(address.CheckFree("--listen"));
-  grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   Configure(builder, backend_);
@@ -148,18 +152,20 @@ absl::StatusOr<int> Listener::Start(const Address& address, const std::optional<
   watches.push_back(std::make_unique<ReflectionWatchFactory>(calls_));
   builder.experimental().SetInterceptorCreators(std::move(watches));
   builder.RegisterService(gate_.get());
+  builder.RegisterService(health_.get());
+  const Ipv6Fence fence(address);
   int port = 0;
-  builder.AddListeningPort(address.target(), Credentials(tls), &port);
+  builder.AddListeningPort(fence.address().target(), Credentials(tls), &port);
   server_ = builder.BuildAndStart();
   if (server_ == nullptr || port == 0) {
     return absl::UnavailableError("cannot listen on " + address.target());
   }
-  server_->GetHealthCheckService()->SetServingStatus(kServiceName, true);
   return port;
 }
 
 void Listener::Drain(std::chrono::seconds patience) {
-  server_->GetHealthCheckService()->Shutdown();
+  calls_.StopAdmitting();
+  health_->Become(HealthService::State::kDraining);
   Log(LogLevel::kInfo, "draining", {{"open_streams", calls_.count(CallKind::kStream)}});
   const auto deadline = std::chrono::system_clock::now() + patience;
   const auto drained =
@@ -167,7 +173,8 @@ void Listener::Drain(std::chrono::seconds patience) {
   // The port stays open a while, so that a probe is told "not serving". Then it closes, since a
   // proxy that doesn't probe goes on sending calls until it is refused.
   const bool done = drained.wait_for(kProbeTime) == std::future_status::ready;
-  server_->Shutdown((done ? std::chrono::system_clock::now() : deadline) + kFlushTime);
+  health_->Become(HealthService::State::kClosed);
+  server_->Shutdown(done ? std::chrono::system_clock::now() + kFlushTime : deadline + kStopTime);
 }
 
 void CaptureLibraryLogs() {

@@ -21,6 +21,8 @@ class Service;
 
 namespace drape::server {
 
+class HealthService;
+
 class Listener {
  public:
   // All that it is given must outlive it. `metrics` may be null.
@@ -37,6 +39,7 @@ class Listener {
   Backend& backend_;
   CallTracker& calls_;
   std::unique_ptr<grpc::Service> gate_;
+  std::unique_ptr<HealthService> health_;
   std::unique_ptr<grpc::Server> server_;
 };
 

@@ -22,6 +22,12 @@ double ResidentBytes() {
   return resident_pages * static_cast<double>(sysconf(_SC_PAGESIZE));
 }
 
+// A connection holds one of the HTTP server's threads until its request has come. By default there
+// are two of them, and they wait for 30 s.
+std::vector<std::string> HttpOptions(const Address& address) {
+  return {"listening_ports", address.target(), "num_threads", "64", "request_timeout_ms", "1000"};
+}
+
 // The server's state, read at each scrape.
 class Gauges final : public prometheus::Collectable {
  public:
@@ -55,7 +61,7 @@ class PrometheusMetrics final : public Metrics {
  public:
   PrometheusMetrics(const Address& address, const std::vector<std::string>& methods,
                     const Backend& backend, const CallTracker& calls)
-      : gauges_(std::make_shared<Gauges>(backend, calls)), exposer_(address.target()) {
+      : gauges_(std::make_shared<Gauges>(backend, calls)), exposer_(HttpOptions(address)) {
     const auto counter = [this](const char* name, const char* help) {
       return &prometheus::BuildCounter().Name(name).Help(help).Register(*registry_);
     };
@@ -114,7 +120,10 @@ absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const Address& address,
     return std::make_unique<PrometheusMetrics>(address, methods, backend, calls);
   } catch (const std::exception& error) {
     return absl::UnavailableError(
-        absl::StrCat("cannot serve metrics on ", address.target(), ": ", error.what()));
+        absl::StrCat("cannot serve metrics on ", address.target(), ": ", error.what(),
+                     address.numeric.starts_with("[")
+                         ? " Its HTTP library may lack IPv6; give --metrics-listen an IPv4 address."
+                         : ""));
   }
 }
 

@@ -4,6 +4,7 @@ The first two are found in $DRAPE_BIN_DIR (default build/bin), and grpcurl on PA
 sees the caller's DRAPE_* or AWS_* variables.
 """
 
+import functools
 import json
 import os
 import select
@@ -56,6 +57,12 @@ def grpcurl(*args, **options):
     return run("grpcurl", *args, **options)
 
 
+@functools.cache
+def sanitized():
+    """Whether the server has AddressSanitizer, whose own memory would swamp the server's."""
+    return b"__asan_init" in (BIN_DIR / "drape-server").read_bytes()
+
+
 def json_stream(text):
     """The JSON objects that follow one another in `text`, as grpcurl prints replies."""
     objects, text = [], text.strip()
@@ -72,7 +79,7 @@ class Server:
     As a context manager, it stops the process on leaving.
     """
 
-    def __init__(self, *flags, env=None):
+    def __init__(self, *flags, env=None, **popen):
         flags = [str(flag) for flag in flags]
         if "--listen" not in flags and "DRAPE_LISTEN" not in (env or {}):
             flags += ["--listen", "127.0.0.1:0"]
@@ -84,6 +91,7 @@ class Server:
             stderr=self._log,
             text=True,
             env=environment(env),
+            **popen,
         )
         ready, _, _ = select.select([self.process.stdout], [], [], TIMEOUT_SECONDS)
         line = self.process.stdout.readline() if ready else ""

@@ -1,11 +1,15 @@
-// EstimateFitBytes bounds the memory that a fit really takes, as the kernel counts it.
+// The estimates bound the memory that work really takes, as the kernel counts it, and are not far
+// above it. After a change to a fit, `core_test --gtest_filter='FitBytes.*'` prints each margin.
 
 #include <malloc.h>
 #include <tbb/task_arena.h>
 
+#include <cstdio>
 #include <fstream>
 #include <functional>
 
+#include "absl/strings/str_cat.h"
+#include "core/model/rows.h"
 #include "tests/support/meshes.h"
 #include "tests/support/noisy.h"
 
@@ -28,7 +32,7 @@ std::int64_t PeakBytesOf(const std::function<void()>& work) {
     throw std::runtime_error("the peak of resident memory can't be reset");
   }
   const std::int64_t before = ProcessBytes("VmRSS:");
-  work();
+  tbb::task_arena(2).execute(work);
   return ProcessBytes("VmHWM:") - before;
 }
 
@@ -41,25 +45,55 @@ Samples WithFields(Samples samples, int field_count) {
   return samples;
 }
 
-void ExpectEstimateCoversPeak(const Samples& samples, const FitOptions& options) {
-  FitSize size;
-  const std::int64_t peak = PeakBytesOf([&] {
-    // The fit gets a copy of the samples, which the estimate includes.
-    tbb::task_arena(2).execute([&] {
-      const FitReport report = Must(Model::Fit(samples, options))->report();
-      size = {report.row_count,
-              std::ssize(report.fields),
-              report.triangulation_count,
-              samples.mesh ? std::ssize(samples.mesh->triangles) / 3 : 0,
-              report.domain,
-              std::ssize(samples.covariates)};
-    });
-  });
-  const double ratio = static_cast<double>(EstimateFitBytes(size, options)) / peak;
-  SCOPED_TRACE(testing::Message() << Describe(std::string(DomainName(size.domain)), options) << ", "
-                                  << size.row_count << " rows, " << size.field_count << " fields");
-  EXPECT_GE(ratio, 1);
-  EXPECT_LT(ratio, 10) << "a server would refuse fits that it has room for";
+// Fields that each have values in a different `share` of the rows.
+Samples WithGappyFields(const Scene& scene, int field_count, double share) {
+  Samples samples = scene.With({});
+  samples.fields.clear();
+  Random random(5);
+  for (int i = 0; i < field_count; ++i) {
+    Field& field =
+        samples.fields.emplace_back("f" + std::to_string(i), ValuesOf(Wave, scene.sites));
+    for (double& value : field.values) {
+      if (random.Uniform() > share) value = core::kNaN;
+    }
+  }
+  return samples;
+}
+
+// An estimate may be so many times the peak. That of a smooth fit must allow for the most vertices
+// that any places could need.
+constexpr double kMostRatio = 2, kMostSmoothRatio = 5;
+
+void ExpectCloseBound(const std::string& what, const FitReport& report, std::int64_t estimate,
+                      std::int64_t peak) {
+  const double ratio = static_cast<double>(estimate) / peak;
+  const std::string label =
+      absl::StrCat(what, " on ", Describe(std::string(DomainName(report.domain)), report.options),
+                   ", ", report.row_count, " rows, ", report.fields.size(), " fields");
+  std::printf("%5.2f x %6.1f MB  %s\n", ratio, peak / 1e6, label.c_str());
+  EXPECT_GE(ratio, 1) << label << ": a server would pass its limit";
+  EXPECT_LT(ratio, report.options.smooth ? kMostSmoothRatio : kMostRatio)
+      << label << ": a server would refuse work that it has room for";
+}
+
+// `like` may be null.
+ModelPtr ExpectEstimateCoversPeak(const Samples& samples, const FitOptions& options,
+                                  const ModelPtr& like = nullptr) {
+  ModelPtr model;
+  // The fit gets a copy of the samples, which the estimate includes.
+  const std::int64_t peak = PeakBytesOf(
+      [&] { model = Must(like ? like->FitLike(samples, options) : Model::Fit(samples, options)); });
+  const FitReport& report = model->report();
+  const FitSize size{
+      .row_count = report.row_count,
+      .field_count = std::ssize(report.fields),
+      .mesh_face_count = samples.mesh ? std::ssize(samples.mesh->triangles) / 3 : 0,
+      .domain = report.domain,
+      .covariate_count = std::ssize(samples.covariates),
+      .groups = Model::GroupSizes(samples, options, like.get()),
+      .known_gradient_count = std::ranges::count_if(samples.fields, core::HasDerivatives)};
+  ExpectCloseBound(like ? "like" : "fit", report, EstimateFitBytes(size, options), peak);
+  return model;
 }
 
 class FitBytes : public testing::Test {
@@ -85,13 +119,67 @@ TEST_F(FitBytes, CoverThePeakOfOtherMethodsAndOptions) {
   const Scene scene = Globe(60000);
   const Samples samples = scene.With(ValuesOf(Wave, scene.sites));
   for (const FitOptions& options : std::vector<FitOptions>{{.method = "hybrid-quintic"},
+                                                           {.method = "clough-tocher"},
+                                                           {.method = "zhan"},
+                                                           {.method = "linear"},
+                                                           {.method = "nearest"},
+                                                           {.estimator = "polynomial"},
+                                                           {.estimator = "published"},
                                                            {.method = "powell-sabin-12"},
                                                            {.estimator = "nielson"},
                                                            {.interior = "III"},
                                                            {.as_published = true},
                                                            {.min_value = -9},
+                                                           {.vertex_count = 1000},
                                                            {.vertex_count = 20000}}) {
     ExpectEstimateCoversPeak(samples, scene.Options(options));
+  }
+}
+
+TEST_F(FitBytes, CoverThePeakOnTracksALatticeAndFewSamples) {
+  Scene tracks = Square(60000), lattice = Square(62500);
+  for (Vec3& site : tracks.sites)
+    site.y = std::round(site.y * 30) / 30 + 0.01 * std::sin(9 * site.x);
+  for (std::size_t i = 0; i < lattice.sites.size(); ++i) {
+    const auto [row, column] = std::div(static_cast<int>(i), 250);
+    lattice.sites[i].x = column / 250.0;
+    lattice.sites[i].y = row / 250.0;
+  }
+  for (const Scene& scene : {tracks, lattice, Cap(60000), Square(2000)}) {
+    ExpectEstimateCoversPeak(scene.With(ValuesOf(Wave, scene.sites)), scene.Options());
+  }
+}
+
+TEST_F(FitBytes, CoverThePeakOfManyFields) {
+  const Scene scene = Square(2000);
+  for (const double share : {1.0, 0.9, 0.1}) {
+    ExpectEstimateCoversPeak(WithGappyFields(scene, 60, share), {});
+  }
+}
+
+TEST_F(FitBytes, CoverThePeakWithKnownGradients) {
+  const Scene scene = Square(60000);
+  Samples samples = WithGappyFields(scene, 3, 1);
+  for (Field& field : samples.fields) field.dx = field.dy = field.values;
+  ExpectEstimateCoversPeak(samples, {.rescale = true});
+}
+
+TEST_F(FitBytes, CoverWhatLikeAdds) {
+  const Scene scene = Globe(100000);
+  const Samples samples = scene.With(ValuesOf(Wave, scene.sites));
+  const ModelPtr model = Must(Model::Fit(samples, scene.Options()));
+  for (const auto& tables : model->Held().shared) tables->DropCaches();
+  ExpectEstimateCoversPeak(samples, scene.Options(), model);
+  ExpectEstimateCoversPeak(WithFields(samples, 2), scene.Options(), model);
+}
+
+TEST_F(FitBytes, CoverThePeakOfAValidation) {
+  for (const Samples& samples :
+       {WithGappyFields(Square(30000), 1, 1), WithGappyFields(Square(2000), 4, 0.9),
+        VertexSamples(Ring(4), Wave)}) {
+    const ModelPtr model = Must(Model::Fit(samples));
+    const std::int64_t peak = PeakBytesOf([&] { Must(model->Validate(10)); });
+    ExpectCloseBound("validation", model->report(), model->EstimateValidateBytes(), peak);
   }
 }
 
@@ -115,6 +203,7 @@ TEST_F(FitBytes, CoverThePeakOnAMesh) {
   const Shape ring = Ring(4);
   ExpectEstimateCoversPeak(VertexSamples(ring, Wave), {});
   ExpectEstimateCoversPeak(WithFields(VertexSamples(ring, Wave), 4), {});
+  ExpectEstimateCoversPeak(WithFields(VertexSamples(ring, Wave), 12), {.method = "linear"});
   ExpectEstimateCoversPeak(ScatteredSamples(ring, RandomOnRing(50000, 1), Wave), {});
   ExpectEstimateCoversPeak(ScatteredSamples(ring, RandomOnRing(100, 1), Wave), {});
 }

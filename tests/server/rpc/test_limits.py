@@ -10,12 +10,10 @@ from pathlib import Path
 import grpc
 import numpy as np
 import pytest
-from drape_testing import BIN_DIR
+from drape_testing import sanitized
 from drape_wire import MIDDLE, Wire, encode, joined, level_of, refused, slope, wait_until
 
 MAX_MEMORY = 256 << 20
-# AddressSanitizer's own memory would swamp the server's.
-SANITIZED = b"__asan_init" in (BIN_DIR / "drape-server").read_bytes()
 
 
 @pytest.fixture
@@ -37,7 +35,7 @@ def limited(start_server):
         assert wire.level("kept") == (1, version)
         status = Path(f"/proc/{server.process.pid}/status").read_text()
         peak = int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) << 10
-        assert SANITIZED or peak < MAX_MEMORY
+        assert sanitized() or peak < MAX_MEMORY
 
 
 def exhausted(flag):
