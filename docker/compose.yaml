@@ -54,10 +54,6 @@ services:
     volumes: ["./nginx.conf:/etc/drape/nginx.conf:ro"]
     # Loopback only, because the token travels in the clear until nginx is given a certificate.
     ports: ["127.0.0.1:50051:50051"]
-    # nginx looks the replicas up once, so it restarts when Compose replaces one.
-    depends_on:
-      drape-1: { condition: service_healthy, restart: true }
-      drape-2: { condition: service_healthy, restart: true }
 
   prometheus:
     <<: *confined

@@ -55,7 +55,9 @@ void ConnectFlags::Declare(Flags& flags) {
       return absl::OkStatus();
     };
   };
-  flags.Text("--server", "ADDR", "HOST:PORT (default: 127.0.0.1:50051)", &options_.address)
+  flags
+      .Text("--server", "ADDR",
+            "HOST:PORT, or replicas joined by commas (default: 127.0.0.1:50051)", &options_.address)
       .variable = "DRAPE_SERVER";
   flags.Text("--token-file", "FILE", "A file that holds the access token", &token_file_).variable =
       "DRAPE_TOKEN_FILE";
@@ -75,7 +77,7 @@ void ConnectFlags::Declare(Flags& flags) {
            seconds(&options_.timeout, false))
       .variable = "DRAPE_TIMEOUT";
   flags
-      .Add("--retry-time", "SECONDS", "How long a read outlasts a lost server (default: 10)",
+      .Add("--retry-time", "SECONDS", "How long a call outlasts a lost server (default: 10)",
            seconds(&options_.retry_time, true))
       .variable = "DRAPE_RETRY_TIME";
 }

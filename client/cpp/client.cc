@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "client/cpp/change.h"
 #include "client/cpp/connection.h"
 #include "grpc/health/v1/health.grpc.pb.h"
 
@@ -20,10 +21,10 @@ absl::StatusOr<Response> Ask(Connection& connection, UnaryMethod<Request, Respon
   Retry retry(connection, deadline);
   while (true) {
     grpc::ClientContext context;
-    connection.Prepare(context, deadline);
+    retry.Prepare(context);
     Response response;
     absl::Status outcome =
-        connection.Outcome((connection.stub().*method)(&context, request, &response));
+        retry.Outcome((retry.replica().stub.*method)(&context, request, &response), context);
     if (outcome.ok()) return response;
     if (!retry.Again(outcome)) return outcome;
   }
@@ -76,13 +77,12 @@ absl::StatusOr<Client> Client::Connect(const ConnectOptions& options) {
 absl::Status Client::Grid(
     const v1::GridRequest& request,
     const std::function<absl::Status(const v1::GridResponse&)>& receive) const {
-  const absl::Time deadline = connection_->Deadline();
-  Retry retry(*connection_, deadline);
+  Retry retry(*connection_, connection_->Deadline());
   GridPosition position;
   while (true) {
     grpc::ClientContext context;
-    connection_->Prepare(context, deadline);
-    const auto reader = connection_->stub().Grid(&context, request);
+    retry.Prepare(context);
+    const auto reader = retry.replica().stub.Grid(&context, request);
     v1::GridResponse reply;
     absl::Status status;
     for (int64_t index = 0; status.ok() && reader->Read(&reply); ++index) {
@@ -95,7 +95,7 @@ absl::Status Client::Grid(
       }
     }
     if (!status.ok()) context.TryCancel();
-    absl::Status outcome = connection_->Outcome(reader->Finish());
+    absl::Status outcome = retry.Outcome(reader->Finish(), context);
     if (!status.ok()) return status;
     if (!retry.Again(outcome)) return outcome;
   }
@@ -135,25 +135,26 @@ absl::StatusOr<v1::StatsResponse> Client::Stats(std::string_view model) const {
 }
 
 absl::Status Client::Delete(std::string_view model) const {
-  grpc::ClientContext context;
-  connection_->Prepare(context, connection_->Deadline());
   v1::DeleteRequest request;
   request.set_model(std::string(model));
   v1::DeleteResponse response;
-  return connection_->Outcome(connection_->stub().Delete(&context, request, &response));
+  return MakeChange(*connection_, "Delete", [&](RequestWriter write) { write(request); }, response);
 }
 
 absl::Status Client::Health() const {
   namespace health = grpc::health::v1;
-  grpc::ClientContext context;
-  connection_->Prepare(context, connection_->Deadline());
-  health::HealthCheckResponse response;
-  absl::Status outcome = connection_->Outcome(
-      health::Health::Stub(connection_->channel()).Check(&context, {}, &response));
-  if (outcome.ok() && response.status() != health::HealthCheckResponse::SERVING) {
-    return absl::UnavailableError("the server is not serving: it is starting or stopping");
+  Retry retry(*connection_, connection_->Deadline());
+  while (true) {
+    grpc::ClientContext context;
+    retry.Prepare(context);
+    health::HealthCheckResponse response;
+    absl::Status outcome = retry.Outcome(
+        health::Health::Stub(retry.replica().channel).Check(&context, {}, &response), context);
+    if (outcome.ok() && response.status() != health::HealthCheckResponse::SERVING) {
+      outcome = absl::UnavailableError("the server is not serving: it is starting or stopping");
+    }
+    if (!retry.Elsewhere(outcome)) return outcome;
   }
-  return outcome;
 }
 
 }  // namespace drape::client

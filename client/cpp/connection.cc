@@ -6,12 +6,14 @@
 
 #include <algorithm>
 #include <limits>
+#include <random>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/cord.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "absl/time/clock.h"
 #include "drape/version.h"
 
@@ -22,6 +24,18 @@ constexpr char kUnreachable[] = "drape.client/unreachable";
 constexpr char kRefitted[] = "drape.client/refitted";
 constexpr absl::Duration kFirstPause = absl::Milliseconds(20);
 constexpr absl::Duration kLongestPause = absl::Milliseconds(500);
+// How long a replica comes last after it was unavailable, and after it let a call time out.
+constexpr absl::Duration kShortShun = absl::Seconds(2), kLongShun = absl::Seconds(30);
+
+std::vector<std::string> SplitAddresses(const std::string& text) {
+  // These are gRPC's own forms, in which a comma has a meaning.
+  for (const char* scheme : {"ipv4:", "ipv6:", "unix:"}) {
+    if (text.starts_with(scheme)) return {text};
+  }
+  std::vector<std::string> addresses = absl::StrSplit(text, ',');
+  for (std::string& address : addresses) absl::StripAsciiWhitespace(&address);
+  return addresses;
+}
 
 bool IsLoopback(const std::string& address) {
   return address.starts_with("127.") || address.starts_with("localhost:") ||
@@ -29,10 +43,12 @@ bool IsLoopback(const std::string& address) {
 }
 
 absl::Status Check(const ConnectOptions& options) {
-  if (options.address.empty() || options.address.starts_with("http://") ||
-      options.address.starts_with("https://")) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the server's address is \"", options.address, "\"; it must be HOST:PORT"));
+  for (const std::string& address : SplitAddresses(options.address)) {
+    if (address.empty() || address.starts_with("http://") || address.starts_with("https://")) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the server's address is \"", options.address,
+                       "\"; it must be HOST:PORT, or several of those joined by commas"));
+    }
   }
   // gRPC aborts the process on metadata that is not printable.
   if (!std::ranges::all_of(options.token, absl::ascii_isprint)) {
@@ -72,11 +88,8 @@ bool IsCutOff(const grpc::Status& status) {
   }
 }
 
-}  // namespace
-
-absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ConnectOptions& options) {
-  if (absl::Status status = Check(options); !status.ok()) return status;
-
+std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
+                                           const ConnectOptions& options) {
   grpc::ChannelArguments arguments;
   arguments.SetUserAgentPrefix(absl::StrCat("drape-cpp/", kVersion));
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS,
@@ -88,7 +101,7 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ConnectOption
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);  // Retry, below, knows about versions.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetMaxReceiveMessageSize(64 * 1024 * 1024);  // Unary replies are not split.
-  if (IsLoopback(options.address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  if (IsLoopback(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
 
   std::shared_ptr<grpc::ChannelCredentials> credentials;
   if (const std::optional<TlsOptions>& tls = options.tls) {
@@ -98,59 +111,115 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ConnectOption
   } else {
     credentials = grpc::InsecureChannelCredentials();
   }
-  return std::make_shared<Connection>(
-      options, grpc::CreateCustomChannel(options.address, credentials, arguments));
+  return grpc::CreateCustomChannel(address, credentials, arguments);
 }
 
-Connection::Connection(ConnectOptions options, std::shared_ptr<grpc::Channel> channel)
-    : options_(std::move(options)), channel_(std::move(channel)), stub_(channel_) {}
+}  // namespace
+
+Replica::Replica(std::string its_address, const ConnectOptions& options)
+    : address(std::move(its_address)), channel(OpenChannel(address, options)), stub(channel) {}
+
+absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ConnectOptions& options) {
+  if (absl::Status status = Check(options); !status.ok()) return status;
+  return std::make_shared<Connection>(options);
+}
+
+// The first turn is random, so that many short programs spread their calls too.
+Connection::Connection(ConnectOptions options)
+    : options_(std::move(options)), turn_(std::random_device()()) {
+  for (std::string& address : SplitAddresses(options_.address)) {
+    replicas_.emplace_back(std::move(address), options_);
+  }
+}
 
 absl::Time Connection::Deadline() const { return absl::Now() + options_.timeout; }
 
 void Connection::Prepare(grpc::ClientContext& context, absl::Time deadline) const {
-  // gRPC works on a connection only while a thread waits for it, or else once in five seconds, and
-  // a call on a failed channel doesn't wait.
-  if (channel_->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE) {
-    channel_->WaitForConnected(absl::ToChronoTime(std::min(deadline, absl::Now() + kLongestPause)));
-  }
   if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
   if (deadline != absl::InfiniteFuture()) context.set_deadline(absl::ToChronoTime(deadline));
 }
 
-absl::Status Connection::Outcome(const grpc::Status& status) {
+std::vector<Replica*> Connection::ReplicasInTurn() {
+  std::vector<Replica*> order(replicas_.size());
+  const size_t turn = turn_++;
+  for (size_t i = 0; i < order.size(); ++i) order[i] = &replicas_[(turn + i) % order.size()];
+  const int64_t now = absl::GetCurrentTimeNanos();
+  std::ranges::stable_partition(order,
+                                [now](Replica* it) { return it->shunned_until_nanos <= now; });
+  return order;
+}
+
+Retry::Retry(Connection& connection, absl::Time deadline)
+    : connection_(connection),
+      replicas_(connection.ReplicasInTurn()),
+      deadline_(deadline),
+      pause_(kFirstPause) {}
+
+void Retry::Prepare(grpc::ClientContext& context) {
+  // gRPC works on a connection only while a thread waits for it, or else once in five seconds, and
+  // a call on a failed channel doesn't wait.
+  if (replica().channel->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+    const bool others_remain = failure_count_ + 1 < replicas_.size();
+    const absl::Duration patience = others_remain ? kFirstPause : kLongestPause;
+    replica().channel->WaitForConnected(
+        absl::ToChronoTime(std::min(deadline_, absl::Now() + patience)));
+  }
+  connection_.Prepare(context, deadline_);
+  attempt_start_ = absl::Now();
+}
+
+absl::Status Retry::Outcome(const grpc::Status& status, const grpc::ClientContext& context) {
+  absl::Status outcome = InPlainWords(status);
+  if (!IsUnreachable(outcome)) connection_.reached_ = true;
+  if (absl::IsDeadlineExceeded(outcome)) {
+    replica().shunned_until_nanos = absl::ToUnixNanos(absl::Now() + kLongShun);
+  }
+  // Long work that a stopping server hands back may meet the next restart too.
+  if (SaysUnchanged(context) && absl::Now() - attempt_start_ > connection_.options_.retry_time) {
+    Advanced();
+  }
+  return outcome;
+}
+
+absl::Status Retry::InPlainWords(const grpc::Status& status) const {
+  const std::string& address = replica().address;
+  const ConnectOptions& options = connection_.options_;
   const std::string& message = status.error_message();
   if (status.error_code() == grpc::StatusCode::UNAVAILABLE &&
-      (message.starts_with("failed to connect") || message.starts_with("DNS resolution failed"))) {
+      (message.starts_with("failed to connect") || message.starts_with("DNS resolution failed") ||
+       message.starts_with("errors resolving"))) {
     const size_t cause = message.rfind(": ");
     absl::Status unreachable = absl::UnavailableError(
-        absl::StrCat("can't connect to ", options_.address, ": ",
+        absl::StrCat("can't connect to ", address, ": ",
                      cause == std::string::npos ? message : message.substr(cause + 2)));
     unreachable.SetPayload(kUnreachable, absl::Cord());
     return unreachable;
   }
   // This is all that gRPC says when it can't load the TLS files.
-  if (options_.tls && message.starts_with("empty address list")) {
+  if (options.tls && message.starts_with("empty address list")) {
     return absl::InvalidArgumentError(
         "the TLS files can't be used; check that each is valid, and that the client's key belongs "
         "to its certificate");
   }
-  reached_ = true;
   if (IsCutOff(status)) {
-    return absl::UnavailableError(
-        absl::StrCat("the call to ", options_.address, " was cut off: ", message));
+    return absl::UnavailableError(absl::StrCat("the call to ", address, " was cut off: ", message));
   }
   if (status.error_code() == grpc::StatusCode::DEADLINE_EXCEEDED &&
       message == "Deadline Exceeded") {
-    return absl::DeadlineExceededError(absl::StrCat(options_.address, " did not finish within ",
-                                                    absl::FormatDuration(options_.timeout)));
+    return absl::DeadlineExceededError(
+        absl::StrCat(address, " did not finish within ", absl::FormatDuration(options.timeout)));
   }
   return {static_cast<absl::StatusCode>(status.error_code()), message};
 }
 
-Retry::Retry(const Connection& connection, absl::Time deadline)
-    : connection_(connection), deadline_(deadline), pause_(kFirstPause) {}
+bool Retry::Elsewhere(const absl::Status& outcome) {
+  if (!absl::IsUnavailable(outcome)) return false;
+  replica().shunned_until_nanos = absl::ToUnixNanos(absl::Now() + kShortShun);
+  return ++failure_count_ % replicas_.size() != 0;
+}
 
 bool Retry::Again(const absl::Status& outcome) {
+  if (Elsewhere(outcome)) return true;
   if (!absl::IsUnavailable(outcome) || !connection_.reached_) return false;
   const absl::Time now = absl::Now();
   give_up_ = std::min({give_up_, deadline_, now + connection_.options_.retry_time});
@@ -163,6 +232,10 @@ bool Retry::Again(const absl::Status& outcome) {
 void Retry::Advanced() {
   give_up_ = absl::InfiniteFuture();
   pause_ = kFirstPause;
+}
+
+bool SaysUnchanged(const grpc::ClientContext& context) {
+  return context.GetServerTrailingMetadata().contains("drape-unchanged");
 }
 
 absl::Status RefittedError(std::string_view model, int64_t first_version, int64_t version) {

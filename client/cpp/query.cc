@@ -30,7 +30,6 @@ class RetryingStream final : public QueryStream {
         method_(method),
         model_(model),
         options_(std::move(options)),
-        deadline_(deadline),
         retry_(*connection_, deadline) {
     StartAttempt();
   }
@@ -130,8 +129,8 @@ class RetryingStream final : public QueryStream {
 
   void StartAttempt() {
     auto attempt = std::make_unique<Attempt>();
-    connection_->Prepare(attempt->context, deadline_);
-    attempt->wire = (connection_->stub().*method_)(&attempt->context);
+    retry_.Prepare(attempt->context);
+    attempt->wire = (retry_.replica().stub.*method_)(&attempt->context);
     const std::scoped_lock lock(mutex_);
     attempt_ = std::move(attempt);
     if (!status_.ok()) attempt_->context.TryCancel();
@@ -149,7 +148,7 @@ class RetryingStream final : public QueryStream {
     const bool failed = !status_.ok();
     lock.unlock();
 
-    absl::Status outcome = connection_->Outcome(ended->wire->Finish());
+    absl::Status outcome = retry_.Outcome(ended->wire->Finish(), ended->context);
     if (failed || (complete && (outcome.ok() || version_))) return;
     if (outcome.ok()) outcome = absl::InternalError("the server ended the stream too early");
     // With nothing to answer, having stayed open is all that a call can show for itself.
@@ -227,7 +226,6 @@ class RetryingStream final : public QueryStream {
   const Method method_;
   const std::string model_;
   const v1::QueryOptions options_;
-  const absl::Time deadline_;
 
   // The reader's own.
   Retry retry_;

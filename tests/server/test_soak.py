@@ -3,8 +3,6 @@
 import itertools
 import os
 import random
-import socket
-import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +12,8 @@ from pathlib import Path
 import drape_client
 import grpc
 import numpy as np
-from drape_testing import ROOT, Server
+from drape_nginx import nginx
+from drape_testing import Server
 from drape_wire import MIDDLE, Wire, level_of, wait_until
 
 SEED = int(os.environ.get("DRAPE_SOAK_SEED", 1))
@@ -86,22 +85,6 @@ def test_no_kill_loses_an_acknowledged_change():
             assert [run.result() for run in runs] == ["UNAVAILABLE"] * len(writers)
 
 
-def start_nginx(stack, replicas):
-    """Runs the configuration that drape ships in front of the replicas, and gives its address."""
-    text = (ROOT / "docker" / "nginx.conf").read_text()
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    changes = {f"drape-{i + 1}:50051": replica.address for i, replica in enumerate(replicas)}
-    for old, new in ({"listen 50051": f"listen {address}"} | changes).items():
-        assert old in text
-        text = text.replace(old, new)
-    Path("nginx.conf").write_text(text)
-    nginx = stack.enter_context(subprocess.Popen(["nginx", "-p", Path.cwd(), "-c", "nginx.conf"]))
-    stack.callback(nginx.terminate)
-    wait_until(lambda: Path("nginx.pid").exists())
-    return address
-
-
 def retried(call):
     """Tries again, as the real clients do, while a replica is away."""
     for _ in range(50):
@@ -156,7 +139,7 @@ def test_64_clients_query_through_nginx_during_refits_and_kills():
 
     with ExitStack() as stack:
         replicas = [stack.enter_context(Server("--data-dir", "data")) for _ in range(2)]
-        address = start_nginx(stack, replicas)
+        address = stack.enter_context(nginx([it.address for it in replicas]))
         acknowledged[Wire(address).fit("m", 0)] = 0
         pool = stack.enter_context(ThreadPoolExecutor(65))
         stack.callback(stop.set)

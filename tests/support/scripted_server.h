@@ -140,9 +140,11 @@ class ScriptedServer final : public v1::Interpolator::Service {
     return Fails() ? Failure() : grpc::Status::OK;
   }
 
+  // gRPC calls it before the client has ended its stream, which the real server waits for.
   grpc::Status Delete(grpc::ServerContext* /*context*/, const v1::DeleteRequest* /*request*/,
                       v1::DeleteResponse* /*response*/) override {
     ++calls;
+    std::this_thread::sleep_for(std::chrono::seconds(3));
     return Fails() ? Failure() : grpc::Status::OK;
   }
 

@@ -223,7 +223,7 @@ TEST_F(ClientTest, StatsJoinsItsPagesAndSendsTheToken) {
   EXPECT_EQ(server_.authorization, "Bearer secret");
 }
 
-TEST_F(ClientTest, WritesAreNeverRepeated) {
+TEST_F(ClientTest, AWriteThatMayHaveTakenEffectIsNotRepeated) {
   server_.failing_reply = 0;
   EXPECT_TRUE(absl::IsUnavailable(client_.Delete("m")));
   server_.failing_reply = 1;
@@ -250,6 +250,7 @@ TEST_F(ClientTest, SplitsAFitIntoMessagesThatJoinUpAgain) {
       client_.Fit("m", {{.z = numbers}, {{.name = "f", .values = numbers, .dz = numbers}}, &mesh},
                   expected.options());
   ASSERT_TRUE(fit.ok()) << fit.status();
+  expected.set_row_count(expected.fields(0).values_size());
   EXPECT_TRUE(server_.fitted.SerializeAsString() == expected.SerializeAsString());
 }
 
@@ -263,6 +264,7 @@ TEST_F(ClientTest, GivesUpOnAServerThatStaysAway) {
 
 TEST(ClientOptions, AreChecked) {
   for (const ConnectOptions& options : {ConnectOptions{.address = ""},
+                                        {.address = "localhost:1,"},
                                         {.token = "two\nlines"},
                                         {.tls = TlsOptions{.ca = "ca.pem"}},
                                         {.tls = TlsOptions{.cert = "-----BEGIN CERTIFICATE-----"}},

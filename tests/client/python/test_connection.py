@@ -2,13 +2,14 @@
 
 import pickle
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import drape_client
 import grpc
 import numpy as np
 import pytest
+from drape_wire import Wire, wait_until
 from numpy.testing import assert_allclose
 
 HILL = {"x": [0, 1, 0, 1], "y": [0, 0, 1, 1], "values": [0, 1, 2, 3]}
@@ -62,6 +63,47 @@ def test_mutual_tls(start_server):
         assert not drape_client.connect(address, retries=0, **good | change).health()
 
 
+@pytest.mark.parametrize("variable", ["SSL_CERT_FILE", "SSL_CERT_DIR"])
+def test_tls_trusts_the_systems_authorities(start_server, monkeypatch, variable):
+    Path("trusted").mkdir()
+    for command in (
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 "
+        "-subj /CN=ours -addext subjectAltName=IP:127.0.0.1 -keyout key -out trusted/ours.pem",
+        "openssl rehash trusted",
+    ):
+        subprocess.run(command.split(), check=True, capture_output=True)
+    address = start_server("--tls-cert", "trusted/ours.pem", "--tls-key", "key").address
+    monkeypatch.delenv("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH", raising=False)
+    assert not drape_client.connect(address, tls=True, retries=0).health()
+    monkeypatch.setenv(variable, "trusted" if variable == "SSL_CERT_DIR" else "trusted/ours.pem")
+    assert drape_client.connect(address, tls=True).health()
+
+
+def test_a_name_whose_first_fit_is_under_way_has_no_model(server):
+    client = drape_client.connect(server.address)
+    deleted = client.fit("hill", **HILL)
+    deleted.delete()
+    with Wire(server.address).open("Fit") as fit:
+        fit.send({"model": "hill"})
+        wait_until(lambda: client.stats().fits)
+        for call in (lambda: client.model("hill"), deleted.stats):
+            with pytest.raises(drape_client.NotFoundError, match="first fit is under way"):
+                call()
+
+
+def test_a_call_outlasts_its_retries_once_a_server_has_answered(start_server):
+    first = start_server("--data-dir", "data")
+    model = drape_client.connect(first.address, retries=0, retry_time=120).fit("hill", **HILL)
+    first.kill()
+    with pytest.raises(ConnectionError):
+        drape_client.connect(first.address, retries=0, retry_time=1e9).stats()
+    with ThreadPoolExecutor(1) as pool:
+        refit = pool.submit(model.client.fit, "hill", **HILL)
+        assert not wait([refit], timeout=2).done
+        start_server("--data-dir", "data", "--listen", first.address)
+        assert refit.result().version > model.version
+
+
 def test_deadlines(server):
     model = drape_client.connect(server.address, timeout=0.2).fit("hill", timeout=60, **HILL)
     with server.frozen():
@@ -79,7 +121,7 @@ def test_deadlines(server):
 
 def test_a_missing_server_is_named_and_a_restarted_one_found(start_server):
     first = start_server("--data-dir", "data")
-    model = drape_client.connect(first.address).fit("hill", **HILL)
+    model = drape_client.connect(first.address, retry_time=0).fit("hill", **HILL)
     first.kill()
     with pytest.raises(ConnectionError, match=f"{first.address}.*drape-server"):
         model(x=0, y=0)
@@ -173,6 +215,8 @@ def test_an_interrupted_fit_changes_nothing(client, ramp, rng):
     [
         ({"address": "https://localhost:1"}, "tls=True"),
         ({"address": []}, "HOST:PORT"),
+        ({"address": "localhost:1,"}, "HOST:PORT"),
+        ({"retry_time": -1}, "retry_time"),
         ({"token": "two\nlines"}, "one line"),
         ({"tls_client_key": __file__}, "together"),
         ({"tls_ca": drape_client.__file__}, "PEM"),

@@ -127,6 +127,30 @@ print(inherited(0.5))
         assert parent.communicate(timeout=120)[0].split() == ["1.0", "2.0", "0.0", "1.0", "1.5"]
 
 
+def test_a_fork_is_safe_while_another_thread_is_in_a_call():
+    code = """
+import multiprocessing, threading
+model = drape_client.local(timeout=30).fit(**HILL)
+def ask(count): assert round(model(x=[1] * count, y=0.5)[0], 9) == 2
+def keep_asking():
+    while len(statuses) < 12: ask(20000)
+    print("done")
+statuses = []
+threading.Thread(target=keep_asking).start()
+for _ in range(12):
+    child = multiprocessing.get_context("fork").Process(target=ask, args=[1], daemon=True)
+    child.start()
+    child.join(40)
+    statuses.append(child.exitcode)
+assert statuses == [0] * 12, statuses
+"""
+    with python(code) as parent:
+        try:
+            assert (parent.communicate(timeout=120)[0], parent.returncode) == ("done\n", 0)
+        finally:
+            parent.kill()
+
+
 def test_a_local_server_that_cannot_start_says_why(monkeypatch):
     with pytest.raises(drape_client.UnavailableError, match="--no-such-flag"):
         drape_client.local("--no-such-flag")

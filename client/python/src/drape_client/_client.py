@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from . import _keywords, _leases
 from ._arrays import take_coordinates
-from ._connection import DEFAULT_RETRIES, Attempt, Connection, Settings, shared_connection
+from ._channel import DEFAULT_RETRIES, DEFAULT_RETRY_SECONDS, Settings, split_addresses
+from ._connection import Attempt, Connection, shared_connection
 from ._errors import DataLossError, DeadlineExceededError, UnavailableError, warn
 from ._fit import Mesh, Upload, fit_options
 from ._model import Model
@@ -126,7 +127,7 @@ class Client(Session):
         full_name = f"tmp-{secrets.token_hex(12)}" if name is None else name
 
         with reporting(self._progress_choice(keywords)) as report:
-            reply = self._connection.write(
+            reply = self._connection.run(
                 lambda attempt: upload.send(attempt, full_name, options, report), timeout
             )
         named_fields = selection.names_fields
@@ -197,7 +198,7 @@ class Client(Session):
 
     def model(self, name: str, *, timeout: float | None = None) -> Model:
         """The handle of an existing model. It answers with a dict if it has several fields."""
-        found = self.stats(name, timeout=timeout).models[0]
+        found = self._stats_of_model(name, timeout)
         if found.error:
             raise DataLossError(found.error)
         named_fields = len(found.report.fields) != 1
@@ -205,8 +206,18 @@ class Client(Session):
 
     def health(self, *, timeout: float | None = 5) -> bool:
         """Whether a server answers and is serving. It needs no token."""
+        not_serving = set()
+
+        def ask(attempt: Attempt) -> bool:
+            if attempt.health().status == "serving":
+                return True
+            not_serving.add(attempt.replica.address)
+            if not_serving.issuperset(self._connection.settings.addresses):
+                return False
+            raise UnavailableError("this replica is not serving")
+
         try:
-            return self._connection.read(Attempt.health, timeout).status == "serving"
+            return self._connection.run(ask, timeout, patient=False)
         except (UnavailableError, DeadlineExceededError):
             return False
 
@@ -229,19 +240,24 @@ def connect(
     tls_server_name: str | None = None,
     timeout: float | None = None,
     retries: int = DEFAULT_RETRIES,
+    retry_time: float | None = None,
     progress: ProgressChoice = None,
 ) -> Client:
     """A client of the server at HOST:PORT, or of several replicas that share a data folder.
 
     Nothing is sent until the first call. What is not given is read from the environment variables
     of the `drape` command. The TLS files are PEM, and any `tls_*` setting turns TLS on. `timeout`
-    is the default deadline of a call, in seconds. A call that changes nothing starts again up to
-    `retries` times if no server answers. `progress` is True or False for a bar, or a function that
-    takes a `Progress`; by default, long calls draw a bar on a terminal and in a notebook.
+    is the default deadline of a call, in seconds. `progress` is True or False for a bar, or a
+    function that takes a `Progress`; by default, long calls draw a bar on a terminal and in a
+    notebook.
+
+    If no server answers, a call starts again `retries` times. Once one has answered, it also goes
+    on for `retry_time` seconds: by default 10, or none if `retries` is lowered. A fit or a delete
+    starts again only if it certainly had no effect.
     """
     if address is None:
         address = os.environ.get("DRAPE_SERVER") or DEFAULT_ADDRESS
-    addresses = (address,) if isinstance(address, str) else tuple(address)
+    addresses = split_addresses(address) if isinstance(address, str) else tuple(address)
     if not addresses or not all(isinstance(it, str) and it for it in addresses):
         raise ValueError(f"address is {address!r}; give HOST:PORT, such as {DEFAULT_ADDRESS!r}")
     for it in addresses:
@@ -258,7 +274,12 @@ def connect(
 
     if timeout is None and os.environ.get("DRAPE_TIMEOUT"):
         timeout = float(os.environ["DRAPE_TIMEOUT"])
-    settings = Settings(addresses, token, timeout=timeout, retries=retries)
+    if retry_time is None:
+        usual = DEFAULT_RETRY_SECONDS if retries >= DEFAULT_RETRIES else 0
+        retry_time = float(os.environ.get("DRAPE_RETRY_TIME") or usual)
+    if not retry_time >= 0:
+        raise ValueError(f"retry_time is {retry_time!r}; give seconds, or 0 for none")
+    settings = Settings(addresses, token, timeout=timeout, retries=retries, retry_time=retry_time)
 
     if tls is False and (tls_ca or tls_client_cert or tls_client_key or tls_server_name):
         raise ValueError("tls is False, but a TLS setting is given")
@@ -273,5 +294,12 @@ def connect(
         name = tls_server_name or os.environ.get("DRAPE_TLS_SERVER_NAME")
         wanted = os.environ.get("DRAPE_TLS", "").lower() not in ("", "0", "false", "no", "off")
         if tls or wanted or ca or cert or name:
-            settings = Settings(addresses, token, True, ca, cert, key, name, timeout, retries)
+            settings = replace(
+                settings,
+                tls=True,
+                tls_ca=ca,
+                tls_client_cert=cert,
+                tls_client_key=key,
+                tls_server_name=name,
+            )
     return Client(Connection(settings), progress)

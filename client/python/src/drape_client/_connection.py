@@ -1,83 +1,59 @@
-"""Channels, credentials, deadlines and retries: all that knows of gRPC."""
+"""Calls, their deadlines, and their retries over a client's replicas."""
 
 from __future__ import annotations
 
 import functools
 import itertools
+import math
 import os
 import random
-import re
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import grpc
 
-from . import _errors, _wire
+from . import _errors, _fork, _wire
+from ._channel import Settings, open_channel
 from ._messages import HealthCheckRequest, HealthCheckResponse
 
 Reply = TypeVar("Reply")
 Outcome = TypeVar("Outcome")
 
-DEFAULT_RETRIES = 4
-
 _SERVICE = "/drape.v1.Interpolator/"
 _HEALTH_CHECK = "/grpc.health.v1.Health/Check"
-_LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?")
 _FIRST_RETRY_SECONDS = 0.1
-_LONGEST_RETRY_SECONDS = 2.0
+_LONGEST_RETRY_SECONDS = 1.0
 _POLL_SECONDS = 0.25
-_SHUN_SECONDS = 30
+# How long a replica comes last after it was unavailable, and after it let a call time out.
+_SHORT_SHUN_SECONDS, _LONG_SHUN_SECONDS = 2, 30
+# After this long a change is sent off anyway, since release 1.0 never says that it has a call.
+_ADMISSION_SECONDS = 1.0
 
 
-@dataclass(frozen=True)
-class Settings:
-    """All that another process needs to reach the same servers."""
-
-    addresses: tuple[str, ...]
-    token: str | None = field(default=None, repr=False)
-    tls: bool = False
-    tls_ca: bytes | None = field(default=None, repr=False)
-    tls_client_cert: bytes | None = field(default=None, repr=False)
-    tls_client_key: bytes | None = field(default=None, repr=False)
-    tls_server_name: str | None = None
-    timeout: float | None = None
-    retries: int = DEFAULT_RETRIES
+@dataclass
+class _Replica:
+    address: str
+    shunned_until: float = 0
+    admits: bool = True  # Whether it says when it has taken a call on.
 
 
-def _open_channel(settings: Settings, address: str) -> grpc.Channel:
-    options: list[tuple[str, int | str]] = [
-        ("grpc.max_receive_message_length", -1),
-        # gRPC's own pauses grow to two minutes, which a restarted server would seem to take.
-        ("grpc.initial_reconnect_backoff_ms", 100),
-        ("grpc.max_reconnect_backoff_ms", 500),
-        ("grpc.use_local_subchannel_pool", 1),
-        # `Connection.read` retries. gRPC's own retries can put CANCELLED for the server's status.
-        ("grpc.enable_retries", 0),
-        # Notices a peer that vanished without closing the connection.
-        ("grpc.keepalive_time_ms", 60_000),
-        ("grpc.http2.max_pings_without_data", 0),
-        ("grpc.enable_http_proxy", int(not _LOOPBACK.fullmatch(address))),
-    ]
-    if not settings.tls:
-        return grpc.insecure_channel(address, options)
-    if settings.tls_server_name:
-        options.append(("grpc.ssl_target_name_override", settings.tls_server_name))
-    credentials = grpc.ssl_channel_credentials(
-        settings.tls_ca, settings.tls_client_key, settings.tls_client_cert
-    )
-    return grpc.secure_channel(address, credentials, options)
+def _has(metadata: Any, key: str) -> bool:
+    return any(name == key for name, _ in metadata or ())
 
 
-@dataclass(frozen=True)
+@dataclass
 class Attempt:
     """Makes calls to one server until one deadline."""
 
+    replica: _Replica
     channel: grpc.Channel
     metadata: tuple[tuple[str, str], ...]
     deadline: float | None
+    may_have_changed: bool = False  # Whether a `change` may have taken effect.
 
     def _options(self) -> dict[str, Any]:
         left = None if self.deadline is None else max(self.deadline - time.monotonic(), 0)
@@ -115,12 +91,46 @@ class Attempt:
         call: Any = self.channel.stream_unary(_SERVICE + method)
         future = call.future(_encoded(requests), **self._options())
         try:
-            while True:
-                try:
-                    return _wire.decode(reply_type, future.result(_POLL_SECONDS))
-                except grpc.FutureTimeoutError:
-                    pass
-                poll()
+            return _wire.decode(reply_type, _result(future, poll))
+        finally:
+            future.cancel()
+
+    def change(
+        self,
+        method: str,
+        requests: Iterable[object],
+        reply_type: type[Reply],
+        poll: Callable[[], object] = lambda: None,
+    ) -> Reply:
+        """As `wait_for`, for a Fit or a Delete.
+
+        It takes effect only once its stream has ended. So the stream is held open until the server
+        says that it has taken the call on: one that is lost before then can be sent again.
+        """
+        admitted, ended = threading.Event(), threading.Event()
+
+        def held_open(messages: Iterator[bytes]) -> Iterator[bytes]:
+            yield from messages
+            admitted.wait(_ADMISSION_SECONDS if self.replica.admits else 0)
+            self.may_have_changed = not ended.is_set()
+
+        def note_admission() -> None:
+            if _has(future.initial_metadata(), "drape-admitted"):
+                admitted.set()
+
+        def note_end(_: object) -> None:
+            ended.set()
+            admitted.set()
+
+        call: Any = self.channel.stream_unary(_SERVICE + method)
+        options = self._options() | {"metadata": (*self.metadata, ("drape-expect", "admission"))}
+        future = call.future(held_open(_encoded(requests)), **options)
+        try:
+            future.add_done_callback(note_end)
+            threading.Thread(target=note_admission, name="drape-admission", daemon=True).start()
+            reply = _result(future, poll)
+            self.replica.admits = _has(future.initial_metadata(), "drape-admitted")
+            return _wire.decode(reply_type, reply)
         finally:
             future.cancel()
 
@@ -135,6 +145,17 @@ class Attempt:
             yield (_wire.decode(reply_type, reply) for reply in replies)
         finally:
             replies.cancel()
+
+
+def _result(future: Any, poll: Callable[[], object]) -> bytes:
+    while True:
+        try:
+            reply: bytes = future.result(_POLL_SECONDS)
+        except grpc.FutureTimeoutError:
+            pass
+        else:
+            return reply
+        poll()
 
 
 def _encoded(requests: Iterable[object]) -> Iterator[bytes]:
@@ -156,7 +177,8 @@ class Connection:
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self._turns = itertools.count(random.SystemRandom().randrange(len(settings.addresses)))
         self._channels: dict[tuple[int, str], grpc.Channel] = {}
-        self._shunned_until: dict[str, float] = {}
+        self._replicas = [_Replica(it) for it in settings.addresses]
+        self._reached = False  # Whether any server has ever answered.
         self._closed = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -180,7 +202,7 @@ class Connection:
         # There is no lock here, which a fork could leave held for ever.
         key = (os.getpid(), address)
         return self._channels.get(key) or self._channels.setdefault(
-            key, _open_channel(self.settings, address)
+            key, open_channel(self.settings, address)
         )
 
     def _deadline(self, timeout: float | None) -> float | None:
@@ -189,50 +211,60 @@ class Connection:
 
     def _attempt(self, work: Callable[[Attempt], Outcome], attempt: Attempt) -> Outcome:
         try:
-            return work(attempt)
+            outcome = work(attempt)
         except grpc.RpcError as error:
-            failure = _errors.from_rpc(error, " or ".join(self.settings.addresses))
+            if _errors.is_unreachable(error) or _has(error.trailing_metadata(), "drape-unchanged"):
+                attempt.may_have_changed = False
+            self._reached |= not _errors.is_unreachable(error)
+            addresses = " or ".join(self.settings.addresses)
+            failure = _errors.from_rpc(error, addresses, in_doubt=attempt.may_have_changed)
+        else:
+            self._reached = True
+            return outcome
         # Raised here, it has no context: Dask would pickle that too, and gRPC's errors can't be.
         raise failure
 
-    def _addresses_in_turn(self) -> list[str]:
-        """The replicas in the order to try. One that let a call time out lately comes last."""
-        addresses, now = self.settings.addresses, time.monotonic()
-        turn = next(self._turns) % len(addresses)
-        return sorted(
-            addresses[turn:] + addresses[:turn], key=lambda it: self._shunned_until.get(it, 0) > now
-        )
+    def _replicas_in_turn(self) -> list[_Replica]:
+        """The replicas in the order to try. One that failed lately comes last."""
+        replicas, now = self._replicas, time.monotonic()
+        turn = next(self._turns) % len(replicas)
+        return sorted(replicas[turn:] + replicas[:turn], key=lambda it: it.shunned_until > now)
 
-    def read(self, work: Callable[[Attempt], Outcome], timeout: float | None) -> Outcome:
-        """Runs work that changes nothing, and starts it again if its server goes away."""
-        deadline, addresses = self._deadline(timeout), self._addresses_in_turn()
-        retry, pause = 0, _FIRST_RETRY_SECONDS
+    def run(
+        self, work: Callable[[Attempt], Outcome], timeout: float | None, *, patient: bool = True
+    ) -> Outcome:
+        """Runs work, and starts it again if its server goes away before it changed anything.
+
+        Each replica is tried `retries` times more. If it is `patient`, and a server has ever
+        answered, it also goes on for `retry_time`.
+        """
+        deadline, replicas = self._deadline(timeout), self._replicas_in_turn()
+        failure_count, pause, give_up = 0, _FIRST_RETRY_SECONDS, math.inf
         while True:
-            address = addresses[retry % len(addresses)]
+            replica = replicas[failure_count % len(replicas)]
             try:
-                return self._attempt(
-                    work, Attempt(self._channel(address), self._metadata, deadline)
-                )
+                with _fork.calling():
+                    channel = self._channel(replica.address)
+                    attempt = Attempt(replica, channel, self._metadata, deadline)
+                    return self._attempt(work, attempt)
             except _errors.DeadlineExceededError:
-                self._shunned_until[address] = time.monotonic() + _SHUN_SECONDS
+                replica.shunned_until = time.monotonic() + _LONG_SHUN_SECONDS
                 raise
             except _errors.UnavailableError:
-                retry += 1
-                late = deadline is not None and time.monotonic() + pause > deadline
-                if late or retry >= (self.settings.retries + 1) * len(addresses):
+                now = time.monotonic()
+                replica.shunned_until = now + _SHORT_SHUN_SECONDS
+                if attempt.may_have_changed:
                     raise
-            if retry % len(addresses) == 0:
-                time.sleep(pause)
-                pause = min(2 * pause, _LONGEST_RETRY_SECONDS)
-
-    def write(self, work: Callable[[Attempt], Outcome], timeout: float | None) -> Outcome:
-        """Finds a server that answers, and runs work there once: it may have taken effect."""
-
-        def reach(attempt: Attempt) -> Attempt:
-            attempt.health()
-            return attempt
-
-        return self._attempt(work, self.read(reach, timeout))
+                give_up = min(give_up, now + self.settings.retry_time)
+                failure_count += 1
+                if failure_count % len(replicas) != 0:
+                    continue
+                has_retries = failure_count <= self.settings.retries * len(replicas)
+                has_time = patient and self._reached and now + pause < give_up
+                if not (has_retries or has_time) or now + pause > (deadline or math.inf):
+                    raise
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_RETRY_SECONDS)
 
 
 @functools.lru_cache(maxsize=16)

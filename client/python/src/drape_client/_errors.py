@@ -111,10 +111,21 @@ def _is_cut_off(code: str, message: str) -> bool:
     return code == "CANCELLED" or (reset and code in ("INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED"))
 
 
-def from_rpc(error: grpc.RpcError, address: str) -> DrapeError:
-    """The exception for a failed call to `address`."""
+def is_unreachable(error: grpc.RpcError) -> bool:
+    """Whether no connection could be made, so that nothing was sent."""
+    causes = ("failed to connect", "DNS resolution failed", "errors resolving")
+    return error.code().name == UnavailableError.code and (error.details() or "").startswith(causes)
+
+
+def from_rpc(error: grpc.RpcError, address: str, *, in_doubt: bool) -> DrapeError:
+    """The exception for a failed call to `address`. One that is `in_doubt` may have had effect."""
     code = error.code().name
     message = with_keywords(error.details() or code)
+    if in_doubt and (code == UnavailableError.code or _is_cut_off(code, message)):
+        return UnavailableError(
+            f"the call to {address} was cut off ({message}). It may have taken effect, so it was "
+            "not sent again"
+        )
     if _is_cut_off(code, message):
         return UnavailableError(
             f"the call to {address} was cut off ({message}). The server is overloaded or "

@@ -217,9 +217,10 @@ class Upload:
             if report:
                 report(self._progress(attempt, name))
 
+        self._sent_count = 0
         poll()
-        requests = self._requests(FitRequest(name, options))
-        reply = attempt.wait_for("Fit", requests, FitResponse, poll)
+        requests = self._requests(FitRequest(name, options, row_count=self.row_count))
+        reply = attempt.change("Fit", requests, FitResponse, poll)
         # Release 1.0 passes over a field's `angle` in silence.
         if any(it.name in self._rows.angles and not it.angle for it in reply.report.fields):
             raise FailedPreconditionError(

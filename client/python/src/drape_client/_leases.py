@@ -70,8 +70,11 @@ class Leases:
         if self._process != os.getpid() or name not in self._held:
             return
         with suppress(DrapeError, ValueError):
-            self._connection.write(
-                lambda it: it.unary("Delete", DeleteRequest(name), DeleteResponse), _CALL_SECONDS
+            # No other model will have this name, so it is safe to repeat.
+            self._connection.run(
+                lambda it: it.unary("Delete", DeleteRequest(name), DeleteResponse),
+                _CALL_SECONDS,
+                patient=False,
             )
         # Only now, so that an exit that overtakes the thread still finds it.
         self._held.pop(name, None)
@@ -87,7 +90,7 @@ class Leases:
 
     def _renew(self, name: str) -> None:
         try:
-            self._connection.read(
+            self._connection.run(
                 lambda it: it.unary("Stats", StatsRequest(name), StatsResponse), _CALL_SECONDS
             )
         except (NotFoundError, ValueError):  # The model is gone, or the client is closed.

@@ -13,8 +13,9 @@ import weakref
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ._channel import Settings
 from ._client import Client, FilePath
-from ._connection import Connection, Settings
+from ._connection import Connection
 from ._errors import UnavailableError
 from ._progress import ProgressChoice
 

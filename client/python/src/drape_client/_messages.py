@@ -93,6 +93,7 @@ class FitRequest:
     fields: Annotated[tuple[Field, ...], 4] = ()
     mesh: Annotated[Mesh | None, 5] = None
     covariates: Annotated[tuple[Field, ...], 6] = ()
+    row_count: Annotated[int | None, 7] = None
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,7 @@ class Model:
         options = self._options(keywords, covariates.models, hessian)
         query = Query(self.name, options, take_coordinates(keywords), covariates, with_gradient)
         with reporting(self._session._progress_choice(keywords)) as report:
-            gathered = self._session._connection.read(
+            gathered = self._session._connection.run(
                 lambda attempt: query.run(attempt, report), keywords.get("timeout")
             )
         gathered.allocate(query.options.fields or self.fields)
@@ -213,7 +213,7 @@ class Model:
             return (self.report if version == self.version else self.stats().report).options.crs
 
         with reporting(self._session._progress_choice(keywords)) as report:
-            dataset, warnings = self._session._connection.read(
+            dataset, warnings = self._session._connection.run(
                 lambda attempt: fetch_grid(attempt, request, report, crs_of, nodes_only=nodes_only),
                 keywords.get("timeout"),
             )
@@ -240,7 +240,7 @@ class Model:
                     method, [request], reply_type, lambda: report and report(Progress(stage))
                 )
 
-            reply = self._session._connection.read(call, keywords.get("timeout"))
+            reply = self._session._connection.run(call, keywords.get("timeout"))
         return self._shaped({field.name: field for field in reply.fields})
 
     def integrate(self, **keywords: Unpack[CovariateKeywords]) -> FieldIntegral | Any:
@@ -269,7 +269,7 @@ class Model:
 
     def stats(self, *, timeout: float | None = None) -> ModelStats:
         """The model as it is now: its version, its report and the queries served."""
-        return self._session.stats(self.name, timeout=timeout).models[0]
+        return self._session._stats_of_model(self.name, timeout)
 
     def delete(self, *, timeout: float | None = None) -> None:
         """Removes the model from the server."""

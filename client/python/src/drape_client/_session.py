@@ -6,6 +6,7 @@ from typing import Any
 
 from . import _leases
 from ._connection import Attempt, Connection
+from ._errors import NotFoundError
 from ._messages import DeleteRequest, DeleteResponse, StatsRequest
 from ._progress import ProgressChoice
 from .reports import ModelStats, StatsResponse
@@ -46,10 +47,16 @@ class Session:
                     return replace(page, models=tuple(models))
                 request = replace(request, page_token=page.next_page_token)
 
-        return self._connection.read(fetch, timeout)
+        return self._connection.run(fetch, timeout)
+
+    def _stats_of_model(self, name: str, timeout: float | None) -> ModelStats:
+        stats = self.stats(name, timeout=timeout)
+        if not stats.models:  # The server answers for a name that only has a fit under way.
+            raise NotFoundError(f'there is no model "{name}" yet; its first fit is under way')
+        return stats.models[0]
 
     def delete(self, name: str, *, timeout: float | None = None) -> None:
         """Removes a model, or raises `NotFoundError`."""
-        self._connection.write(
-            lambda attempt: attempt.unary("Delete", DeleteRequest(name), DeleteResponse), timeout
+        self._connection.run(
+            lambda attempt: attempt.change("Delete", [DeleteRequest(name)], DeleteResponse), timeout
         )
