@@ -51,13 +51,13 @@ GroupBytes InterpolatingBytes(double sites, double fields, const Settings& setti
   const double tables = 140 + (smoothness > 0 ? 130 : 0);
   // One estimator's tables. A lone field's take the room that the locator takes later.
   const double estimating = smoothness == 2 || (smoothness == 1 && fields > 1) ? 300 : 80;
-  // The estimators are tried on up to eight copies of the sites, and some twenty thousand in all.
+  // The estimators are tried on eight folds that each keep 7/8 of the sites, up to a limit.
   const bool tries = smoothness > 0 && settings.estimator == nullptr;
   return {.geometry = vertices * (tables + FrameBytes(settings)),
           .records = vertices * RecordBytes(settings),
           .field = vertices * PatchBytes(settings) + sites * sizeof(double),
           .scratch = vertices * estimating,
-          .trials = tries ? std::min(8 * sites, 22e3) * 550 : 0};
+          .trials = tries ? std::min(7 * sites, 22e3) * 550 : 0};
 }
 
 // A two-stage fit has the vertices that it was asked for.
