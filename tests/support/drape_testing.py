@@ -11,6 +11,7 @@ import select
 import signal
 import subprocess
 import tempfile
+import weakref
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -84,6 +85,8 @@ class Server:
         if "--listen" not in flags and "DRAPE_LISTEN" not in (env or {}):
             flags += ["--listen", "127.0.0.1:0"]
         self._log = tempfile.NamedTemporaryFile(prefix="drape-server-", suffix=".log")  # noqa: SIM115
+        # Or a later test that counts its warnings may get one about this file.
+        weakref.finalize(self, self._log.close)
         self.process = subprocess.Popen(
             [BIN_DIR / "drape-server", *flags],
             stdin=subprocess.DEVNULL,
