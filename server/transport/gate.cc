@@ -134,6 +134,8 @@ class Gate final : public ByteService {
       status = absl::InternalError(error.what());
     }
     summary = std::move(call.summary);
+    // That is the store's status, which fails in doubt only as UNKNOWN.
+    if (absl::IsUnavailable(status)) context.AddTrailingMetadata(kUnchanged, "1");
     if (!absl::IsCancelled(status)) return status;
     if (ticket.ended()) {
       // Had the handler made its change, it would have gone on to reply. It can have failed at that

@@ -192,9 +192,11 @@ class Client(Session):
 
     def _replicas(self) -> Replicas:
         settings = self._connection.settings
-        alone = [replace(settings, addresses=(it,), retries=0) for it in settings.addresses]
+        alone = [
+            replace(settings, addresses=(it,), retries=0, retry_time=0) for it in settings.addresses
+        ]
         fits = tuple(Client(shared_connection(it), False)._fit for it in alone)
-        return Replicas(fits, settings.retries, 30, owner=self)
+        return Replicas(fits, settings.retries, settings.retry_time, owner=self)
 
     def model(self, name: str, *, timeout: float | None = None) -> Model:
         """The handle of an existing model. It answers with a dict if it has several fields."""

@@ -131,7 +131,8 @@ def from_rpc(error: grpc.RpcError, address: str, *, in_doubt: bool) -> DrapeErro
             f"the call to {address} was cut off ({message}). The server is overloaded or "
             "stopping; try again"
         )
-    if code == UnavailableError.code:
+    # A server whose store is down has answered, and says so itself.
+    if code == UnavailableError.code and "object store" not in message:
         message = (
             f"no drape server answers at {address} ({message}). Check the address and the TLS "
             "settings, start one with `drape-server`, or use drape_client.local()"

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from email.utils import formatdate
 from pathlib import Path
 
+import drape_client
 import grpc
 import pytest
 from drape_s3 import READER, WRITER, Prefix, Proxy, Reply, Seaweed, error, free_ports
@@ -301,6 +302,10 @@ def test_an_outage_is_never_a_missing_model(proxied, proxy):
         with ThreadPoolExecutor(len(calls)) as pool:
             failures = [it.exception() for it in [pool.submit(call) for call in calls]]
         assert {failure.code().name for failure in failures} == {"UNAVAILABLE"}
+    with drape_client.connect(wire.server.address, tls=False, retries=0, retry_time=0) as client:
+        for call in [client.model, client.delete]:
+            with pytest.raises(drape_client.UnavailableError, match=r"^the object store answered"):
+                call("a")
     proxy.rule = proxy.forward
     assert wire.level("a") == (1, version)
 
