@@ -175,6 +175,7 @@ void Group::Evaluate(const Settings& settings, const PointsView& points,
     std::array<std::uint8_t, kBlockSize> unwanted{};
     TrendAdder adder(*this, settings, options, at_points);
     for (std::size_t at = begin; at < end; at += kBlockSize) {
+      if (at > begin) CheckCancelled(monitor);  // A point can take a millisecond.
       for (std::size_t i = 0; i < here.size(); ++i) here[i] = Advanced(plain[i], at);
       const PointsView block = points.Slice(at, std::min(kBlockSize, end - at));
       std::uint8_t* its_flags = flags.empty() ? unwanted.data() : &flags[at];

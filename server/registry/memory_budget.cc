@@ -80,10 +80,17 @@ void Reservation::Settle(std::int64_t bytes) {
   bytes_ = bytes;
 }
 
+void Reservation::HandOver(std::int64_t bytes, Reservation& to) {
+  const std::int64_t moved = std::clamp<std::int64_t>(bytes, 0, bytes_);
+  bytes_ -= moved;
+  to.bytes_ += moved;
+}
+
 void Reservation::SettleFor(const Model& model) {
   const HeldMemory held = model.Held();
   tables_.reserve(held.shared.size());
-  for (const auto& tables : held.shared) tables_.push_back(budget_.tables_.ChargeFor(tables));
+  for (const auto& tables : held.shared)
+    tables_.push_back(budget_.tables_.ChargeFor(tables, *this));
   Settle(held.own_bytes);
 }
 

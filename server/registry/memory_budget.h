@@ -71,6 +71,9 @@ class Reservation {
   // Holds exactly `bytes`, room or not: for memory that is already in use.
   void Settle(std::int64_t bytes);
 
+  // Moves up to `bytes` to another reservation, so that the budget never counts them twice.
+  void HandOver(std::int64_t bytes, Reservation& to);
+
   // As Settle, with what the model holds. Tables that it shares are charged to all their holders
   // together, until the last has gone.
   void SettleFor(const Model& model);

@@ -21,10 +21,13 @@ class TableLedger::Charge {
     if (entry != ledger_.charges_.end() && entry->second.expired()) ledger_.charges_.erase(entry);
   }
 
-  void Update() {
+  // `payer` may be null.
+  void Update(Reservation* payer) {
     const std::lock_guard lock(mutex_);
     may_have_caches_ = true;
-    memory_.Settle(tables_->bytes());
+    const std::int64_t bytes = tables_->bytes();
+    if (payer != nullptr) payer->HandOver(bytes - memory_.bytes(), memory_);
+    memory_.Settle(bytes);
   }
 
   // Whether it freed anything.
@@ -46,7 +49,7 @@ class TableLedger::Charge {
 };
 
 std::shared_ptr<TableLedger::Charge> TableLedger::ChargeFor(
-    const std::shared_ptr<const SharedTables>& tables) {
+    const std::shared_ptr<const SharedTables>& tables, Reservation& payer) {
   std::shared_ptr<Charge> charge;
   {
     const std::lock_guard lock(mutex_);
@@ -54,11 +57,11 @@ std::shared_ptr<TableLedger::Charge> TableLedger::ChargeFor(
     charge = entry.lock();
     if (charge == nullptr) entry = charge = std::make_shared<Charge>(*this, tables);
   }
-  charge->Update();
+  charge->Update(&payer);
   return charge;
 }
 
-void TableLedger::Update(Charge& charge) { charge.Update(); }
+void TableLedger::Update(Charge& charge) { charge.Update(nullptr); }
 
 bool TableLedger::DropCaches() {
   std::vector<std::shared_ptr<Charge>> charges;

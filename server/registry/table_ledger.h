@@ -11,6 +11,7 @@
 namespace drape::server {
 
 class MemoryBudget;
+class Reservation;
 
 // Threads: safe from any. It must outlive its charges.
 class TableLedger {
@@ -20,8 +21,10 @@ class TableLedger {
 
   explicit TableLedger(MemoryBudget& budget) : budget_(budget) {}
 
-  // The charge that these tables have already, or a new one. It is brought up to date.
-  std::shared_ptr<Charge> ChargeFor(const std::shared_ptr<const SharedTables>& tables);
+  // The charge that these tables have already, or a new one. It is brought up to date, and what it
+  // grows by comes out of `payer`, as far as that goes.
+  std::shared_ptr<Charge> ChargeFor(const std::shared_ptr<const SharedTables>& tables,
+                                    Reservation& payer);
 
   // Charges what the tables take now, room or not.
   static void Update(Charge& charge);
