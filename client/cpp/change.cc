@@ -6,6 +6,7 @@
 #include <grpcpp/completion_queue.h>
 #include <grpcpp/generic/generic_stub.h>
 
+#include <algorithm>
 #include <memory>
 
 #include "absl/strings/str_cat.h"
@@ -16,7 +17,8 @@ namespace {
 
 using google::protobuf::Message;
 
-// After this long the stream is ended anyway, since release 1.0 never says that it has a call.
+// After this long, or a tenth of the time that is left, the stream is ended anyway, since release
+// 1.0 never says that it has a call.
 constexpr absl::Duration kAdmissionTime = absl::Seconds(1);
 constexpr absl::Duration kWaitingPeriod = absl::Milliseconds(250);
 
@@ -52,7 +54,9 @@ class ChangeAttempt {
   }
 
   absl::Status Finish(const std::function<void(Replica&)>& waiting) {
-    const absl::Time latest = absl::Now() + (replica_.admits ? kAdmissionTime : absl::Duration());
+    const absl::Time now = absl::Now();
+    const absl::Duration left = absl::FromChrono(context_.deadline()) - now;
+    const absl::Time latest = replica_.admits ? now + std::min(kAdmissionTime, left / 10) : now;
     while (end_.pending && !admitted() && Step(latest)) {
     }
     closed_ = sending_.ok && end_.pending;

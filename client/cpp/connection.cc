@@ -22,6 +22,7 @@ namespace {
 
 constexpr char kUnreachable[] = "drape.client/unreachable";
 constexpr char kRefitted[] = "drape.client/refitted";
+constexpr char kUnchanged[] = "drape-unchanged";
 constexpr absl::Duration kFirstPause = absl::Milliseconds(20);
 constexpr absl::Duration kLongestPause = absl::Milliseconds(500);
 // How long a replica comes last after it was unavailable, and after it let a call time out.
@@ -86,6 +87,13 @@ bool IsCutOff(const grpc::Status& status) {
     default:
       return false;
   }
+}
+
+// Whether the server ended work that was under way, rather than failed at it.
+bool WasHandedBack(const grpc::ClientContext& context) {
+  const auto& trailers = context.GetServerTrailingMetadata();
+  const auto found = trailers.find(kUnchanged);
+  return found != trailers.end() && found->second == "ended";
 }
 
 std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
@@ -175,7 +183,7 @@ absl::Status Retry::Outcome(const grpc::Status& status, const grpc::ClientContex
     replica().shunned_until_nanos = absl::ToUnixNanos(absl::Now() + kLongShun);
   }
   // Long work that a stopping server hands back may meet the next restart too.
-  if (SaysUnchanged(context) && absl::Now() - attempt_start_ > connection_.options_.retry_time) {
+  if (WasHandedBack(context) && absl::Now() - attempt_start_ > connection_.options_.retry_time) {
     Advanced();
   }
   return outcome;
@@ -235,7 +243,7 @@ void Retry::Advanced() {
 }
 
 bool SaysUnchanged(const grpc::ClientContext& context) {
-  return context.GetServerTrailingMetadata().contains("drape-unchanged");
+  return context.GetServerTrailingMetadata().contains(kUnchanged);
 }
 
 absl::Status RefittedError(std::string_view model, int64_t first_version, int64_t version) {

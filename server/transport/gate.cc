@@ -115,7 +115,7 @@ class Gate final : public ByteService {
     const auto start = std::chrono::system_clock::now();
     const auto entered = calls_.Enter(route.kind, context.c_call());
     if (!entered.ok()) {
-      context.AddTrailingMetadata(kUnchanged, "1");
+      context.AddTrailingMetadata(kUnchanged, "refused");
       return entered.status();
     }
     CallTracker::Ticket& ticket = **entered;
@@ -135,12 +135,12 @@ class Gate final : public ByteService {
     }
     summary = std::move(call.summary);
     // That is the store's status, which fails in doubt only as UNKNOWN.
-    if (absl::IsUnavailable(status)) context.AddTrailingMetadata(kUnchanged, "1");
+    if (absl::IsUnavailable(status)) context.AddTrailingMetadata(kUnchanged, "store");
     if (!absl::IsCancelled(status)) return status;
     if (ticket.ended()) {
       // Had the handler made its change, it would have gone on to reply. It can have failed at that
       // only if the call is gone, and then no trailer is sent.
-      context.AddTrailingMetadata(kUnchanged, "1");
+      context.AddTrailingMetadata(kUnchanged, "ended");
       return ticket.abort_reason();
     }
     return MissedDeadline(context, start)

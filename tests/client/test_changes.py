@@ -26,7 +26,7 @@ class Proxy(grpc.GenericRpcHandler):
                 context.abort(grpc.StatusCode.UNAVAILABLE, "bad gateway")
             requests = list(requests)
             if fault == "hands back":
-                context.set_trailing_metadata([("drape-unchanged", "1")])
+                context.set_trailing_metadata([("drape-unchanged", "ended")])
                 context.abort(grpc.StatusCode.UNAVAILABLE, "shut down")
             if fault == "drops the last message":
                 requests.pop()
@@ -52,9 +52,9 @@ def proxy(server):
         running.stop(None).wait()
 
 
-def in_python(address, change):
+def in_python(address, change, timeout=None):
     """Gives the error's text, which is empty if there was none."""
-    client = drape_client.connect(address, progress=False)
+    client = drape_client.connect(address, progress=False, timeout=timeout)
     try:
         if change == "fit":
             client.fit("m", x=[0, 1, 0, 1], y=[0, 0, 1, 1], values=[0, 1, 2, 3])
@@ -65,8 +65,9 @@ def in_python(address, change):
     return ""
 
 
-def by_command(address, change):
+def by_command(address, change, timeout=None):
     words = ["fit", "m", "-"] if change == "fit" else ["delete", "m"]
+    words += ["--timeout", str(timeout)] if timeout else []
     result = drape("--server", address, *words, stdin=HILL, status=None)
     return result.stderr if result.returncode else ""
 
@@ -94,6 +95,12 @@ def test_a_change_that_had_no_effect_is_sent_again(proxy, make, change):
     assert (proxy.call_count, versions(proxy)) == (3, [2] if change == "fit" else [])
 
 
+def test_work_that_is_handed_back_after_the_retry_time_starts_again(proxy):
+    proxy.faults = ["hands back"] * 3  # Each after the second that the command waits for admission.
+    drape("--server", proxy.address, "fit", "m", "-", "--retry-time", "0.5", stdin=HILL)
+    assert (proxy.call_count, versions(proxy)) == (4, [1])
+
+
 @each_client
 @each_change
 def test_a_change_that_may_have_taken_effect_is_not(proxy, make, change):
@@ -101,3 +108,9 @@ def test_a_change_that_may_have_taken_effect_is_not(proxy, make, change):
     proxy.faults = ["loses the reply"]
     assert "may have taken effect" in make(proxy.address, change)
     assert (proxy.call_count, versions(proxy)) == (1, [2] if change == "fit" else [])
+
+
+@each_client
+def test_the_wait_for_admission_leaves_time_for_the_change(proxy, make):
+    # A busy machine may miss one such deadline. A client that waits a second misses them all.
+    assert any(make(proxy.address, "fit", timeout=0.95) == "" for _ in range(10))

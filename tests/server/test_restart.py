@@ -122,7 +122,7 @@ def test_a_fit_that_outlasts_the_drain_is_handed_back_unchanged(start_server):
             next(idle.replies)
     with refused("UNAVAILABLE", "shut down"):
         next(fit)
-    assert "drape-unchanged" in dict(fit.trailing_metadata())
+    assert dict(fit.trailing_metadata())["drape-unchanged"] == "ended"
     assert server.process.wait(TIMEOUT_SECONDS) == 0
     assert Wire(start_server("--data-dir", "data").address).level("kept") == (1, version)
 

@@ -132,7 +132,8 @@ def from_rpc(error: grpc.RpcError, address: str, *, in_doubt: bool) -> DrapeErro
             "stopping; try again"
         )
     # A server whose store is down has answered, and says so itself.
-    if code == UnavailableError.code and "object store" not in message:
+    trailers: Iterable[object] = error.trailing_metadata() or ()
+    if code == UnavailableError.code and ("drape-unchanged", "store") not in trailers:
         message = (
             f"no drape server answers at {address} ({message}). Check the address and the TLS "
             "settings, start one with `drape-server`, or use drape_client.local()"

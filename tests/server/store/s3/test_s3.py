@@ -310,6 +310,21 @@ def test_an_outage_is_never_a_missing_model(proxied, proxy):
     assert wire.level("a") == (1, version)
 
 
+def test_the_command_gives_up_on_a_store_that_is_slow_to_fail(proxied, proxy):
+    wire = proxied()
+    wire.fit("a", 1)
+
+    def slow(_):
+        time.sleep(0.6)
+        return error(404, "NoSuchBucket")
+
+    proxy.rule = slow
+    for words in [["eval", "a", "--at", "0,0"], ["delete", "a"]]:
+        result = wire.server.drape(*words, "--retry-time", "0.3", "--timeout", "15", status=1)
+        assert "the object store answered 404" in result.stderr
+    assert wire.server.log.count("code=UNAVAILABLE") <= 6
+
+
 def test_a_write_that_may_yet_arrive_is_not_called_refused(proxied, proxy):
     wire = proxied()
     wire.fit("a", 1)
