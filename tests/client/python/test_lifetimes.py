@@ -151,6 +151,46 @@ assert statuses == [0] * 12, statuses
             parent.kill()
 
 
+def test_temporary_models_last_while_a_fork_waits_for_a_long_call():
+    code = """
+import os, threading, time
+client = drape_client.local()
+model, began = client.fit(**HILL, lease_seconds=2), threading.Event()
+def dawdle(_):
+    if not began.is_set():
+        began.set()
+        time.sleep(5)
+slow = client.fit("slow", **HILL)
+threading.Thread(target=lambda: slow(x=0, y=0, progress=dawdle)).start()
+began.wait()
+os.fork() or os._exit(0)
+print(round(model(x=1, y=1), 9))
+"""
+    with python(code) as parent:
+        try:
+            assert parent.communicate(timeout=120)[0] == "3.0\n"
+        finally:
+            parent.kill()
+
+
+def test_two_threads_may_fork_from_their_progress_functions():
+    code = """
+import os, threading
+from concurrent.futures import ThreadPoolExecutor
+model, both = drape_client.local().fit(**HILL), threading.Barrier(2)
+def fork(_):
+    both.wait()
+    os.fork() or os._exit(0)
+with ThreadPoolExecutor(2) as pool:
+    print(*pool.map(lambda x: round(model(x=x, y=0, progress=fork), 9), [0, 1]))
+"""
+    with python(code) as parent:
+        try:
+            assert parent.communicate(timeout=30)[0] == "0.0 1.0\n"
+        finally:
+            parent.kill()
+
+
 def test_a_local_server_that_cannot_start_says_why(monkeypatch):
     with pytest.raises(drape_client.UnavailableError, match="--no-such-flag"):
         drape_client.local("--no-such-flag")

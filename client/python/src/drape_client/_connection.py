@@ -30,7 +30,8 @@ _LONGEST_RETRY_SECONDS = 1.0
 _POLL_SECONDS = 0.25
 # How long a replica comes last after it was unavailable, and after it let a call time out.
 _SHORT_SHUN_SECONDS, _LONG_SHUN_SECONDS = 2, 30
-# After this long a change is sent off anyway, since release 1.0 never says that it has a call.
+# After this long, or a tenth of the time that is left, a change is sent off anyway, since release
+# 1.0 never says that it has a call.
 _ADMISSION_SECONDS = 1.0
 
 
@@ -111,7 +112,9 @@ class Attempt:
 
         def held_open(messages: Iterator[bytes]) -> Iterator[bytes]:
             yield from messages
-            admitted.wait(_ADMISSION_SECONDS if self.replica.admits else 0)
+            if self.replica.admits:
+                left = (self.deadline or math.inf) - time.monotonic()
+                admitted.wait(min(_ADMISSION_SECONDS, left / 10))
             self.may_have_changed = not ended.is_set()
 
         def note_admission() -> None:
@@ -231,19 +234,25 @@ class Connection:
         return sorted(replicas[turn:] + replicas[:turn], key=lambda it: it.shunned_until > now)
 
     def run(
-        self, work: Callable[[Attempt], Outcome], timeout: float | None, *, patient: bool = True
+        self,
+        work: Callable[[Attempt], Outcome],
+        timeout: float | None,
+        *,
+        patient: bool = True,
+        urgent: bool = False,
     ) -> Outcome:
         """Runs work, and starts it again if its server goes away before it changed anything.
 
         Each replica is tried `retries` times more. If it is `patient`, and a server has ever
-        answered, it also goes on for `retry_time`.
+        answered, it also goes on for `retry_time`. Short work that is `urgent` does not queue
+        behind a fork that waits.
         """
         deadline, replicas = self._deadline(timeout), self._replicas_in_turn()
         failure_count, pause, give_up = 0, _FIRST_RETRY_SECONDS, math.inf
         while True:
             replica = replicas[failure_count % len(replicas)]
             try:
-                with _fork.calling():
+                with _fork.calling(urgent=urgent):
                     channel = self._channel(replica.address)
                     attempt = Attempt(replica, channel, self._metadata, deadline)
                     return self._attempt(work, attempt)

@@ -75,6 +75,7 @@ class Leases:
                 lambda it: it.unary("Delete", DeleteRequest(name), DeleteResponse),
                 _CALL_SECONDS,
                 patient=False,
+                urgent=True,  # The thread that renews the others may be the one to do this.
             )
         # Only now, so that an exit that overtakes the thread still finds it.
         self._held.pop(name, None)
@@ -91,7 +92,9 @@ class Leases:
     def _renew(self, name: str) -> None:
         try:
             self._connection.run(
-                lambda it: it.unary("Stats", StatsRequest(name), StatsResponse), _CALL_SECONDS
+                lambda it: it.unary("Stats", StatsRequest(name), StatsResponse),
+                _CALL_SECONDS,
+                urgent=True,
             )
         except (NotFoundError, ValueError):  # The model is gone, or the client is closed.
             self._held.pop(name, None)
