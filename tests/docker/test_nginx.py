@@ -34,7 +34,7 @@ def name_server(known):
 
 def test_a_replica_whose_name_is_missing_is_found_later(start_server):
     if not nginx_resolves():
-        pytest.skip("it needs nginx 1.27.3 or later")
+        pytest.skip("looking up names while it runs needs nginx 1.27.3: install micromamba")
     first, second = start_server(), start_server()
     known = {"drape-1"}
     names = [f"drape-1:{first.port}", f"drape-2:{second.port}"]
