@@ -54,7 +54,8 @@ class Job:
     domain: str = "plane"
     sample_count: int = 100_000  # On a surface, the faces.
     pattern: str = "uniform"
-    order: str = "random"  # Or "grid", or "among" for random places where the samples are.
+    # Or "grid"; "among" for random places where the samples are; or "around" the "circle".
+    order: str = "random"
     query_count: int = 2_000_000
     noisy: bool = False  # Samples of a rough field, with noise.
     data_set: Path | None = None  # A training file, in place of all else but the domain.
@@ -259,6 +260,8 @@ def _places(job: Job, sample_count: int, query_count: int) -> tuple[Doubles, Dou
         vertices, faces = workloads.mesh(job.pattern, sample_count)
         return vertices, workloads.queries_on(vertices, faces, query_count)
     sites = workloads.samples(job.domain, job.pattern, sample_count)
+    if job.order == "around":
+        return sites, workloads.queries_around(query_count)
     if job.order == "among":
         return sites, workloads.queries_among(sites, query_count)
     make = workloads.grid_queries if job.order == "grid" else workloads.random_queries

@@ -1,5 +1,5 @@
 // The engine in process, as a contestant of the speed benchmark. Beyond the common arguments it
-// takes method=NAME, estimator=NAME, fields=N, gradient=1, threads=N (for the queries), like=N (to
+// takes method=NAME, vertices=N, fields=N, gradient=1, linear=1 (to extrapolate), threads=N (for the queries), like=N (to
 // time the Nth refit on the same sites instead of the fit) and, on a surface, faces=FILE.
 
 #include <tbb/global_control.h>
@@ -53,10 +53,9 @@ std::vector<double> TimeQueries(const Arguments& arguments, const Model& model) 
   auto columns = ReadColumns(arguments.Text("queries"), AxisCount(arguments));
   const Points points = TakePlaces(arguments, columns);
   const bool errors = arguments.Number("errors") != 0;
-  const QueryOptions options{
-      .derivative_order = arguments.Number("gradient"),
-      .extrapolation = errors ? Extrapolation::kSmooth : Extrapolation::kNone,
-      .errors = errors};
+  QueryOptions options{.derivative_order = arguments.Number("gradient"), .errors = errors};
+  if (errors) options.extrapolation = Extrapolation::kSmooth;
+  if (arguments.Number("linear") != 0) options.extrapolation = Extrapolation::kLinear;
 
   std::vector<std::vector<double>> results;
   const auto new_column = [&] { return results.emplace_back(points.size()).data(); };
@@ -84,9 +83,8 @@ void Run(const Arguments& arguments) {
   Samples samples = ReadSamples(arguments);
   absl::StatusOr<std::shared_ptr<const Model>> model;
   Outcome outcome{.instruction_set = std::string(InstructionSet())};
-  const FitOptions options{.method = arguments.Text("method"),
-                           .estimator = arguments.Text("estimator"),
-                           .smooth = arguments.Number("errors") != 0};
+  FitOptions options{.method = arguments.Text("method"), .smooth = arguments.Number("errors") != 0};
+  if (arguments.Number("vertices") > 0) options.vertex_count = arguments.Number("vertices");
   outcome.fit_seconds = Time(1, [&] { model = Model::Fit(std::move(samples), options); })[0];
   Check(model.status());
   for (int refit = 0; refit < arguments.Number("like"); ++refit) {

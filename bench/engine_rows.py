@@ -96,14 +96,12 @@ def fields(runner: Runner) -> Iterator[Row]:
 
 
 def reuse(runner: Runner) -> Iterator[Row]:
-    """New values on old sites, and the cost of choosing the estimator."""
+    """New values on old sites."""
     for job in (Job(sample_count=200_000), Job(sample_count=1_000_000)):
-        fresh = fit_time("adaptive", runner.fits("drape", job, estimator="adaptive"))
+        fresh = fit_time("fresh", runner.fits("drape", job))
         for count, which in enumerate(("first", "second"), 1):
-            like = fit_time("like", runner.fits("drape", job, estimator="adaptive", like=count))
+            like = fit_time("like", runner.fits("drape", job, like=count))
             yield Row(f"Fit of {_samples(runner, job)} over the {which} like it", fresh, like, 2)
-        auto = fit_time("auto", runner.fits("drape", job))
-        yield Row(f"Fit of {_samples(runner, job)}, auto over adaptive", auto, fresh, at_most=1.25)
 
 
 def clustered(runner: Runner) -> Iterator[Row]:
@@ -146,6 +144,24 @@ def mesh(runner: Runner) -> Iterator[Row]:
     few, many = (rate(_samples(runner, it), runner.run("drape", it)) for it in fans)
     label = f"{_samples(runner, fans[1])} edges over {_samples(runner, fans[0])}"
     yield Row(f"Time to query around a vertex of {label}", few, many, at_most=3)
+
+
+def growth(runner: Runner) -> Iterator[Row]:
+    """Samples on which a careless algorithm takes quadratic time. Linear growth would give 8."""
+    cases: list[tuple[str, str, int, dict[str, object]]] = [
+        ("a circle with its centre", "wheel", 10_000, {}),
+        ("a circle, on 100 vertices", "circle", 1_000, {"vertices": 100}),
+        ("two lines, with the quintic", "lines", 2_000, {"method": "hybrid-quintic"}),
+    ]
+    for label, pattern, count, options in cases:
+        jobs = Job("plane", 8 * count, pattern), Job("plane", count, pattern)
+        large, small = (
+            fit_time(_samples(runner, job), runner.fits("drape", job, **options)) for job in jobs
+        )
+        yield Row(f"Time to fit eight times the samples of {label}", large, small, at_most=12)
+    circles = [Job("plane", count, "circle", "around", 20_000) for count in (2_000, 200_000)]
+    few, many = (rate(_samples(runner, it), runner.run("drape", it, linear=1)) for it in circles)
+    yield Row("Time to extrapolate around a circle of 100 times the samples", few, many, at_most=3)
 
 
 def scaling(runner: Runner) -> Iterator[Row]:

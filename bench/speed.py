@@ -33,6 +33,7 @@ INTERPOLATION = {
         engine_rows.clustered,
         engine_rows.methods,
         engine_rows.mesh,
+        engine_rows.growth,
         engine_rows.scaling,
         service_rows.wire,
         service_rows.python,

@@ -4,6 +4,7 @@ Places are arrays of shape (2, n): in the unit square, or longitude and latitude
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,8 +86,42 @@ def _tracks(rng: np.random.Generator, count: int) -> Doubles:
     return _fold(rng.random((2, ships, 1)) + np.cumsum(steps, axis=2)).reshape(2, -1)[:, :count]
 
 
+# A degenerate pattern lies this near the square's middle, so that it can hold `field` between its
+# lines and around them.
+_SMALL = 0.001
+
+
+def _circle(count: int, radius: float | Doubles = _SMALL) -> Doubles:
+    turns = 2 * np.pi * np.arange(count) / count
+    places: Doubles = 0.5 + radius * np.stack([np.cos(turns), np.sin(turns)])
+    return places
+
+
+def _lines(count: int) -> Doubles:
+    rows = np.arange(count)
+    return 0.5 + _SMALL * np.stack([rows // 2 / (count // 2), rows % 2])
+
+
+_DEGENERATE: dict[str, Callable[[int], Doubles]] = {
+    "circle": _circle,
+    "wheel": lambda count: np.hstack([_circle(count - 1), [[0.5], [0.5]]]),
+    "lines": _lines,
+}
+
+
+def queries_around(count: int) -> Doubles:
+    """Places in random order outside the "circle"."""
+    rng = np.random.default_rng(5)
+    return rng.permutation(_circle(count, _SMALL * rng.uniform(1, 2, count)), axis=1)
+
+
 def samples(domain: str, pattern: str, count: int) -> Doubles:
-    """Places that are "uniform", or clustered as "stations" or "tracks"."""
+    """Places that are "uniform", or clustered as "stations" or "tracks".
+
+    On the plane they may also be a "circle", a "wheel" that has its centre too, or two "lines".
+    """
+    if pattern in _DEGENERATE:
+        return _DEGENERATE[pattern](count)
     rng = np.random.default_rng(1)
     clustered = {"stations": _stations, "tracks": _tracks}
     square = rng.random((2, count)) if pattern == "uniform" else clustered[pattern](rng, count)

@@ -20,7 +20,7 @@ void DeclareQueryFlags(Flags& flags, v1::QueryOptions* options) {
   DeclareCovariateModelFlag(flags, options->mutable_covariate_models());
   flags.Choice("--extrapolate", {"nearest", "linear", "smooth"},
                "Outside the data, give the boundary's value, continue its slope, or level off "
-               "without a crease (needs a fit with --smooth)",
+               "without a crease",
                [options](const std::string& choice) {
                  options->set_extrapolation(choice == "nearest"  ? v1::EXTRAPOLATION_NEAREST
                                             : choice == "linear" ? v1::EXTRAPOLATION_LINEAR

@@ -50,6 +50,7 @@ class Loader {
       : reader_(reader), prefix_(std::move(prefix)) {}
 
   Loader Within(const std::string& folder) const { return Loader(reader_, prefix_ + folder + "/"); }
+  bool Has(const std::string& name) const { return reader_.Size(prefix_ + name).has_value(); }
 
   template <class Vector>
   absl::Status List(const std::string& name, Vector& vector) const {

@@ -1,7 +1,6 @@
 #include "core/estimate/elements.h"
 
 #include "core/base/parallel.h"
-#include "core/estimate/guards/guards.h"
 
 namespace drape::core {
 namespace {
@@ -34,6 +33,10 @@ Vec3 MidEdgeGradient(const EstimateRequest& request, const VertexData& data, con
                      request.KnowsGradient(edge.from) && request.KnowsGradient(edge.to);
   if (request.interior == Interior::kLinear || given) return mean;
   if (const auto jet = OnEdge(request, data, edge, 3)) return jet->gradient;
+  const std::size_t first = std::min(edge.from, edge.to);
+  const bool lacks_hessian =
+      data.fits.degree() < 2 && first < request.triangulated.given_vertices().size();
+  if (lacks_hessian) return mean;
   // The edge term: the middle of the cubic through the ends' gradients and their slopes. It lifts
   // the patch from quadratic to cubic precision.
   const Vec3 step = e.v[edge.k] - e.v[edge.j];
@@ -91,7 +94,6 @@ void FillElement(const EstimateRequest& request, const VertexData& data, std::in
       e.far_g[i] = far.gradient;
     }
   }
-  if (request.estimator.guards.pull_mid_edge) PullMidEdge(request, data, triangle, e);
 }
 
 void WriteRecord(const EstimateRequest& request, const VertexData& data, std::int32_t triangle,

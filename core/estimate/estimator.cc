@@ -6,6 +6,7 @@
 #include "core/base/status.h"
 #include "core/estimate/adaptive/adaptive.h"
 #include "core/estimate/adaptive/star_plane.h"
+#include "core/estimate/gaps/fill.h"
 #include "core/estimate/guards/guards.h"
 #include "core/estimate/kriging/smooth.h"
 #include "core/estimate/nielson/nielson.h"
@@ -14,6 +15,22 @@
 #include "core/estimate/two_stage/two_stage.h"
 
 namespace drape::core {
+namespace {
+
+// They replace the estimated ones, and are not in doubt.
+void UseKnownGradients(const EstimateRequest& request, VertexData& data) {
+  const SiteTriangulation& triangulated = request.triangulated;
+  for (std::size_t site = 0; site < request.known_gradients.size(); ++site) {
+    if (!request.KnowsGradient(site)) continue;
+    const Tangents frame = triangulated.space().TangentsAt(triangulated.sites()[site]);
+    const Vec2 gradient = frame.Project(request.known_gradients[site]);
+    data.fits[site][0] = gradient.x;
+    data.fits[site][1] = gradient.y;
+    if (!data.doubts.empty()) data.doubts[site] = 0;
+  }
+}
+
+}  // namespace
 
 std::span<const Estimator* const> AllEstimators() {
   static constexpr std::array kTable{
@@ -43,7 +60,14 @@ absl::StatusOr<VertexData> EstimateVertexData(const EstimateRequest& request, Ar
   VertexData data = request.method.smoothness > 0 || request.estimator.smooths
                         ? request.estimator.estimate(request, std::move(values), monitor)
                         : VertexData{.values = std::move(values)};
-  DRAPE_RETURN_IF_ERROR(ApplyGuards(request, data, monitor));
+  const Guards& guards = request.estimator.guards;
+  if (guards.pull_towards_plane) PullTowardsPlane(request, data, monitor);
+  FillAddedVertices(request, data, monitor);
+  if (data.fits.size() > 0) {
+    if (guards.cap_rise && !request.as_published) CapRise(request, data, monitor);
+    UseKnownGradients(request, data);
+  }
+  if (request.bounds) DRAPE_RETURN_IF_ERROR(KeepWithinBounds(request, data, monitor));
   return data;
 }
 

@@ -45,32 +45,23 @@ struct EstimateRequest {
 struct Guards {
   bool pull_towards_plane = false;
   bool cap_rise = false;
-  bool clamp_hull_values = false;
-  bool cap_rise_at_hull = false;
-  bool pull_mid_edge = false;
 };
 
-// Those of an estimator whose polynomials at the sites are carried out to the hull.
-inline constexpr Guards kSiteGuards{
-    .cap_rise = true, .clamp_hull_values = true, .cap_rise_at_hull = true, .pull_mid_edge = true};
-
-// A slope's doubt runs from 0 to 1: how much of it may be noise. None is taken as less than this.
-inline constexpr double kLeastDoubt = 0.05;
+// Those of an estimator that gives a polynomial about each site.
+inline constexpr Guards kSiteGuards{.cap_rise = true};
 
 struct Estimator {
   std::string_view name;
   // Whether the option `estimator` takes its name. If not, another option brings it in.
   bool chosen_by_name = true;
-  // Whether "auto" tries it against the adaptive estimator.
-  bool tried_by_auto = false;
   // False: the sites are vertices and keep their values, and it gives VertexData::fits about them.
   // True: the sites stand apart, and it gives a value and a gradient at every vertex.
   bool smooths = false;
   // Whether it gives VertexData::errors and learnt. Its vertices then reach beyond the hull.
   bool gives_errors = false;
   Guards guards;
-  // The doubt that the guards assume if it leaves VertexData::doubts empty.
-  double doubt = 0.5;
+  // Whether a site beside an added vertex takes the polynomial that would be trusted there.
+  bool refits_rim = false;
 
   // Places the vertices, from the rows' places alone, so that fields can share them.
   absl::StatusOr<SiteTriangulation::Parts> (*triangulate)(
@@ -85,7 +76,7 @@ struct Estimator {
                                 std::int32_t from, std::int32_t to, const Vec3& point) = nullptr;
 };
 
-// The name that leaves the choice to an EstimatorSelector.
+// The name that leaves the choice to each field.
 inline constexpr std::string_view kAutoEstimator = "auto";
 
 std::span<const Estimator* const> AllEstimators();

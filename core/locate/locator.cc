@@ -76,11 +76,11 @@ bool IsClearlyBeyond(const Triangulation& triangulation, std::int32_t t, int edg
 
 }  // namespace
 
-Locator::Locator(const Triangulation& triangulation)
+Locator::Locator(const Triangulation& triangulation, std::span<const Vec3> seeded)
     : triangulation_(triangulation),
       boundary_(triangulation),
-      flatten_(triangulation.space, triangulation.points),
-      seeds_(Flattened(triangulation.points, flatten_)) {
+      flatten_(triangulation.space, seeded),
+      seeds_(Flattened(seeded, flatten_)) {
   if (triangulation.space.curved()) {
     Build(frames_.sphere);
   } else {

@@ -16,7 +16,8 @@ namespace drape::core {
 // The triangulation must outlive it.
 class Locator {
  public:
-  explicit Locator(const Triangulation& triangulation);
+  // Walks are shortest among the `seeded` points, and longer the farther from those they lead.
+  Locator(const Triangulation& triangulation, std::span<const Vec3> seeded);
 
   // Sets the triangles and the coordinates, and returns how many points are outside or NaN.
   std::size_t Locate(const PointBlock& block, LocatedBlock& located) const;

@@ -2,6 +2,7 @@
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
+#include "core/triangulation/added_vertices.h"
 
 namespace drape::core {
 namespace {
@@ -12,30 +13,25 @@ struct StoredSpace {
 };
 static_assert(sizeof(StoredSpace) == 32, "It is stored raw.");
 
-bool CanBeUndone(const Triangulation& triangulation, const HullSplit& split) {
-  const std::int64_t sites = std::ssize(triangulation.points) - split.point_count();
-  const std::int64_t triangles = std::ssize(triangulation.triangles) - split.triangle_count();
-  std::int64_t next = sites;
-  const auto follows_its_ends = [&](const auto& v) {
-    return std::min(v.from, v.to) >= 0 && std::max(v.from, v.to) < next++;
-  };
-  for (const HullVertex& v : split.added) {
-    if (!follows_its_ends(v) || v.anchor < 0 || v.anchor >= sites) return false;
-  }
-  for (const GapVertex& v : split.bridging) {
-    if (!follows_its_ends(v) || v.sides < 1 || v.sides > 2) return false;
-  }
+using AddedCounts = std::array<std::int64_t, 2>;  // Of points and of triangles.
+
+bool CanBeUndone(const Triangulation& triangulation, const Additions& additions) {
+  if (additions.point_count < 0 || additions.triangle_count < 0) return false;
+  const std::int64_t sites = std::ssize(triangulation.points) - additions.point_count;
+  const std::int64_t triangles = std::ssize(triangulation.triangles) - additions.triangle_count;
   const auto in_range = [&](const ReplacedTriangle& r) {
     return r.index >= 0 && r.index < triangles;
   };
-  if (sites < 3 || triangles < 1 || !std::ranges::all_of(split.replaced, in_range)) {
+  if (sites < 3 || triangles < 1 || !std::ranges::all_of(additions.replaced, in_range)) {
     return false;
   }
-  return std::ranges::all_of(Unsplit(triangulation, split), [&](const Triangle& triangle) {
-    return std::ranges::min(triangle.corner) >= 0 && std::ranges::max(triangle.corner) < sites &&
-           std::ranges::min(triangle.neighbor) >= kNoTriangle &&
-           std::ranges::max(triangle.neighbor) < triangles;
-  });
+  return std::ranges::all_of(TrianglesWithout(triangulation, additions),
+                             [&](const Triangle& triangle) {
+                               return std::ranges::min(triangle.corner) >= 0 &&
+                                      std::ranges::max(triangle.corner) < sites &&
+                                      std::ranges::min(triangle.neighbor) >= kNoTriangle &&
+                                      std::ranges::max(triangle.neighbor) < triangles;
+                             });
 }
 
 // Whether each row's site is -1 or below `site_count`, and each site has a row.
@@ -53,14 +49,42 @@ bool HasSoundSites(const SiteTriangulation::Parts& parts) {
   return std::ranges::all_of(points, [](const Vec3& p) { return SquaredNorm(p) < 1e40; }) &&
          CoversSites(site_of_row, points.size()) &&
          (!points.empty() || CoversSites(parts.vertex_of_place, parts.triangulation.points.size() -
-                                                                    parts.split.point_count()));
+                                                                    parts.additions.point_count));
 }
 
 bool HasSoundHull(const SiteTriangulation::Parts& parts) {
-  const std::int64_t count = std::ssize(parts.sites_apart.points);
-  const bool closed = parts.hull_sites.empty() && parts.triangulation.space.curved();
-  return count >= 3 && (closed || parts.hull_sites.size() >= 3) &&
-         std::ranges::all_of(parts.hull_sites, [&](std::int32_t i) { return i >= 0 && i < count; });
+  if (!parts.hull_sites) return true;
+  const std::vector<std::int32_t>& hull = *parts.hull_sites;
+  const std::int64_t count =
+      parts.sites_apart.points.empty()
+          ? std::ssize(parts.triangulation.points) - parts.additions.point_count
+          : std::ssize(parts.sites_apart.points);
+  const bool closed = hull.empty() && parts.triangulation.space.curved();
+  return count >= 3 && (closed || hull.size() >= 3) &&
+         std::ranges::all_of(hull, [&](std::int32_t i) { return i >= 0 && i < count; });
+}
+
+absl::Status RestoreAdditions(const Loader& loader, const TriangulationOptions& options,
+                              SiteTriangulation::Parts& parts) {
+  Additions& additions = parts.additions;
+  DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", additions.replaced));
+  if (options.beyond_hull || (options.add_vertices && loader.Has("added_counts"))) {
+    DRAPE_RETURN_IF_ERROR(loader.List("hull_sites", parts.hull_sites.emplace()));
+  }
+  if (!options.add_vertices) return absl::OkStatus();
+  if (parts.hull_sites) {
+    AddedCounts counts{};
+    DRAPE_RETURN_IF_ERROR(loader.One("added_counts", counts));
+    std::tie(additions.point_count, additions.triangle_count) = std::pair(counts[0], counts[1]);
+    return absl::OkStatus();
+  }
+  auto& [on_hull, in_gaps] = parts.released_split.emplace();
+  DRAPE_RETURN_IF_ERROR(loader.List("hull_vertices", on_hull));
+  DRAPE_RETURN_IF_ERROR(loader.List("gap_vertices", in_gaps));
+  additions.point_count = std::ssize(on_hull) + std::ssize(in_gaps);
+  additions.triangle_count = std::ssize(on_hull);
+  for (const ReleasedSplit::GapVertex& vertex : in_gaps) additions.triangle_count += vertex.sides;
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -71,11 +95,12 @@ absl::StatusOr<SiteTriangulation::Parts> TriangulateSites(std::span<const Vec3> 
   DRAPE_ASSIGN_OR_RETURN(sites, Triangulate(places, options.curved, options.rescale, monitor));
   SiteTriangulation::Parts parts{.triangulation = std::move(sites.triangulation),
                                  .vertex_of_place = std::move(sites.site_of_row)};
-  if (options.split_hull) {
+  if (options.add_vertices) {
     Triangulation& triangulation = parts.triangulation;
+    parts.hull_sites = BoundaryLoop(triangulation);
     auto neighborhoods = std::make_shared<Neighborhoods>(triangulation.space, triangulation.points,
                                                          triangulation.triangles, monitor);
-    parts.split = SplitHull(triangulation, *neighborhoods, monitor);
+    parts.additions = AddVertices(triangulation, *neighborhoods, options.without_needles, monitor);
     parts.neighborhoods = std::move(neighborhoods);
   }
   return parts;
@@ -87,16 +112,16 @@ SiteTriangulation::SiteTriangulation(Parts parts, const TriangulationOptions& op
       options_(options),
       nearest_sites_(sites()),
       nearest_sites_in_user_units_(sites(), {1, space().scale.x / space().scale.y, 1}) {
-  if (!options.beyond_hull) return;
+  if (!parts_.hull_sites) return;
   std::vector<Vec3> corners;
-  corners.reserve(parts_.hull_sites.size());
-  for (const std::int32_t site : parts_.hull_sites) corners.push_back(sites()[site]);
+  corners.reserve(parts_.hull_sites->size());
+  for (const std::int32_t site : *parts_.hull_sites) corners.push_back(sites()[site]);
   const Triangulation& all = triangulation();
   hull_.emplace(space(), std::move(corners), DiscAround(space(), sites()).center,
                 4 * all.resolution);
   Array<std::uint8_t> within(all.points.size());
   ForEach(within.size(), {},
-          [&](std::size_t v) { within[v] = hull_->Contains(all.points[v]) ? 1 : 0; });
+          [&](std::int32_t v) { within[v] = IsSite(v) || hull_->Contains(all.points[v]) ? 1 : 0; });
   within_hull_.reserve(all.triangles.size());
   for (const auto& [corner, neighbor] : all.triangles) {
     within_hull_.push_back((within[corner[0]] & within[corner[1]] & within[corner[2]]) != 0);
@@ -108,12 +133,18 @@ void SiteTriangulation::Save(const Saver& saver) const {
   saver.List("points", triangulation().points);
   saver.List("triangles", triangulation().triangles);
   saver.List("site_of_row", parts_.vertex_of_place);
-  saver.List("hull_vertices", parts_.split.added);
-  saver.List("gap_vertices", parts_.split.bridging);
-  saver.List("unsplit_triangles", parts_.split.replaced);
+  // Release 1.0 needs these two, if only empty.
+  const ReleasedSplit split = parts_.released_split.value_or(ReleasedSplit());
+  saver.List("hull_vertices", split.on_hull);
+  saver.List("gap_vertices", split.in_gaps);
+  saver.List("unsplit_triangles", additions().replaced);
   saver.List("scattered_points", parts_.sites_apart.points);
   saver.List("scattered_site_of_row", parts_.sites_apart.site_of_row);
-  if (hull_) saver.List("hull_sites", parts_.hull_sites);
+  if (!hull_) return;
+  saver.List("hull_sites", *parts_.hull_sites);
+  if (options_.add_vertices) {
+    saver.One("added_counts", AddedCounts{additions().point_count, additions().triangle_count});
+  }
 }
 
 absl::StatusOr<SiteTriangulation::Parts> SiteTriangulation::Restore(
@@ -127,37 +158,31 @@ absl::StatusOr<SiteTriangulation::Parts> SiteTriangulation::Restore(
   DRAPE_RETURN_IF_ERROR(loader.List("points", triangulation.points));
   DRAPE_RETURN_IF_ERROR(loader.List("triangles", triangulation.triangles));
   DRAPE_RETURN_IF_ERROR(loader.List("site_of_row", parts.vertex_of_place));
-  DRAPE_RETURN_IF_ERROR(loader.List("hull_vertices", parts.split.added));
-  DRAPE_RETURN_IF_ERROR(loader.List("gap_vertices", parts.split.bridging));
-  DRAPE_RETURN_IF_ERROR(loader.List("unsplit_triangles", parts.split.replaced));
+  DRAPE_RETURN_IF_ERROR(RestoreAdditions(loader, options, parts));
   DRAPE_RETURN_IF_ERROR(loader.List("scattered_points", parts.sites_apart.points));
   DRAPE_RETURN_IF_ERROR(loader.List("scattered_site_of_row", parts.sites_apart.site_of_row));
-  if (options.beyond_hull) DRAPE_RETURN_IF_ERROR(loader.List("hull_sites", parts.hull_sites));
-  if (!IsConsistent(triangulation) || !CanBeUndone(triangulation, parts.split) ||
-      !HasSoundSites(parts) || (options.beyond_hull && !HasSoundHull(parts))) {
+  if (!IsConsistent(triangulation) || !CanBeUndone(triangulation, parts.additions) ||
+      !HasSoundSites(parts) || !HasSoundHull(parts)) {
     return Damaged("its triangulation contradicts itself");
   }
-  if (triangulation.space.curved() != options.curved ||
-      (!options.split_hull && parts.split.point_count() > 0)) {
+  if (triangulation.space.curved() != options.curved) {
     return Damaged("its triangulation does not suit its options");
   }
   return parts;
 }
 
 const Locator& SiteTriangulation::locator() const {
-  std::call_once(locator_built_, [this] { locator_.emplace(triangulation()); });
+  std::call_once(locator_built_, [this] { locator_.emplace(triangulation(), given_vertices()); });
   return *locator_;
 }
 
 std::shared_ptr<const Neighborhoods> SiteTriangulation::neighborhoods(
     const Monitor& monitor) const {
   const std::scoped_lock lock(mutex_);
-  if (neighborhoods_ != nullptr) return neighborhoods_;
-  const Triangulation& all = triangulation();
-  neighborhoods_ =
-      sites_are_vertices()
-          ? std::make_shared<Neighborhoods>(space(), sites(), Unsplit(all, parts_.split), monitor)
-          : std::make_shared<Neighborhoods>(space(), all.points, all.triangles, monitor);
+  if (neighborhoods_ == nullptr) {
+    neighborhoods_ =
+        std::make_shared<Neighborhoods>(space(), given_vertices(), GivenTriangles(), monitor);
+  }
   return neighborhoods_;
 }
 
@@ -178,8 +203,7 @@ std::int64_t SiteTriangulation::bytes() const {
   const std::int64_t fixed =
       locator().bytes() + trees * std::ssize(sites()) +
       BytesOf(triangulation().points, triangulation().triangles, parts_.vertex_of_place,
-              parts_.split.added, parts_.split.bridging, parts_.split.replaced,
-              parts_.sites_apart.points, parts_.sites_apart.site_of_row, parts_.hull_sites) +
+              additions().replaced, parts_.sites_apart.points, parts_.sites_apart.site_of_row) +
       (hull_ ? hull_->bytes() + std::ssize(within_hull_) / 8 : 0);
   const std::scoped_lock lock(mutex_);
   return fixed + (neighborhoods_ == nullptr ? 0 : neighborhoods_->bytes()) +

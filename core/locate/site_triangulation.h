@@ -9,25 +9,28 @@
 
 #include "core/base/archive.h"
 #include "core/locate/locator.h"
+#include "core/locate/released_split.h"
 #include "core/space/cell_tree.h"
 #include "core/space/nearest.h"
+#include "core/triangulation/editor.h"
 #include "core/triangulation/hull.h"
-#include "core/triangulation/hull_split.h"
 #include "core/triangulation/neighborhoods.h"
 #include "core/triangulation/sites.h"
 
 namespace drape::core {
 
 struct TriangulationOptions {
-  bool curved = false, rescale = false, split_hull = false;
+  bool curved = false, rescale = false;
+  bool add_vertices = false;     // In gaps and around the hull, as added_vertices.h says.
+  bool without_needles = false;  // Also around close pairs.
   std::optional<int> vertex_count;
-  bool beyond_hull = false;  // Whether the triangles cover more than the sites' hull.
+  bool beyond_hull = false;  // Whether the estimator's own vertices reach beyond the sites' hull.
 
   bool operator==(const TriangulationOptions&) const = default;
 };
 
 // Sites are where the samples are, and vertices are the triangles' corners. Either site i is vertex
-// i, and the hull split's vertices follow; or the sites stand apart, and vertices lie anywhere.
+// i, and any added vertices follow; or the sites stand apart, and vertices lie anywhere.
 //
 // The locator, the neighbourhoods and the search trees are built when first asked for, so that a
 // fit never holds them all. Thread-safe.
@@ -35,12 +38,13 @@ class SiteTriangulation {
  public:
   struct Parts {
     Triangulation triangulation;
-    HullSplit split;
+    Additions additions;
+    std::optional<ReleasedSplit> released_split;  // Only in a model that release 1.0 stored.
     // For each place that was triangulated, its vertex or -1. Unused if the sites stand apart.
     Array<std::int32_t> vertex_of_place;
     SiteList sites_apart;  // In the triangulation's space. Empty if the sites are vertices.
     // If the triangles reach beyond the sites' hull: the sites on it, anticlockwise.
-    std::vector<std::int32_t> hull_sites;
+    std::optional<std::vector<std::int32_t>> hull_sites;
     // Null, or what neighborhoods() would build.
     std::shared_ptr<const Neighborhoods> neighborhoods;
   };
@@ -57,27 +61,26 @@ class SiteTriangulation {
 
   bool sites_are_vertices() const { return parts_.sites_apart.points.empty(); }
   std::span<const Vec3> sites() const {
-    return sites_are_vertices() ? unsplit_vertices() : parts_.sites_apart.points;
+    return sites_are_vertices() ? given_vertices() : parts_.sites_apart.points;
   }
   std::span<const std::int32_t> site_of_row() const {
     return sites_are_vertices() ? parts_.vertex_of_place : parts_.sites_apart.site_of_row;
   }
   bool IsSite(std::int32_t vertex) const {
-    return sites_are_vertices() && vertex < std::ssize(unsplit_vertices());
+    return sites_are_vertices() && vertex < std::ssize(given_vertices());
   }
 
-  // The vertices come in these three runs.
-  std::span<const Vec3> unsplit_vertices() const {
+  // The vertices that were not added, which come first, and their own triangles.
+  std::span<const Vec3> given_vertices() const {
     const std::span<const Vec3> all = triangulation().points;
-    return all.first(all.size() - parts_.split.point_count());
+    return all.first(all.size() - parts_.additions.point_count);
   }
-  std::span<const HullVertex> hull_vertices() const { return parts_.split.added; }
-  std::span<const GapVertex> gap_vertices() const { return parts_.split.bridging; }
-  // Null unless the vertex is of the second run.
-  const HullVertex* HullVertexAt(std::int32_t vertex) const {
-    const std::int64_t index = vertex - std::ssize(unsplit_vertices());
-    return index >= 0 && index < std::ssize(hull_vertices()) ? &hull_vertices()[index] : nullptr;
+  Array<Triangle> GivenTriangles() const {
+    return TrianglesWithout(triangulation(), parts_.additions);
   }
+  const Additions& additions() const { return parts_.additions; }
+  // Whether it is laid out as release 1.0 did. It then answers queries, but takes no new fit.
+  bool has_released_split() const { return parts_.released_split.has_value(); }
 
   // Null unless the triangles reach beyond it.
   const Hull* hull() const { return hull_ ? &*hull_ : nullptr; }
@@ -89,8 +92,7 @@ class SiteTriangulation {
   const NearestPoints& nearest_sites_in_user_units() const {
     return options_.rescale ? nearest_sites_in_user_units_ : nearest_sites_;
   }
-  // Those of the sites before the hull was split, if they are vertices; otherwise those of all
-  // vertices. They are kept until dropped.
+  // Those of the given vertices, as they were before any was added. They are kept until dropped.
   std::shared_ptr<const Neighborhoods> neighborhoods(const Monitor& monitor) const;
   // Over the sites. It is kept and dropped as they are.
   std::shared_ptr<const CellTree> cell_tree(const Monitor& monitor) const;
@@ -113,7 +115,7 @@ class SiteTriangulation {
   mutable std::optional<Locator> locator_;
 };
 
-// Makes each site a vertex, as Triangulate does, and splits the hull if the options say so.
+// Makes each site a vertex, as Triangulate does, and adds others if the options say so.
 absl::StatusOr<SiteTriangulation::Parts> TriangulateSites(std::span<const Vec3> places,
                                                           const TriangulationOptions& options,
                                                           const Monitor& monitor);

@@ -294,6 +294,7 @@ class Fitter {
     FitReport own;
     group.geometry->Describe(own);
     report().triangle_count += own.triangle_count;
+    report().added_vertex_count += own.added_vertex_count;
     report().triangulation_count += 1;
     report().extent = Union(report().extent, own.extent);
     if (own.mesh) report().mesh = own.mesh;

@@ -6,6 +6,7 @@
 #include "core/model/options.h"
 #include "core/model/rows.h"
 #include "core/patch/error_patches.h"
+#include "core/triangulation/added_vertices.h"
 #include "core/triangulation/refinement.h"
 #include "drape/model.h"
 
@@ -22,7 +23,6 @@ struct GroupBytes {
   double records = 0;   // Kept: the part of the patches that the fields share.
   double field = 0;     // Kept for each field and each covariate.
   double scratch = 0;   // Freed before the next group is fitted.
-  double trials = 0;    // The same, but kept with a geometry that is reused.
 };
 
 // For each vertex, of which each has two triangles: one field's patches.
@@ -46,18 +46,20 @@ double FrameBytes(const Settings& settings) {
 
 GroupBytes InterpolatingBytes(double sites, double fields, const Settings& settings) {
   const int smoothness = settings.method->smoothness;
-  const double vertices = sites;  // The hull's split adds few.
-  // Points, triangles, seeds and search trees; and the neighbourhoods that the estimators use.
-  const double tables = 140 + (smoothness > 0 ? 130 : 0);
+  const bool adds = smoothness > 0 && !settings.as_published;
+  const double vertices =
+      adds ? static_cast<double>(core::MostVerticesWithAdded(static_cast<std::size_t>(sites)))
+           : sites;
+  // Seeds and search trees, and the neighbourhoods that the estimators use.
+  const double tables = 68 + (smoothness > 0 ? 130 : 0);
   // One estimator's tables. A lone field's take the room that the locator takes later.
   const double estimating = smoothness == 2 || (smoothness == 1 && fields > 1) ? 300 : 80;
-  // The estimators are tried on eight folds that each keep 7/8 of the sites, up to a limit.
-  const bool tries = smoothness > 0 && settings.estimator == nullptr;
-  return {.geometry = vertices * (tables + FrameBytes(settings)),
+  // Adding vertices keeps the triangles that it replaces, and a tree of the sites around them.
+  const double added = vertices - sites;
+  return {.geometry = sites * tables + vertices * (72 + FrameBytes(settings)) + added * 56,
           .records = vertices * RecordBytes(settings),
           .field = vertices * PatchBytes(settings) + sites * sizeof(double),
-          .scratch = vertices * estimating,
-          .trials = tries ? std::min(7 * sites, 22e3) * 550 : 0};
+          .scratch = sites * estimating + added * 200};
 }
 
 // A two-stage fit has the vertices that it was asked for.
@@ -67,7 +69,6 @@ GroupBytes TwoStageBytes(double sites, double fields, const Settings& settings) 
   bytes.geometry += sites * 60;  // Places and a search tree.
   bytes.field += sites * sizeof(double);
   bytes.scratch += sites * 150;  // Their own triangulation, and the residuals.
-  bytes.trials = 0;
   return bytes;
 }
 
@@ -145,9 +146,9 @@ std::int64_t EstimateFitBytes(const FitSize& size, const FitOptions& options) {
         BytesOf(Count(group.row_count), fields, Count(size.mesh_face_count), settings);
     // A geometry that is reused may lack its neighbourhoods, and a new one maps rows to sites.
     kept += kAnyGroupBytes + bytes.records + fields * bytes.field +
-            (group.reused ? bytes.trials + Count(group.row_count) * 130
+            (group.reused ? Count(group.row_count) * 130
                           : bytes.geometry + Count(size.row_count) * sizeof(std::int32_t));
-    scratch = std::max(scratch, bytes.scratch + (group.reused ? 0 : bytes.trials));
+    scratch = std::max(scratch, bytes.scratch);
   }
   return WithMargin(RowBytes(size, settings) + kept + scratch + kAnyFitBytes +
                     Count(size.field_count) * kAnyFieldBytes);
@@ -163,8 +164,8 @@ std::int64_t Model::EstimateValidateBytes() const {
     const GroupBytes fold = BytesOf(sites, fields, faces, parts_->settings);
     // Two copies of the places, and each field's tables of predictions and its known gradients.
     const double tables = sites * (2 * sizeof(core::Vec3) + fields * 7 * sizeof(double));
-    most = std::max(most, tables + fold.geometry + fold.records + fields * fold.field +
-                              fold.scratch + fold.trials);
+    most =
+        std::max(most, tables + fold.geometry + fold.records + fields * fold.field + fold.scratch);
   }
   return WithMargin(most + kAnyFitBytes);
 }

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/base/status.h"
+#include "core/locate/site_triangulation.h"
 #include "core/model/columns.h"
 #include "core/model/field_columns.h"
 #include "core/model/gap.h"
@@ -15,7 +16,18 @@ namespace drape {
 namespace core {
 namespace {
 
-absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& settings) {
+absl::Status CheckReachesPastHull(const Model::Parts& parts) {
+  const SiteTriangulation* triangulated = parts.groups.front().geometry->triangulated();
+  if (triangulated != nullptr && triangulated->hull() != nullptr) return absl::OkStatus();
+  const char* remedy = ", as release 1.0 fitted it; fit it again";
+  if (parts.settings.as_published) remedy = "; fit it without `as_published`";
+  if (parts.settings.method->smoothness == 0) remedy = "; fit it with the default `method`";
+  if (triangulated == nullptr) remedy = ", and a model on a mesh can have none; ask without";
+  return Invalid("this model has no smooth extrapolation", remedy);
+}
+
+absl::Status CheckQueryOptions(const QueryOptions& options, const Model::Parts& parts) {
+  const Settings& settings = parts.settings;
   const Method& method = *settings.method;
   const bool extrapolates = options.extrapolation != Extrapolation::kNone;
   if (options.derivative_order < 0 || options.derivative_order > 2) {
@@ -39,11 +51,14 @@ absl::Status CheckQueryOptions(const QueryOptions& options, const Settings& sett
                                       : "needs a continuous slope, which this model's method lacks",
                    "; use nearest extrapolation");
   }
-  if (!settings.smooth && (options.errors || options.extrapolation == Extrapolation::kSmooth)) {
-    return Invalid(
-        options.errors ? "this model has no `errors`" : "this model has no smooth extrapolation",
-        settings.domain == Domain::kSurface ? ", and a model on a mesh can have none; ask without"
-                                            : "; fit it with `smooth`");
+  if (options.errors && !settings.smooth) {
+    return Invalid("this model has no `errors`",
+                   settings.domain == Domain::kSurface
+                       ? ", and a model on a mesh can have none; ask without"
+                       : "; fit it with `smooth`");
+  }
+  if (options.extrapolation == Extrapolation::kSmooth) {
+    DRAPE_RETURN_IF_ERROR(CheckReachesPastHull(parts));
   }
   if (options.max_distance && settings.domain != Domain::kSurface) {
     return Invalid("`max_distance` has no meaning on the domain ",
@@ -119,7 +134,7 @@ HeldMemory Model::Held() const {
 absl::Status Model::Evaluate(const PointsView& points, const QueryOptions& options,
                              std::span<const FieldOutput> outputs, std::span<std::uint8_t> flags,
                              std::span<const Covariate> covariates, const Monitor& monitor) const {
-  DRAPE_RETURN_IF_ERROR(core::CheckQueryOptions(options, parts_->settings));
+  DRAPE_RETURN_IF_ERROR(core::CheckQueryOptions(options, *parts_));
   DRAPE_ASSIGN_OR_RETURN(bare_options, core::WithBareGap(options, parts_->report));
   DRAPE_ASSIGN_OR_RETURN(columns, core::ColumnsOf(points, "points"));
   DRAPE_RETURN_IF_ERROR(core::CheckColumnsSuit(columns, parts_->settings.domain, true));

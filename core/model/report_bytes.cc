@@ -127,6 +127,7 @@ constexpr auto kExtensions = std::to_array<Extension>({
      [](Transfer& t, FitReport& r) {
        for (FieldReport& field : r.fields) t(field.angle);
      }},
+    {"added_vertices", [](Transfer& t, FitReport& r) { t(r.added_vertex_count); }},
 });
 
 // Whether release 1.0 knows the names that the report has. It would call any other damage.

@@ -172,8 +172,9 @@ void FieldWarnings::AboutRepeats(std::span<const double> values, const Geometry&
 
 void FieldWarnings::AboutSpikes(std::span<const double> values, const Geometry& geometry,
                                 const Settings& settings, const FieldReport& report) {
-  if (settings.method->boundable || settings.tames_needles() ||
-      settings.domain == Domain::kSurface || !geometry.interpolates()) {
+  // Any other fit either tames its needles or has none.
+  if (!settings.as_published || settings.method->boundable || settings.domain == Domain::kSurface ||
+      !geometry.interpolates()) {
     return;
   }
   Vec3 per_unit{1, 1, 1};

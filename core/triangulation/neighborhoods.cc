@@ -143,26 +143,4 @@ Neighborhoods::Neighborhoods(const Space& in, std::span<const Vec3> sites,
   });
 }
 
-double Neighborhoods::StencilRadius(std::size_t point) const {
-  double sum = 0;
-  for (const std::int32_t member : Stencil(point))
-    sum += SquaredNorm(points[member] - points[point]);
-  return std::sqrt(sum / static_cast<double>(stencil_size));
-}
-
-std::int32_t Neighborhoods::NearestTo(const Vec3& p, std::int32_t start) const {
-  double least = SquaredNorm(points[start] - p);
-  for (std::int32_t from = -1; from != start;) {
-    from = start;
-    for (const std::int32_t neighbor : adjacency.Of(from)) {
-      const double square = SquaredNorm(points[neighbor] - p);
-      if (square < least) {
-        least = square;
-        start = neighbor;
-      }
-    }
-  }
-  return start;
-}
-
 }  // namespace drape::core

@@ -34,7 +34,7 @@ struct Adjacency {
 
 // What the estimators need of the sites. The points must outlive it.
 struct Neighborhoods {
-  static constexpr std::size_t kMostInStencil = 18;
+  static constexpr std::size_t kMostInStencil = 18;  // Two rings, and twice a cubic's terms.
 
   Neighborhoods(const Space& in, std::span<const Vec3> sites, std::span<const Triangle> triangles,
                 const Monitor& monitor);
@@ -44,10 +44,6 @@ struct Neighborhoods {
   std::span<const std::int32_t> Stencil(std::size_t point) const {
     return {stencils.data() + point * stencil_size, stencil_size};
   }
-  // The root mean square distance to the stencil's members.
-  double StencilRadius(std::size_t point) const;
-  // The point nearest to p, found by stepping along edges from `start`.
-  std::int32_t NearestTo(const Vec3& p, std::int32_t start) const;
 
   std::int64_t bytes() const {
     return BytesOf(adjacency.first, adjacency.neighbor, adjacency.area, stencils);

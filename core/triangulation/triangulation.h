@@ -27,7 +27,7 @@ struct Triangle {
 };
 static_assert(sizeof(Triangle) == 24 && sizeof(Vec3) == 24, "They are stored raw.");
 
-// Lists of points and triangles reserve this much, so that the hull split seldom has to move them.
+// Lists of points and triangles reserve this much, so that adding vertices seldom has to move them.
 // Memory that is never touched costs nothing.
 constexpr std::size_t WithRoomToGrow(std::size_t count) { return count + count / 32; }
 

@@ -31,7 +31,7 @@ class EstimatorRig {
 
  private:
   static core::TriangulationOptions OptionsOf(const core::Estimator& estimator) {
-    return {.split_hull = !estimator.gives_errors,
+    return {.add_vertices = !estimator.gives_errors,
             .vertex_count = 60,
             .beyond_hull = estimator.gives_errors};
   }

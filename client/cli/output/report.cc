@@ -170,6 +170,9 @@ Rows FitRows(const std::string& model, int64_t version, const v1::FitReport& rep
                            report.triangulation_count() > 1
                                ? StrCat(" in ", report.triangulation_count(), " triangulations")
                                : "")});
+  if (report.added_vertex_count() > 0) {
+    absl::StrAppend(&rows.back()[1], ", and ", report.added_vertex_count(), " vertices added");
+  }
   if (const v1::MeshReport& mesh = report.mesh(); report.has_mesh()) {
     rows.push_back({"mesh", StrCat(mesh.vertex_count(), " vertices, ", mesh.boundary_edge_count(),
                                    " boundary edges, ", mesh.crease_edge_count(), " creases, ",

@@ -50,7 +50,7 @@ Extent ExtentOf(const SiteTriangulation& triangulated) {
     return {.x = Interval{box.low.x, box.high.x}, .y = Interval{box.low.y, box.high.y}};
   }
   const auto [south, north] = std::ranges::minmax(
-      hull != nullptr ? triangulated.sites() : triangulated.unsplit_vertices(), {}, &Vec3::z);
+      hull != nullptr ? triangulated.sites() : triangulated.given_vertices(), {}, &Vec3::z);
   Extent extent{.lon = LongitudesOf(boundary),
                 .lat = Interval{LonLatOf(south).y, LonLatOf(north).y}};
   if (Covers(triangulated, {0, 0, -1})) extent.lat->min = -90;

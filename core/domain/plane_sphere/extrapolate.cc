@@ -101,8 +101,9 @@ void Extrapolate(const SiteTriangulation& triangulated, const Patches& patches,
   feet.reserve(3);
   feet.emplace_back(triangulated, approaches, 0);
   if (linear && options.derivative_order > 0) {
-    // The outward slope is a low polynomial along the edge, so a difference gives its rate well.
-    for (const double shift : {-1e-5, 1e-5}) feet.emplace_back(triangulated, approaches, shift);
+    // The outward slope is smooth along the edge but for a few kinks, so a difference gives its
+    // rate well.
+    for (const double shift : {-1e-6, 1e-6}) feet.emplace_back(triangulated, approaches, shift);
   }
   for (const PatchOutput& output : outputs) {
     for (Feet& each : feet) each.Evaluate(patches, output.field);

@@ -94,7 +94,9 @@ PlaneSphereFields::Outside PlaneSphereFields::Locate(const PointBlock& block,
                                                      LocatedBlock& located) const {
   const Hull* hull = triangulated_.hull();
   Outside outside;
-  if (triangulated_.locator().Locate(block, located) == 0 && hull == nullptr) return outside;
+  const bool whole_sphere = hull != nullptr && hull->corners().empty();
+  if (triangulated_.locator().Locate(block, located) == 0 && (hull == nullptr || whole_sphere))
+    return outside;
   // Beyond this, the products of an extrapolation would overflow.
   const double greatest_square = patches_.method->ordinates == nullptr ? kInfinity : 1e200;
   for (std::size_t i = 0; i < block.count; ++i) {
@@ -103,8 +105,8 @@ PlaneSphereFields::Outside PlaneSphereFields::Locate(const PointBlock& block,
     if (!uncovered && (triangulated_.IsWithinHull(located.triangle[i]) || hull->Contains(point)))
       continue;
     outside.any = outside.of[i] = true;
-    outside.extrapolated[i] =
-        options.extrapolation != Extrapolation::kNone && SquaredNorm(point) < greatest_square;
+    outside.extrapolated[i] = options.extrapolation != Extrapolation::kNone && !whole_sphere &&
+                              SquaredNorm(point) < greatest_square;
     if (!outside.extrapolated[i]) {
       located.b[0][i] = kNaN;
     } else if (uncovered && hull != nullptr) {

@@ -7,6 +7,7 @@
 #include "core/estimate/adaptive/adaptive.h"
 #include "core/estimate/elements.h"
 #include "core/estimate/kriging/smooth.h"
+#include "core/estimate/polynomial/polynomial.h"
 #include "core/estimate/two_stage/two_stage.h"
 
 namespace drape::core {
@@ -77,6 +78,19 @@ SmoothingReport InUserUnits(SmoothingReport learnt, const Level& level, const Sp
   return learnt;
 }
 
+const Estimator& Choose(const SiteTriangulation& triangulated, const Settings& settings,
+                        std::span<const double> values) {
+  const bool open = settings.estimator == nullptr && settings.method->smoothness == 2;
+  return open && SuitsQuintics(triangulated, values) ? kPolynomialEstimator
+                                                     : EstimatorFor(settings);
+}
+
+// Keeping the neighbourhoods speeds the first `like` too, and up to this size costs about 64 MB.
+void DropCaches(const SiteTriangulation& triangulated) {
+  constexpr std::size_t kMostSitesKept = 500'000;
+  if (triangulated.sites().size() > kMostSitesKept) triangulated.DropNeighborhoods();
+}
+
 }  // namespace
 
 const Estimator& EstimatorFor(const Settings& settings) {
@@ -95,15 +109,15 @@ Patches LayOutPatches(const Settings& settings, const Space& space, std::size_t 
           .levels = std::vector<Level>(field_count)};
 }
 
-absl::StatusOr<Patches> PatchFitter::Fit(std::span<const FieldToFit> fields,
-                                         const Settings& settings, bool keep_caches,
-                                         const Monitor& monitor) const {
+absl::StatusOr<Patches> FitPatches(const SiteTriangulation& triangulated,
+                                   std::span<const FieldToFit> fields, const Settings& settings,
+                                   bool keep_caches, const Monitor& monitor) {
   const Method& method = *settings.method;
-  const Space& space = triangulated_.space();
+  const Space& space = triangulated.space();
   Patches patches = LayOutPatches(settings, space, fields.size());
   if (method.ordinates == nullptr) return patches;
   const std::int64_t fallback_edges =
-      NeedsFarData(settings.interior) ? CountFallbackEdges(triangulated_.triangulation()) : 0;
+      NeedsFarData(settings.interior) ? CountFallbackEdges(triangulated.triangulation()) : 0;
 
   for (std::size_t i = 0; i < fields.size(); ++i) {
     BeginStage(monitor, "estimating");
@@ -111,12 +125,11 @@ absl::StatusOr<Patches> PatchFitter::Fit(std::span<const FieldToFit> fields,
     const Level level = patches.levels[i] = LevelFor(samples.values, settings, patches.normalised);
     Array<double> values = Levelled(samples.values, level);
     const Array<Vec3> known = KnownGradients(samples, space, level);
-    // With every gradient given, a C1 method needs estimates only between the sites. The selector
-    // can't judge those, and the papers do without them.
+    // With every gradient given, the papers' C1 methods estimate nothing.
     const bool all_known =
         method.smoothness == 1 && !known.empty() && std::ranges::all_of(known, IsFinite);
-    const EstimateRequest request{.estimator = Choose(settings, values, all_known, monitor),
-                                  .triangulated = triangulated_,
+    const EstimateRequest request{.estimator = Choose(triangulated, settings, values),
+                                  .triangulated = triangulated,
                                   .method = method,
                                   .interior = settings.interior,
                                   .as_published = settings.as_published,
@@ -124,7 +137,7 @@ absl::StatusOr<Patches> PatchFitter::Fit(std::span<const FieldToFit> fields,
                                   .bounds = BoundsOf(settings, level),
                                   .noise = samples.Evidence(level.scale)};
     DRAPE_ASSIGN_OR_RETURN(data, EstimateVertexData(request, std::move(values), monitor));
-    if (i + 1 == fields.size() && !keep_caches) DropFitCaches();
+    if (i + 1 == fields.size() && !keep_caches) DropCaches(triangulated);
 
     BeginStage(monitor, "building");
     BuildPatches(request, data, i, patches, monitor);
@@ -140,33 +153,6 @@ absl::StatusOr<Patches> PatchFitter::Fit(std::span<const FieldToFit> fields,
     }
   }
   return patches;
-}
-
-const Estimator& PatchFitter::Choose(const Settings& settings, std::span<const double> values,
-                                     bool all_known, const Monitor& monitor) const {
-  const Estimator& given = EstimatorFor(settings);
-  const int smoothness = settings.method->smoothness;
-  if (settings.estimator != nullptr || given.smooths || smoothness == 0 || all_known) return given;
-  return selector(monitor)->Choose(values, smoothness, monitor);
-}
-
-std::shared_ptr<const EstimatorSelector> PatchFitter::selector(const Monitor& monitor) const {
-  const std::scoped_lock lock(mutex_);
-  if (selector_ == nullptr) selector_ = std::make_shared<EstimatorSelector>(triangulated_, monitor);
-  return selector_;
-}
-
-void PatchFitter::DropFitCaches() const {
-  // Keeping the neighbourhoods speeds the first `like` too, and up to here costs about 64 MB.
-  constexpr std::size_t kMostSitesKept = 500'000;
-  if (triangulated_.sites().size() > kMostSitesKept) triangulated_.DropNeighborhoods();
-  const std::scoped_lock lock(mutex_);
-  selector_.reset();
-}
-
-std::int64_t PatchFitter::bytes() const {
-  const std::scoped_lock lock(mutex_);
-  return selector_ == nullptr ? 0 : selector_->bytes();
 }
 
 }  // namespace drape::core

@@ -10,12 +10,13 @@ namespace drape::core {
 namespace {
 
 TriangulationOptions OptionsFor(const Settings& settings) {
-  return {
-      .curved = settings.domain != Domain::kPlane,
-      .rescale = settings.rescale,
-      .split_hull = settings.method->smoothness > 0 && !settings.as_published && !settings.smooth,
-      .vertex_count = settings.vertex_count,
-      .beyond_hull = EstimatorFor(settings).gives_errors};
+  const bool adds = settings.method->smoothness > 0 && !settings.as_published && !settings.smooth;
+  return {.curved = settings.domain != Domain::kPlane,
+          .rescale = settings.rescale,
+          .add_vertices = adds,
+          .without_needles = adds && !settings.tames_needles() && !settings.method->boundable,
+          .vertex_count = settings.vertex_count,
+          .beyond_hull = EstimatorFor(settings).gives_errors};
 }
 
 }  // namespace
@@ -39,12 +40,10 @@ absl::StatusOr<std::shared_ptr<const PlaneSphereGeometry>> PlaneSphereGeometry::
 }
 
 PlaneSphereGeometry::PlaneSphereGeometry(SiteTriangulation::Parts parts, const Settings& settings)
-    : built_for_(settings),
-      triangulated_(std::move(parts), OptionsFor(settings)),
-      fitter_(triangulated_) {}
+    : built_for_(settings), triangulated_(std::move(parts), OptionsFor(settings)) {}
 
 bool PlaneSphereGeometry::ReusableFor(const Settings& settings) const {
-  return OptionsFor(settings) == triangulated_.options() &&
+  return !triangulated_.has_released_split() && OptionsFor(settings) == triangulated_.options() &&
          EstimatorFor(settings).triangulate == EstimatorFor(built_for_).triangulate;
 }
 
@@ -52,7 +51,8 @@ absl::StatusOr<std::unique_ptr<const FittedFields>> PlaneSphereGeometry::Fit(
     std::span<const FieldToFit> fields, const Settings& settings, bool keep_caches,
     const Monitor& monitor) const {
   DRAPE_RETURN_IF_ERROR(CheckProjectable(triangulated_, *settings.method));
-  DRAPE_ASSIGN_OR_RETURN(patches, fitter_.Fit(fields, settings, keep_caches, monitor));
+  DRAPE_ASSIGN_OR_RETURN(patches,
+                         FitPatches(triangulated_, fields, settings, keep_caches, monitor));
   triangulated_.locator();  // Built now, so that no query waits for it.
   std::vector<std::shared_ptr<const SiteField>> samples(fields.size());
   std::ranges::transform(fields, samples.begin(), &FieldToFit::samples);
@@ -61,7 +61,10 @@ absl::StatusOr<std::unique_ptr<const FittedFields>> PlaneSphereGeometry::Fit(
 }
 
 void PlaneSphereGeometry::Describe(FitReport& report) const {
-  report.triangle_count = std::ssize(triangulated_.triangulation().triangles);
+  const Additions& additions = triangulated_.additions();
+  report.triangle_count =
+      std::ssize(triangulated_.triangulation().triangles) - additions.triangle_count;
+  report.added_vertex_count = additions.point_count;
   report.extent = ExtentOf(triangulated_);
   std::ranges::move(WarningsAbout(triangulated_, report.extent, *built_for_.method),
                     std::back_inserter(report.warnings));

@@ -51,16 +51,12 @@ class PlaneSphereGeometry final : public Geometry {
     return Build(places, settings, monitor);
   }
   void Save(const Saver& saver) const override { triangulated_.Save(saver); }
-  std::int64_t bytes() const override { return triangulated_.bytes() + fitter_.bytes(); }
-  void DropCaches() const override {
-    triangulated_.DropNeighborhoods();
-    fitter_.DropFitCaches();
-  }
+  std::int64_t bytes() const override { return triangulated_.bytes(); }
+  void DropCaches() const override { triangulated_.DropNeighborhoods(); }
 
  private:
   Settings built_for_;
   SiteTriangulation triangulated_;
-  PatchFitter fitter_;
   mutable std::atomic<bool> fitted_before_ = false;
 };
 

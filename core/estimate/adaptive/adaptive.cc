@@ -3,14 +3,24 @@
 #include "core/base/parallel.h"
 #include "core/estimate/adaptive/cubic_fit.h"
 #include "core/estimate/adaptive/star_plane.h"
+#include "core/estimate/ramp.h"
 
 namespace drape::core {
 namespace {
 
+// A cubic through a site has nine terms, and its residual needs three more neighbours.
 constexpr std::size_t kFewestForCubic = 13;
 constexpr std::size_t kChunk = 2048;
 
+// The roughnesses between which each part of a cubic fades out. Noise spoils the curved terms
+// first, and then the slope.
+constexpr Interval kCurveFades{0.15, 0.3}, kSlopeFades{0.5, 0.8};
+// On rough data a cubic's slope may leave the star plane's by this many of that plane's misfits,
+// which is about what the neighbours can't tell from it.
+constexpr double kMostMisfits = 2;
+
 // From 0 for data that a cubic explains, to 1 for data that it explains no better than a plane.
+// The residuals are averaged over two rings, since one stencil's ratio varies widely by chance.
 Array<double> Roughness(const CubicProblem& problem, const Monitor& monitor) {
   const Adjacency& adjacency = problem.neighborhoods.adjacency;
   const std::size_t count = problem.samples.size();
@@ -25,11 +35,6 @@ Array<double> Roughness(const CubicProblem& problem, const Monitor& monitor) {
     roughness[i] = twice.cubic < twice.plane ? std::sqrt(twice.cubic / twice.plane) : 1;
   });
   return roughness;
-}
-
-// 1 up to `from`, falling linearly to 0 at `to`.
-double Ramp(double x, double from, double to) {
-  return std::clamp((to - x) / (to - from), 0.0, 1.0);
 }
 
 VertexData Estimate(const EstimateRequest& request, Array<double> values, const Monitor& monitor) {
@@ -50,15 +55,14 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
   ForChunks(count, kChunk, monitor, [&](std::size_t begin, std::size_t end) {
     FitRidgeCubics(problem, begin, end, roughness, data.fits);
     for (std::size_t i = begin; i < end; ++i) {
-      // As roughness grows, the cubic first loses its curved terms, and then its slope gives way to
-      // the star plane's.
-      const double curve_weight = Ramp(roughness[i], 0.15, 0.3);
-      data.doubts[i] = static_cast<float>(1 - Ramp(roughness[i], 0.3, 0.6));
+      const double curve_weight = Ramp(roughness[i], kCurveFades);
+      data.doubts[i] = static_cast<float>(1 - Ramp(roughness[i], kSlopeFades));
       if (curve_weight == 1) continue;
       double* c = data.fits[i];
       const Vec2 change{c[0] - planes[i][0], c[1] - planes[i][1]};
-      const double slope_weight = curve_weight + (1 - curve_weight) * Ramp(roughness[i], 0.5, 0.8) *
-                                                     misfits.ShareAllowed(i, change, 2);
+      const double slope_weight = curve_weight + (1 - curve_weight) *
+                                                     Ramp(roughness[i], kSlopeFades) *
+                                                     misfits.ShareAllowed(i, change, kMostMisfits);
       c[0] = planes[i][0] + slope_weight * change.x;
       c[1] = planes[i][1] + slope_weight * change.y;
       for (int term = 2; term < TermCount(3) - 1; ++term) c[term] *= curve_weight;
@@ -70,6 +74,6 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
 }  // namespace
 
 constexpr Estimator kAdaptiveEstimator{
-    .name = "adaptive", .guards = kSiteGuards, .estimate = Estimate};
+    .name = "adaptive", .guards = kSiteGuards, .refits_rim = true, .estimate = Estimate};
 
 }  // namespace drape::core

@@ -3,7 +3,7 @@
 //
 // High-order fits overshoot on noisy, clustered or track data, and cautious ones waste smooth data.
 // So each site measures its roughness, as what a cubic leaves of what a plane leaves, and moves
-// between the two. The constants were chosen on nine real data sets and Franke's function.
+// between the two. The constants were chosen on real data sets and Franke's function.
 // The result is not linear in the values.
 
 #pragma once

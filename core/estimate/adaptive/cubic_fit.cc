@@ -12,7 +12,17 @@ namespace drape::core::HWY_NAMESPACE {
 inline constexpr int kTerms = 9;
 inline constexpr std::array<int, kTerms> kDegree{1, 1, 2, 2, 2, 3, 3, 3, 3};
 inline constexpr std::array<int, kTerms> kPowerOfV{0, 1, 0, 1, 2, 0, 1, 2, 3};
+// One over the binomial coefficient. With these, the sum of squares doesn't change as the axes
+// turn.
+inline constexpr std::array<double, kTerms> kSizeOfTerm{1, 1,       1,       1.0 / 2, 1,
+                                                        1, 1.0 / 3, 1.0 / 3, 1};
 using Terms = std::array<Pack, kTerms>;
+
+// Rough data need averaging, so all of a stencil's first ring weighs alike. Smooth data are best
+// told by the nearest members.
+inline constexpr double kMostSoftness = 0.5, kLeastSoftness = 0.1, kSoftnessPerRoughness = 2;
+// Times the squared roughness. It keeps noise in the curved terms from tilting the slope.
+inline constexpr double kRidge = 0.03;
 
 HWY_INLINE Terms Monomials(Pack u, Pack v) {
   const Pack uu = u * u, vv = v * v;
@@ -36,7 +46,7 @@ class StencilSystem {
 #pragma GCC unroll 9
     for (int i = 0; i < kTerms; ++i) {
       Terms scaled;
-      Pack pivot = Moment(i, i) + (i < 2 ? Pack(1e-14) : ridge * (i == 3 ? 2.0 : 1.0) + 1e-10);
+      Pack pivot = Moment(i, i) + (i < 2 ? Pack(1e-14) : (ridge + 1e-10) * kSizeOfTerm[i]);
 #pragma GCC unroll 9
       for (int j = 0; j < i; ++j) {
         scaled[j] = Moment(i, j);
@@ -198,7 +208,7 @@ HWY_INLINE Spilled Spill(Pack pack) {
 void Measure(const CubicProblem& problem, std::size_t begin, std::size_t end,
              std::span<Residuals> residuals) {
   for (std::size_t first = begin; first < end; first += kLanes) {
-    StencilSystem system(problem, first, 0.5);
+    StencilSystem system(problem, first, kMostSoftness);
     system.Factor(0.0);
     const auto squares = system.MeanSquareResiduals();
     const Spilled plane = Spill(squares[0]), cubic = Spill(squares[1]);
@@ -212,8 +222,9 @@ void FitRidge(const CubicProblem& problem, std::size_t begin, std::size_t end,
               std::span<const double> roughness, LocalFits& cubics) {
   for (std::size_t first = begin; first < end; first += kLanes) {
     const Pack rho = LoadSome(&roughness[first], end - first);
-    StencilSystem system(problem, first, Min(Pack(0.5), 0.1 + rho * 2.0));
-    system.Factor(rho * rho * 0.02);
+    StencilSystem system(problem, first,
+                         Min(Pack(kMostSoftness), kLeastSoftness + rho * kSoftnessPerRoughness));
+    system.Factor(rho * rho * kRidge);
     const Terms minus = system.MinusSolution<kTerms>();
     const Pack unit = system.inverse_radius();
     const std::array<Pack, 4> scale{0.0, unit * -1.0, unit * unit * -1.0,

@@ -2,7 +2,8 @@
 // site in each SIMD lane.
 //
 // With h the stencil's radius and (u, v) a member's offset over h, its weight is
-// (u^2 + v^2 + softness)^-3, scaled so that the weights sum to 1. The cubic passes through the
+// (u^2 + v^2 + softness)^-3, scaled so that the weights sum to 1. So each
+// equation is divided by about the size of its cubic terms. The cubic passes through the
 // site.
 
 #pragma once
@@ -37,12 +38,10 @@ struct Residuals {
 };
 
 // These treat the sites from `begin` up to `end`, and need stencils of more than nine.
-// The softness for measuring is 1/2.
 void MeasureResiduals(const CubicProblem& problem, std::size_t begin, std::size_t end,
                       std::span<Residuals> residuals);
-// The cubic, with 0.02 roughness^2 (1, 2, 1, 1, 1, 1, 1) added to the diagonal for its curved
-// terms. Smooth data need less averaging, so there the softness falls to 0.1 and near members count
-// more.
+// The cubic, with a multiple of roughness^2 added to the diagonal for its curved
+// terms.
 void FitRidgeCubics(const CubicProblem& problem, std::size_t begin, std::size_t end,
                     std::span<const double> roughness, LocalFits& cubics);
 

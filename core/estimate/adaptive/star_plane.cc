@@ -32,7 +32,7 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
 }  // namespace
 
 constexpr Estimator kStarPlaneEstimator{
-    .name = "star-plane", .tried_by_auto = true, .guards = kSiteGuards, .estimate = Estimate};
+    .name = "star-plane", .guards = kSiteGuards, .estimate = Estimate};
 
 LocalFits FitStarPlanes(const Neighborhoods& neighborhoods, std::span<const double> values,
                         const Monitor& monitor) {

@@ -10,38 +10,6 @@
 namespace drape::core {
 namespace {
 
-double Mix(const PerHypothesis& weights, const PerHypothesis& numbers) {
-  return std::inner_product(weights.begin(), weights.end(), numbers.begin(), 0.0);
-}
-
-// Each hypothesis's share, from its likelihood with the scale at its best. The likelihood is
-// tempered, since the hypotheses are few and none is true.
-PerHypothesis Weigh(const LocalSystem& system, double least_scale) {
-  constexpr double kTemper = 0.3;
-  constexpr int kRun = 13;  // So few ratios of pivots can't overflow, and need only one logarithm.
-  const int count = system.neighbors->count;
-  PerHypothesis logs{};
-  for (int begin = 1; begin < count; begin += kRun) {
-    PerHypothesis product;
-    product.fill(1);
-    for (int i = begin; i < std::min(begin + kRun, count); ++i) {
-      const double unit = 1 / system.pivot[i][0];
-      for (int h = 0; h < kHypothesisCount; ++h) product[h] *= system.pivot[i][h] * unit;
-    }
-    for (int h = 0; h < kHypothesisCount; ++h) logs[h] += std::log(product[h]);
-  }
-  for (int h = 0; h < kHypothesisCount; ++h) {
-    double sum = least_scale;
-    for (int i = 1; i < count; ++i) sum += system.surprise[i][h];
-    logs[h] += (count - 1) * std::log(sum);
-  }
-  const double least = std::ranges::min(logs);
-  double total = 0;
-  for (double& log : logs) total += log = std::exp(kTemper * (least - log) / 2);
-  for (double& weight : logs) weight /= total;
-  return logs;
-}
-
 // One trial of the mixture.
 struct Check {
   double square;  // The squared error over its variance before calibration.
@@ -184,7 +152,7 @@ void LocalKriging::Use(const Vec3& origin, std::span<const std::int32_t> cells) 
   axes_ = LocalAxes(kriging_.tree(), origin);
   kriging_.readings_.Gather(axes_, cells, neighbors_);
   system_.Factor(kriging_.hypotheses_, neighbors_);
-  weight_ = Weigh(system_, kriging_.process_.least_scale);
+  weight_ = system_.Weights(kriging_.process_.least_scale);
   scale_ = LocalScale(system_).Given(kriging_.typical_scale_, 0);
   log_relative_scale_ = std::log(scale_ / kriging_.typical_scale_[0]);
 }

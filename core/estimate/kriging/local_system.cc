@@ -304,6 +304,32 @@ void LocalSystem::Factor(const Hypotheses& its_hypotheses, const Neighborhood& i
   HWY_DYNAMIC_DISPATCH(Factor)(*this);
 }
 
+PerHypothesis LocalSystem::Weights(double least_scale) const {
+  constexpr double kTemper = 0.3;
+  constexpr int kRun = 13;  // So few ratios of pivots can't overflow, and need only one logarithm.
+  const int count = neighbors->count;
+  PerHypothesis logs{};
+  for (int begin = 1; begin < count; begin += kRun) {
+    PerHypothesis product;
+    product.fill(1);
+    for (int i = begin; i < std::min(begin + kRun, count); ++i) {
+      const double unit = 1 / pivot[i][0];
+      for (int h = 0; h < kHypothesisCount; ++h) product[h] *= pivot[i][h] * unit;
+    }
+    for (int h = 0; h < kHypothesisCount; ++h) logs[h] += std::log(product[h]);
+  }
+  for (int h = 0; h < kHypothesisCount; ++h) {
+    double sum = least_scale;
+    for (int i = 1; i < count; ++i) sum += surprise[i][h];
+    logs[h] += (count - 1) * std::log(sum);
+  }
+  const double least = std::ranges::min(logs);
+  double total = 0;
+  for (double& log : logs) total += log = std::exp(kTemper * (least - log) / 2);
+  for (double& share : logs) share /= total;
+  return logs;
+}
+
 LocalPrediction LocalSystem::Predict(const Vec3& offset) const {
   LocalPrediction prediction;
   HWY_DYNAMIC_DISPATCH(Predict)(*this, offset, prediction);

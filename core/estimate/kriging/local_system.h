@@ -13,6 +13,7 @@
 
 #include <array>
 #include <cstddef>
+#include <numeric>
 #include <span>
 
 #include "core/base/vec3.h"
@@ -25,6 +26,10 @@ inline constexpr int kHypothesisCount = 8;
 inline constexpr int kMostNeighbors = 40;
 
 using PerHypothesis = std::array<double, kHypothesisCount>;
+
+inline double Mix(const PerHypothesis& weights, const PerHypothesis& numbers) {
+  return std::inner_product(weights.begin(), weights.end(), numbers.begin(), 0.0);
+}
 
 // The squared distance of an offset d is xx d.x^2 + xy d.x d.y + yy d.y^2 + d.z^2.
 struct Hypotheses {
@@ -76,6 +81,9 @@ struct LocalSystem {
 
   // Both arguments must stay as they are while this is used.
   void Factor(const Hypotheses& its_hypotheses, const Neighborhood& its_neighbors);
+  // Each hypothesis's share, from its likelihood with the scale at its best. That is
+  // tempered, since the hypotheses are few and none is true.
+  PerHypothesis Weights(double least_scale) const;
   LocalPrediction Predict(const Vec3& offset) const;
   // Hypothesis 0's alone, with the points in the SIMD lanes.
   void Variances(std::span<const Vec3> offsets, std::span<double> variances) const;

@@ -3,6 +3,7 @@
 #include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/estimate/kriging/blend.h"
+#include "core/estimate/level_off.h"
 #include "core/triangulation/refinement.h"
 
 namespace drape::core {
@@ -54,24 +55,20 @@ Remote RemoteFor(const Hull& hull, const Nodes& nodes, const BlendedField& field
   return {};
 }
 
-// Kriging carries a smooth field's trend on for ever. So outside the hull the field is drawn to its
-// median, with the weight 1 - (1 - t^3)^4, where t is the distance over the sites' radius. That is
-// 1% at an eighth of the radius and 41% at half of it. It returns each vertex's weight.
+// Draws the field to its median, over the distance of the sites' radius from the hull. It returns
+// how far it drew each vertex, from 0 to 1.
 Array<double> LevelOff(const Hull& hull, const Disc& disc, const Nodes& nodes, double median,
                        BlendedField& field, const Monitor& monitor) {
   static_assert(kLatticeReach > 2.5, "The field must be level where the triangulation ends.");
   const Space& space = nodes.triangulation().space;
   Array<double> weights(field.value.size(), 0.0);
   ForEach(weights.size(), monitor, [&](std::size_t v) {
-    const Vec3& point = nodes.triangulation().points[v];
-    if (hull.Contains(point)) return;
-    const Vec3 away = point - hull.NearestTo(point).Position(space);
-    const double t = std::min(1.0, Norm(away) / disc.radius), rest = 1 - t * t * t;
-    const double kept = std::pow(rest, 4), offset = field.value[v] - median;
-    const Vec3 of_kept = away * (-12 * std::pow(rest, 3) * t / (disc.radius * disc.radius));
+    const auto [kept, of_kept] =
+        KeptShareAt(space, hull, nodes.triangulation().points[v], 0, disc.radius);
+    if (kept == 1) return;
+    const double offset = field.value[v] - median;
     field.value[v] = median + kept * offset;
-    field.gradient[v] =
-        field.gradient[v] * kept + Tangential(of_kept, space.Normal(point)) * offset;
+    field.gradient[v] = field.gradient[v] * kept + of_kept * offset;
     weights[v] = 1 - kept;
   });
   return weights;

@@ -117,10 +117,10 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
 }  // namespace
 
 constexpr Estimator kNielsonEstimator{
-    .name = "nielson", .tried_by_auto = true, .guards = kSiteGuards, .estimate = Estimate<false>};
+    .name = "nielson", .guards = kSiteGuards, .estimate = Estimate<false>};
 
 constexpr Estimator kNielsonTensionEstimator{.name = "nielson-tension",
-                                             .tried_by_auto = true,
+
                                              .guards = kSiteGuards,
                                              .estimate = Estimate<true>};
 

@@ -8,6 +8,15 @@
 namespace drape::core {
 namespace {
 
+// How many sites a fit starts with, and the worst condition number that it accepts.
+struct Demands {
+  std::size_t count;
+  double worst_condition;
+};
+constexpr Demands DemandsOf(int degree) {
+  return degree > 3 ? Demands{36, 3000} : Demands{15, 300};
+}
+
 constexpr int kMostDoublings = 4;
 
 class PolynomialFitter {
@@ -17,8 +26,7 @@ class PolynomialFitter {
       : space_(space), sites_(sites), nearest_(nearest), values_(values) {}
 
   Polynomial Fit(std::size_t site, int degree) {
-    const double worst_condition = degree > 3 ? 3000 : 300;
-    std::size_t count = degree > 3 ? 36 : 15;
+    auto [count, worst_condition] = DemandsOf(degree);
     for (int doublings = 0;; ++doublings, count *= 2) {
       Gather(site, count);
       if (ConditionNumber(rows_, degree, false) <= worst_condition) break;
@@ -29,6 +37,14 @@ class PolynomialFitter {
       break;
     }
     return FitPolynomial(rows_, degree, false).Stretched(1 / radius_);
+  }
+
+  // The squared error of predicting a site from its neighbours, if they fix such a polynomial.
+  std::optional<double> SquaredErrorWithout(std::size_t site, int degree) {
+    Gather(site, DemandsOf(degree).count);
+    if (ConditionNumber(rows_, degree, false) > DemandsOf(degree).worst_condition)
+      return std::nullopt;
+    return std::pow(FitPolynomial(rows_, degree, true).c[0], 2);
   }
 
  private:
@@ -75,22 +91,19 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
   return {.values = std::move(values), .fits = std::move(fits)};
 }
 
-// The site whose polynomial holds about a vertex.
-std::optional<std::size_t> FitAbout(const SiteTriangulation& triangulated, std::int32_t vertex) {
-  if (triangulated.IsSite(vertex)) return vertex;
-  const HullVertex* added = triangulated.HullVertexAt(vertex);
-  if (added == nullptr || added->curved_share != 1) return std::nullopt;
-  return added->anchor;
-}
-
-// The mean of what the ends' polynomials give.
+// The mean of what the ends' polynomials give. An added vertex has none, and a site's holds only
+// within the hull.
 std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data, std::int32_t from,
                           std::int32_t to, const Vec3& point) {
-  const auto first = FitAbout(request.triangulated, from),
-             last = FitAbout(request.triangulated, to);
-  if (!first || !last) return std::nullopt;
-  const Jet a = ExtendFit(request.triangulation(), data, *first, point);
-  const Jet b = ExtendFit(request.triangulation(), data, *last, point);
+  const auto [first, last] = std::minmax(from, to);
+  if (!request.triangulated.IsSite(last)) {
+    const bool holds = request.triangulated.IsSite(first) &&
+                       request.triangulated.hull()->Contains(request.triangulation().points[last]);
+    return holds ? std::optional(ExtendFit(request.triangulation(), data, first, point))
+                 : std::nullopt;
+  }
+  const Jet a = ExtendFit(request.triangulation(), data, from, point);
+  const Jet b = ExtendFit(request.triangulation(), data, to, point);
   const auto& [t, uu, uv, vv] = a.hessian;
   return Jet{(a.value + b.value) / 2,
              (a.gradient + b.gradient) * 0.5,
@@ -100,9 +113,34 @@ std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data
 
 }  // namespace
 
+// On smooth data quintics win by orders of magnitude, and on rough data they lose by as much, so a
+// few sites tell. Along tracks most have no quintic at all.
+bool SuitsQuintics(const SiteTriangulation& triangulated, std::span<const double> values) {
+  constexpr std::size_t kMostTried = 128;
+  PolynomialFitter fitter(triangulated.space(), triangulated.sites(), triangulated.nearest_sites(),
+                          values);
+  const std::size_t count = std::min(kMostTried, values.size());
+  std::size_t fitted = 0;
+  double of_cubics = 0, of_quintics = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    const std::size_t site = (2 * k + 1) * values.size() / (2 * count);
+    const std::optional<double> quintic = fitter.SquaredErrorWithout(site, 5);
+    const std::optional<double> cubic =
+        quintic ? fitter.SquaredErrorWithout(site, 3) : std::nullopt;
+    if (!cubic) continue;
+    ++fitted;
+    of_cubics += *cubic;
+    of_quintics += *quintic;
+  }
+  // The values are of size 1, so below this the errors are rounding, and no guide.
+  const double rounding = 1e-26 * static_cast<double>(count);
+  return 2 * fitted > count && of_cubics > rounding && of_quintics < of_cubics / 4;
+}
+
 constexpr Estimator kPolynomialEstimator{.name = "polynomial",
                                          .guards = kSiteGuards,
-                                         .doubt = kLeastDoubt,
+                                         .refits_rim = true,
+
                                          .estimate = Estimate,
                                          .on_edge = OnEdge};
 

@@ -12,4 +12,7 @@ namespace drape::core {
 // lowered.
 extern const Estimator kPolynomialEstimator;
 
+// Whether the values are so smooth that quintics follow them far better than cubics do.
+bool SuitsQuintics(const SiteTriangulation& triangulated, std::span<const double> values);
+
 }  // namespace drape::core

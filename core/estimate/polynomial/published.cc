@@ -27,8 +27,9 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
   return {.values = std::move(values), .fits = std::move(fits)};
 }
 
-std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data,
-                          std::int32_t /*from*/, std::int32_t /*to*/, const Vec3& point) {
+std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data, std::int32_t from,
+                          std::int32_t to, const Vec3& point) {
+  if (!request.triangulated.IsSite(std::max(from, to))) return std::nullopt;
   return FitFor(request, data.values).At(point);
 }
 
@@ -36,7 +37,7 @@ std::optional<Jet> OnEdge(const EstimateRequest& request, const VertexData& data
 
 constexpr Estimator kPublishedEstimator{.name = "published",
                                         .guards = kSiteGuards,
-                                        .doubt = kLeastDoubt,
+
                                         .estimate = Estimate,
                                         .on_edge = OnEdge};
 

@@ -14,6 +14,10 @@ bool CoversSphere(const Triangulation& triangulation) {
          triangulation.triangles.size() == 2 * triangulation.points.size() - 4;
 }
 
+bool CoversSphere(const SiteTriangulation::Parts& parts) {
+  return parts.hull_sites ? parts.hull_sites->empty() : CoversSphere(parts.triangulation);
+}
+
 absl::StatusOr<SiteTriangulation::Parts> TriangulateSome(std::span<const Vec3> places,
                                                          const TriangulationOptions& options,
                                                          const Monitor& monitor) {
@@ -23,13 +27,13 @@ absl::StatusOr<SiteTriangulation::Parts> TriangulateSome(std::span<const Vec3> p
       Coarsen(fine, std::min<std::size_t>(*options.vertex_count, fine.points.size()));
   for (Vec3& vertex : chosen) vertex = fine.space.ToPlace(vertex);
   auto coarse = TriangulateSites(chosen, options, monitor);
-  if (!coarse.ok() || (CoversSphere(fine) && !CoversSphere(coarse->triangulation))) {
+  if (!coarse.ok() || (CoversSphere(fine) && !CoversSphere(*coarse))) {
     return Invalid("`vertex_count` is ", *options.vertex_count,
                    ", which is too few to cover these samples; raise it");
   }
+  if (coarse->hull_sites) coarse->hull_sites = BoundaryLoop(fine);
   for (Vec3& p : fine.points) p = coarse->triangulation.space.FromPlace(fine.space.ToPlace(p));
   coarse->sites_apart = {std::move(fine.points), std::move(sites.site_of_row)};
-  coarse->neighborhoods = nullptr;  // They lack the hull split's vertices.
   return coarse;
 }
 
@@ -37,7 +41,7 @@ absl::StatusOr<SiteTriangulation::Parts> TriangulateSome(std::span<const Vec3> p
 VertexData Estimate(const EstimateRequest& request, Array<double> values, const Monitor& monitor) {
   const SiteTriangulation& triangulated = request.triangulated;
   const Space& space = triangulated.space();
-  const std::span<const Vec3> points = request.triangulation().points, sites = triangulated.sites();
+  const std::span<const Vec3> points = triangulated.given_vertices(), sites = triangulated.sites();
   Array<Vec3> normals(points.size());
   std::ranges::transform(points, normals.begin(), [&](const Vec3& p) { return space.Normal(p); });
   const auto neighborhoods = triangulated.neighborhoods(monitor);

@@ -25,6 +25,8 @@ struct Breadth {
 };
 constexpr std::array<Breadth, 5> kBreadths{
     {{1, kLeastSites}, {1, 64}, {2, 128}, {4, 256}, {8, 256}}};
+// Eight even rings have 217 vertices. Among slivers or about a hub they might have all.
+constexpr Rings::Limits kRingLimits{.hub_size = 64, .enough = 256};
 // Outer rings are there for their breadth, so no more than this of one vertex's sites are taken.
 constexpr std::size_t kMostFromOuterCell = 256;
 // A stencil is wide enough if its quadratic's variance <= kMostSitesForOne / sites, where that of
@@ -90,7 +92,7 @@ void SortUnique(std::vector<std::int32_t>& list) {
 class LocalFitter {
  public:
   explicit LocalFitter(const Problem& problem)
-      : problem_(problem), rings_(problem.vertices.graph, {}) {}
+      : problem_(problem), rings_(problem.vertices.graph, kRingLimits) {}
 
   // Sets the estimate at v, and one for each neighbour. Returns the degree that counted fully.
   int Fit(std::int32_t v, Estimate& own, Estimate* for_neighbors) {

@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "core/estimate/level_off.h"
 #include "tests/support/estimating.h"
 #include "tests/support/scenes.h"
 
@@ -20,7 +21,7 @@ TEST(EstimatorTable, EachNameFindsItsOwnRowAndIsInThePropertyTests) {
   EXPECT_THAT(core::EstimatorNames(), testing::UnorderedElementsAreArray(kEstimators));
 }
 
-TEST(EstimatorTable, EachGivesALinearFieldAtEveryVertexThroughItsGuards) {
+TEST(EstimatorTable, EachGivesALinearFieldAtEveryVertexThatTheHullNeeds) {
   const Vec3 slope{0.7, -0.4, 0};
   const auto linear = [&](const Vec3& p) { return Dot(slope, p); };
   for (const core::Estimator* estimator : core::AllEstimators()) {
@@ -29,10 +30,13 @@ TEST(EstimatorTable, EachGivesALinearFieldAtEveryVertexThroughItsGuards) {
     const EstimatorRig rig(*estimator, RandomInSquare(400, 1));
     const core::VertexData data = rig.Estimate(rig.Request(*estimator), linear);
     const auto& points = rig.triangulation().points;
-    ASSERT_FALSE(rig.triangulated().hull_vertices().empty());
+    const std::vector<bool> reach_in = ReachIntoHull(rig.triangulated());
+    const std::size_t first_added = rig.triangulated().given_vertices().size();
+    ASSERT_GT(std::ranges::count(reach_in, true), 10);
     ASSERT_EQ(data.values.size(), points.size());
     ASSERT_EQ(data.fits.size() + data.gradients.size(), points.size());
     for (std::size_t v = 0; v < points.size(); ++v) {
+      if (v >= first_added && !reach_in[v - first_added]) continue;  // There it levels off.
       const core::Jet jet = JetAt(rig.triangulation(), data, v);
       ASSERT_NEAR(jet.value, linear(points[v]), 1e-12) << v;
       ASSERT_LT(Norm(jet.gradient - slope), 1e-10) << v;
@@ -72,7 +76,7 @@ TEST(EstimatorTable, OneThatSmoothsAveragesNoiseAndAnyOtherKeepsTheValues) {
     const EstimatorRig rig(*estimator, RandomInSquare(2000, 2));
     const core::VertexData data = rig.Estimate(rig.Request(*estimator), noise);
     ASSERT_EQ(rig.triangulated().sites_are_vertices(), !estimator->smooths);
-    const auto vertices = rig.triangulated().unsplit_vertices();
+    const auto vertices = rig.triangulated().given_vertices();
     double given = 0, left = 0;
     for (std::size_t v = 0; v < vertices.size(); ++v) {
       ASSERT_TRUE(estimator->smooths || data.values[v] == noise(vertices[v])) << v;
@@ -91,7 +95,7 @@ TEST(EstimatorTable, ThoseThatPromiseHessiansGiveAQuadraticsAndTheOthersGiveNone
     const bool gives_hessians = estimator->name == "adaptive" || estimator->name == "polynomial" ||
                                 estimator->name == "published";
     const core::VertexData data = rig.Estimate(rig.Request(*estimator), quadratic);
-    for (std::size_t v = 0; v < rig.triangulated().unsplit_vertices().size(); ++v) {
+    for (std::size_t v = 0; v < rig.triangulated().given_vertices().size(); ++v) {
       const double xy = JetAt(rig.triangulation(), data, v).hessian({1, 0, 0}, {0, 1, 0});
       ASSERT_NEAR(xy, gives_hessians ? 1 : 0, 1e-4) << v;
     }

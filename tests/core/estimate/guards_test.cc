@@ -4,8 +4,11 @@
 
 #include <gtest/gtest.h>
 
+#include <numeric>
+
+#include "core/estimate/adaptive/adaptive.h"
 #include "core/estimate/adaptive/star_plane.h"
-#include "core/estimate/elements.h"
+#include "core/estimate/gaps/relax.h"
 #include "core/estimate/polynomial/published.h"
 #include "core/estimate/two_stage/two_stage.h"
 #include "tests/support/estimating.h"
@@ -65,7 +68,9 @@ class GuardAlone : public testing::Test {
 TEST_F(GuardAlone, PullTowardsPlaneTamesTheSlopeOfNoiseInACluster) {
   const auto [without, with] =
       WithoutAndWith(core::kTwoStageEstimator, {.pull_towards_plane = true},
-                     SteepestRise([](auto&&...) { return true; }));
+                     SteepestRise([](auto& triangulated, auto&, std::size_t from) {
+                       return from < triangulated.given_vertices().size();
+                     }));
   EXPECT_LT(with, without / 10);
 }
 
@@ -77,52 +82,45 @@ TEST_F(GuardAlone, CapRiseKeepsASitesSlopeToThreeRangesOverAnEdge) {
   EXPECT_NEAR(with, 3 * 2, 0.01);
 }
 
-TEST_F(GuardAlone, ClampHullValuesLetsEachVertexAddAtMostHalfTheRange) {
-  const auto [without, with] = WithoutAndWith(
-      core::kPublishedEstimator, {.clamp_hull_values = true},
-      [](const core::EstimateRequest& request, const core::VertexData& data) {
-        double most = 0;
-        std::size_t added = request.triangulated.sites().size();
-        for (const core::HullVertex& v : request.triangulated.hull_vertices()) {
-          const auto [low, high] =
-              std::minmax({data.values[v.anchor], data.values[v.from], data.values[v.to]});
-          most = std::max({most, data.values[added] - high, low - data.values[added]});
-          ++added;
-        }
-        return most;
-      });
-  EXPECT_GT(without, 2);
-  EXPECT_NEAR(with, 1, 0.01);
+TEST_F(GuardAlone, FadeLeavesNoiseTheStarPlaneAndASmoothFieldItsCubic) {
+  const EstimatorRig rig(core::kAdaptiveEstimator, RandomInSquare(600, 1));
+  const auto estimate = [&](const core::Estimator& estimator, const auto& function) {
+    core::Array<double> values(rig.triangulated().sites().size());
+    std::ranges::transform(rig.triangulated().sites(), values.begin(), function);
+    return estimator.estimate(rig.Request(estimator), std::move(values), {});
+  };
+  const core::VertexData noise = estimate(core::kAdaptiveEstimator, Noise);
+  const core::VertexData planes = estimate(core::kStarPlaneEstimator, Noise);
+  const core::VertexData smooth =
+      estimate(core::kAdaptiveEstimator, [](const Vec3& p) { return p.x * p.x; });
+  std::size_t as_planes = 0;
+  for (std::size_t site = 0; site < noise.values.size(); ++site) {
+    ASSERT_EQ(noise.fits[site][2], 0);
+    ASSERT_NEAR(smooth.fits[site][2], 1, 1e-3);
+    if (noise.fits[site][0] == planes.fits[site][0]) ++as_planes;
+  }
+  EXPECT_GT(as_planes, 500);
 }
 
-TEST_F(GuardAlone, CapRiseAtHullKeepsSlopesToThreeRangesBesideAddedVertices) {
-  const auto [without, with] = WithoutAndWith(
-      core::kPublishedEstimator, {.cap_rise_at_hull = true},
-      SteepestRise([](auto& triangulated, const core::Triangle& triangle, int /*from*/) {
-        return !triangulated.IsSite(std::ranges::max(triangle.corner));
-      }));
-  EXPECT_GT(without, 12);
-  EXPECT_NEAR(with, 3 * 2, 0.01);
-}
-
-TEST_F(GuardAlone, PullMidEdgeBringsInteriorOrdinatesNearerToLinearInterpolations) {
-  const auto [without, with] = WithoutAndWith(
-      core::kStarPlaneEstimator, {.pull_mid_edge = true},
-      [](const core::EstimateRequest& request, const core::VertexData& data) {
-        double sum = 0;
-        for (std::int32_t t = 0; t < std::ssize(request.triangulation().triangles); ++t) {
-          core::Element e = UnitElement(request.triangulation(), t, false);
-          FillElement(request, data, t, e);
-          std::vector<double> ordinates(request.method.ordinate_count);
-          request.method.ordinates(e, ordinates.data());
-          const double area = request.triangulated.space().Turn(e.v[0], e.v[1], e.v[2]);
-          for (const double interior : std::span(ordinates).last(3)) {
-            sum += area * std::pow(interior - (e.f[0] + e.f[1] + e.f[2]) / 3, 2);
-          }
-        }
-        return sum;
-      });
-  EXPECT_LT(with, without / 2);
+TEST_F(GuardAlone, RefitStarPlanesTamesTheSlopeAcrossATrackOnTheHull) {
+  Places places{{0.5, 1, 0}};
+  for (int i = 0; i <= 200; ++i) places.push_back({i / 200.0, 1e-4 * (i % 2), 0});
+  const EstimatorRig rig(core::kStarPlaneEstimator, places);
+  const std::size_t count = places.size();
+  core::VertexData data = rig.Estimate(rig.Request(core::kStarPlaneEstimator), Noise);
+  data.fits =
+      FitStarPlanes(*rig.triangulated().neighborhoods({}), std::span(data.values).first(count), {});
+  const auto steepest = [&] {
+    double most = 0;
+    for (std::size_t site = 0; site < count; ++site)
+      most = std::max(most, std::abs(data.fits[site][1]));
+    return most;
+  };
+  EXPECT_GT(steepest(), 4e3);
+  std::vector<std::int32_t> sites(count);
+  std::iota(sites.begin(), sites.end(), 0);
+  RefitStarPlanes(rig.triangulation(), sites, data, {});
+  EXPECT_LT(steepest(), 400) << "the noise's range over one step along the track";
 }
 
 TEST_F(GuardAlone, KnownGradientsComeAfterTheCapsAndBoundsAfterThem) {
@@ -132,7 +130,7 @@ TEST_F(GuardAlone, KnownGradientsComeAfterTheCapsAndBoundsAfterThem) {
   core::EstimateRequest request = rig.Request(core::kStarPlaneEstimator, "powell-sabin");
   request.known_gradients = known;
   const core::VertexData free = rig.Estimate(request, Noise);
-  for (std::size_t v = 0; v < free.values.size(); ++v) {
+  for (std::size_t v = 0; v < known.size(); ++v) {
     ASSERT_EQ(JetAt(rig.triangulation(), free, v).gradient, steep) << v;
   }
 
@@ -145,7 +143,7 @@ TEST_F(GuardAlone, KnownGradientsComeAfterTheCapsAndBoundsAfterThem) {
     const Vec3 gradient = JetAt(rig.triangulation(), bounded, v).gradient;
     ASSERT_LE(std::abs(bounded.values[v]), 1) << v;
     ASSERT_EQ(gradient, JetAt(rig.triangulation(), bounded_last, v).gradient) << v;
-    if (gradient.x < steep.x) ++shortened;
+    if (v < known.size() && gradient.x < steep.x) ++shortened;
   }
   EXPECT_GT(shortened, 40);  // At least those between the clusters.
 }

@@ -61,10 +61,19 @@ TEST(LeastSquares, EachDegreeOfTheNestedFitIsTheGeneralOne) {
   }
 }
 
+// The root mean square distance to the stencil's members.
+double StencilRadius(const core::Neighborhoods& neighborhoods, std::size_t site) {
+  double sum = 0;
+  for (const std::int32_t member : neighborhoods.Stencil(site)) {
+    sum += SquaredNorm(neighborhoods.points[member] - neighborhoods.points[site]);
+  }
+  return std::sqrt(sum / static_cast<double>(neighborhoods.stencil_size));
+}
+
 // What cubic_fit.h says that FitRidgeCubics gives for a roughness of 0, which adds no ridge.
 core::Polynomial PlainCubic(const core::Neighborhoods& neighborhoods, std::size_t site,
                             std::span<const double> values) {
-  const double radius = neighborhoods.StencilRadius(site);
+  const double radius = StencilRadius(neighborhoods, site);
   std::vector<core::FitRow> rows;
   for (const std::int32_t member : neighborhoods.Stencil(site)) {
     const Vec3 p = (neighborhoods.points[member] - neighborhoods.points[site]) * (1 / radius);
@@ -93,7 +102,7 @@ TEST(LeastSquares, TheSimdCubicIsTheGeneralOneOnEachInstructionSet) {
     hwy::SetSupportedTargetsForTest(0);
     for (std::size_t site = 0; site < count; ++site) {
       // In the stencil's own unit. The SIMD fit adds 1e-10 to its diagonal, whence the tolerance.
-      const double radius = neighborhoods->StencilRadius(site);
+      const double radius = StencilRadius(*neighborhoods, site);
       const auto expected = PlainCubic(*neighborhoods, site, values).Stretched(radius).c;
       const auto found = cubics.At(site).Stretched(radius).c;
       const double size = std::abs(std::ranges::max(expected, {}, [](double c) { return c * c; }));

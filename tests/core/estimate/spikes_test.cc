@@ -46,9 +46,13 @@ TEST(Spikes, ClosePairsThatDisagreeMakeNoneOrAreNamed) {
                                      {.estimator = "polynomial"},
                                      {.method = "hybrid-quintic"},
                                      {.method = "hybrid-quintic", .estimator = "polynomial"},
-                                     {.method = "powell-sabin"}};
-  const std::vector<FitOptions> wild{
-      {.method = "clough-tocher"}, {.interior = "linear"}, {.as_published = true}};
+                                     {.method = "powell-sabin"},
+                                     {.method = "powell-sabin-12"},
+                                     {.method = "clough-tocher"},
+                                     {.method = "zhan"},
+                                     {.interior = "linear"}};
+  const std::vector<FitOptions> wild{{.as_published = true},
+                                     {.method = "clough-tocher", .as_published = true}};
   for (const double gap : {1e-5, 1e-7}) {
     for (Scene scene : AllScenes()) {
       const Vec3 site = scene.sites[16];

@@ -10,6 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/rows.h"
+#include "core/triangulation/added_vertices.h"
 #include "tests/support/meshes.h"
 #include "tests/support/noisy.h"
 
@@ -64,6 +65,15 @@ Samples WithGappyFields(const Scene& scene, int field_count, double share) {
 // that any places could need.
 constexpr double kMostRatio = 2, kMostSmoothRatio = 5;
 
+// How many times its own vertices another fit of as many sites might have needed.
+double RoomForVertices(const FitReport& report) {
+  const bool adds = report.method != "linear" && report.method != "nearest" && !report.mesh &&
+                    !report.options.as_published;
+  const std::int64_t groups = report.triangulation_count, given = report.triangle_count / 2;
+  const auto most = static_cast<double>(groups * core::MostVerticesWithAdded(given / groups));
+  return adds ? most / (given + report.added_vertex_count) : 1;
+}
+
 void ExpectCloseBound(const std::string& what, const FitReport& report, std::int64_t estimate,
                       std::int64_t peak) {
   const double ratio = static_cast<double>(estimate) / peak;
@@ -72,7 +82,7 @@ void ExpectCloseBound(const std::string& what, const FitReport& report, std::int
                    ", ", report.row_count, " rows, ", report.fields.size(), " fields");
   std::printf("%5.2f x %6.1f MB  %s\n", ratio, peak / 1e6, label.c_str());
   EXPECT_GE(ratio, 1) << label << ": a server would pass its limit";
-  EXPECT_LT(ratio, report.options.smooth ? kMostSmoothRatio : kMostRatio)
+  EXPECT_LT(ratio, report.options.smooth ? kMostSmoothRatio : kMostRatio * RoomForVertices(report))
       << label << ": a server would refuse work that it has room for";
 }
 

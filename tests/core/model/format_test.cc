@@ -34,18 +34,23 @@ const std::string kRadiusInMeters =
     "\1\0\0\0\0\0\0\0\3"s;
 
 ModelPtr MarsInMeters() {
-  return Globe(40).FitNoise({.radius = 3389500, .radius_unit = DistanceUnit::kMeters});
+  return Globe(40).FitNoise({.method = "linear", .radius = 3389500, .radius_unit = DistanceUnit::kMeters});
 }
 
-TEST(Format, IsTheFirstForWhatRelease1CouldFit) {
-  for (const FitOptions& options : AllVariants()) {
+// Release 1.0 would take an added vertex's triangles for a part of the hull.
+TEST(Format, IsTheFirstUnlessVerticesWereAdded) {
+  for (FitOptions options : AllVariants()) {
+    SCOPED_TRACE(Describe("square", options));
+    const bool adds = options.method != "linear" && options.method != "nearest";
+    EXPECT_EQ(SectionsInMemory(*Square(40).FitNoise(options)).format, adds ? 2U : 1U);
+    options.as_published = adds;
     const SectionsInMemory saved(*Square(40).FitNoise(options));
-    EXPECT_EQ(saved.format, 1U) << Describe("square", options);
+    EXPECT_EQ(saved.format, 1U);
     EXPECT_FALSE(saved.sections.contains("extensions"));
   }
-  for (const char* estimator : {"auto", "adaptive", "star-plane", "nielson", "nielson-tension",
-                                "polynomial", "published"}) {
-    EXPECT_EQ(SectionsInMemory(*Square(40).FitNoise({.estimator = estimator})).format, 1U);
+  for (const char* estimator : kEstimators) {
+    const ModelPtr model = Square(40).FitNoise({.estimator = estimator, .as_published = true});
+    EXPECT_EQ(SectionsInMemory(*model).format, 1U);
   }
 }
 

@@ -142,7 +142,8 @@ TEST(Saving, DamagedSectionsAreRefusedOrSafeToUse) {
         SectionsInMemory damaged = saved;
         const auto section =
             std::next(damaged.sections.begin(), random.Below(saved.sections.size()));
-        SCOPED_TRACE(Describe(scene.name, options) + ", " + section->first);
+        const std::string name = section->first;
+        SCOPED_TRACE(Describe(scene.name, options) + ", " + name);
         if (trial % 20 == 0) {
           damaged.sections.erase(section);
         } else {
@@ -151,7 +152,11 @@ TEST(Saving, DamagedSectionsAreRefusedOrSafeToUse) {
         const absl::StatusOr<ModelPtr> model = Model::Restore(damaged);
         ++(model.ok() ? accepted : refused);
         if (!model.ok()) {
-          EXPECT_TRUE(absl::IsDataLoss(model.status())) << model.status();
+          // In format 2, a changed name can't be told from a later release's.
+          const bool has_names = saved.format == 2 && (name == "extensions" || name == "report");
+          EXPECT_TRUE(absl::IsDataLoss(model.status()) ||
+                      (has_names && absl::IsUnimplemented(model.status())))
+              << model.status();
           continue;
         }
         // Any answer will do, as long as one comes.

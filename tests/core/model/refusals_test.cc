@@ -64,14 +64,15 @@ TEST(Refusals, NumbersOutOfRange) {
 }
 
 TEST(Refusals, ProjectedElementsTakeEveryEdgeUnderSixtyDegrees) {
-  const auto status = [](const char* method, double degrees) {
+  const auto status = [](const char* method, double degrees, bool as_published = true) {
     // An equilateral triangle about the pole, with edges of that length.
     const double lat = std::acos(2 * std::sin(degrees * kPi / 360) / std::sqrt(3.0)) * 180 / kPi;
     const Samples samples{{.lon = {0, 120, 240}, .lat = {lat, lat, lat}}, {{"f", {1, 2, 3}}}};
-    return Model::Fit(samples, {.method = method}).status();
+    return Model::Fit(samples, {.method = method, .as_published = as_published}).status();
   };
   for (const char* method : {"zhan", "powell-sabin-12"}) {
     EXPECT_TRUE(status(method, 59.99).ok());
+    EXPECT_TRUE(status(method, 100, false).ok()) << "added vertices shorten the edges";
     EXPECT_TRUE(IsRefusal(status(method, 100), {method, "hybrid-cubic"}));
   }
 }

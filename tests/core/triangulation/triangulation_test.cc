@@ -111,7 +111,7 @@ TEST(Triangulation, DoesNotDependOnTheOrderOfTheRows) {
 TEST(Locator, AgreesWithBruteForce) {
   ForTriangulatedClouds([](const Cloud& cloud, const core::TriangulatedSites& sites) {
     const Triangulation& triangulation = sites.triangulation;
-    const core::Locator locator(triangulation);
+    const core::Locator locator(triangulation, triangulation.points);
     Random random(1);
     core::PointBlock block;
     for (block.count = 0; block.count < core::kBlockSize; ++block.count) {

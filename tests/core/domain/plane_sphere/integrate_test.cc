@@ -66,13 +66,25 @@ double CentroidSum(const Model& model, const Places& corners, int n) {
 
 // The hybrid cubic's blend is rational. It cancels in the integral only where it treats the three
 // edges alike, which in a needle it does not.
+TEST(Integrate, CoversExactlyTheHullThoughTrianglesCrossIt) {
+  const Scene scene = Square(300);
+  const Function cubic = [](const Vec3& p) { return Jet{p.x * p.x * p.y + 3 * p.y * p.y * p.y}; };
+  const ModelPtr model = scene.Fit(ValuesOf(cubic, scene.sites),
+                                   {.method = "clough-tocher", .estimator = "polynomial"});
+  ASSERT_GT(model->report().added_vertex_count, 50);
+  EXPECT_NEAR(Must(model->Integrate())[0].area, 1, 1e-13);
+  EXPECT_NEAR(Must(model->Integrate())[0].integral, 1.0 / 6 + 0.75, 1e-11);
+}
+
 TEST(Integrate, IsExactForPlanarCubicsButTheHybridsNeedles) {
   for (const double width : {0.9, 0.01}) {
     const Places corners{{0, 0, 0}, {width, 0, 0}, {0.3 * width, 1, 0}};
     for (const std::string method : {"hybrid-cubic", "clough-tocher", "zhan", "linear"}) {
       Samples samples = SamplesOf(corners, Domain::kPlane, {1, 2, 0.5});
       if (method != "linear") samples.fields[0] = {"f", {1, 2, 0.5}, {1, -2, 3}, {2, 1, -3}};
-      const ModelPtr model = Must(Model::Fit(samples, {.method = method}));
+      // As published, the triangle is one patch.
+      const ModelPtr model =
+          Must(Model::Fit(samples, {.method = method, .as_published = method != "linear"}));
       // Richardson's extrapolation leaves an error of about 1e-13.
       const double exact =
           (4 * CentroidSum(*model, corners, 256) - CentroidSum(*model, corners, 128)) / 3;

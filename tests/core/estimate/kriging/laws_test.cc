@@ -297,11 +297,8 @@ TEST(SmoothLaws, WhatHasNoMeaningIsRefusedWithTheReason) {
                 {"line"}));
 
   const ModelPtr plain = scene.FitNoise();
-  for (const QueryOptions& options :
-       {QueryOptions{.errors = true}, {.extrapolation = Extrapolation::kSmooth}}) {
-    EXPECT_TRUE(IsRefusal(TryQuery(*plain, samples.points.view(), options).status(),
-                          {"fit it with `smooth`"}));
-  }
+  EXPECT_TRUE(IsRefusal(TryQuery(*plain, samples.points.view(), {.errors = true}).status(),
+                        {"fit it with `smooth`"}));
 }
 
 }  // namespace

@@ -1,0 +1,222 @@
+#include "core/estimate/gaps/fill.h"
+
+#include <memory>
+
+#include "core/base/parallel.h"
+#include "core/estimate/gaps/polynomial_guess.h"
+#include "core/estimate/gaps/relax.h"
+#include "core/estimate/gaps/surroundings.h"
+#include "core/estimate/kriging/fixed.h"
+#include "core/estimate/kriging/readings.h"
+#include "core/estimate/level_off.h"
+#include "core/estimate/ramp.h"
+
+namespace drape::core {
+namespace {
+
+// How far the polynomial is followed, from 0 to 1. It magnifies noise where kriging averages it, so
+// its error must be well below a plane's.
+double TrustIn(const PolynomialGuess& guess) {
+  constexpr Interval kTrustFades{0.1, 0.3};
+  return Ramp(guess.roughness, kTrustFades);
+}
+
+// A field at the surroundings' sites and cells. A lone wild value, such as a code for missing data,
+// is kept out of the cells, so that it misleads only the guesses right beside it.
+struct BandValues {
+  BandValues(const Surroundings& surroundings, std::span<const double> values)
+      : BandValues(surroundings, values, Gathered(values, surroundings.band())) {}
+
+  std::span<const double> of_site;
+  Array<double> tamed;  // In the band's order.
+  Readings cells;
+  std::vector<bool> is_wild;
+
+ private:
+  BandValues(const Surroundings& surroundings, std::span<const double> values,
+             const Array<double>& in_band)
+      : of_site(values),
+        tamed(Tamed(surroundings.tree(), in_band)),
+        cells(surroundings.tree(), tamed, {}),
+        is_wild(values.size()) {
+    cells.SetSites(in_band);
+    for (std::size_t i = 0; i < tamed.size(); ++i)
+      is_wild[surroundings.band()[i]] = tamed[i] != in_band[i];
+  }
+
+  static Array<double> Gathered(std::span<const double> values,
+                                std::span<const std::int32_t> sites) {
+    Array<double> some(sites.size());
+    std::ranges::transform(sites, some.begin(), [&](std::int32_t site) { return values[site]; });
+    return some;
+  }
+};
+
+// So many members count as right beside a point: about its own neighbours.
+constexpr std::ptrdiff_t kNear = 5;
+
+// It is large, and serves one thread.
+class Guesser {
+ public:
+  Guesser(const EstimateRequest& request, const Surroundings& surroundings, const BandValues& band)
+      : request_(request),
+        space_(request.triangulated.space()),
+        points_(request.triangulation().points),
+        surroundings_(surroundings),
+        values_(band.of_site),
+        band_(band) {}
+
+  // Finds the samples around a point, and fits them. A C1 patch can follow a cubic, but one more
+  // degree pays where all samples lie to one side. Each degree has about 1.7 samples for a term.
+  PolynomialGuess MoveTo(const Vec3& point, bool with_gradients) {
+    constexpr std::size_t kForQuartic = 24;
+    const bool quintic = request_.method.smoothness == 2;
+    if (quintic) {
+      // Its last digits come from the nearest sites alone, if those leave no doubt.
+      surroundings_.FindNearest(point, kMostNearSamples, members_);
+      const PolynomialGuess guess = Fit(point, 5, with_gradients);
+      if (TrustIn(guess) == 1) return guess;
+    }
+    surroundings_.Find(point, quintic ? kMostNearSamples : kForQuartic, members_);
+    return Fit(point, quintic ? 5 : 4, with_gradients);
+  }
+
+  // At the same point. Kriging falls back to a level, so a plane that explains the samples is taken
+  // out first.
+  Jet Krige(const PolynomialGuess& polynomials, Processes processes) {
+    constexpr Interval kPlaneFades{0.1, 0.5};  // From explaining 99% of the variance to 75%.
+    const double share = Ramp(polynomials.left_by_plane, kPlaneFades);
+    trend_ = polynomials.plane.gradient * share;
+    base_ = values_[members_.front().site];
+    axes_ = space_.TangentsAt(point_);
+    neighbors_.count = 0;
+    for (const auto& [site, index] : members_) {
+      // The means are of tamed values, which a plane may not fit.
+      if (index < 0 || share == 1) {
+        AddNeighbor(points_[site], values_[site]);
+      } else {
+        const CellTree::Cell& cell = surroundings_.tree().cells()[index];
+        AddNeighbor(cell.centroid, band_.cells.value(index), cell.spread, cell.count);
+      }
+    }
+    for (const auto& [site, index] : members_) {
+      if (request_.KnowsGradient(site) && neighbors_.count + 2 <= kMostNeighbors) AddGradient(site);
+    }
+    const auto [value, slope] = KrigeWithFixedProcesses(neighbors_, processes, system_);
+    return {base_ + value, trend_ + axes_.Embed(slope) * (kFixedLength / unit_), {axes_, 0, 0, 0}};
+  }
+
+ private:
+  PolynomialGuess Fit(const Vec3& point, int degree, bool with_gradients) {
+    const auto far = members_.begin() + std::min(kNear, std::ssize(members_));
+    const auto is_wild = [&](const Surroundings::Member& member) {
+      return band_.is_wild[member.site];
+    };
+    members_.erase(std::remove_if(far, members_.end(), is_wild), members_.end());
+    point_ = point;
+    unit_ = Norm(points_[members_[std::min(kNear, std::ssize(members_)) - 1].site] - point);
+    samples_.Reset(space_, point, unit_, values_[members_.front().site]);
+    for (const auto& [site, cell] : members_) {
+      samples_.Add(points_[site], values_[site],
+                   with_gradients && request_.KnowsGradient(site)
+                       ? std::optional(request_.known_gradients[site])
+                       : std::nullopt);
+    }
+    return GuessByPolynomials(samples_, degree);
+  }
+
+  // A cell has a whole site's noise, which here stands for all that is finer than the neighbours.
+  void AddNeighbor(const Vec3& at, double value, double spread = 0, double count = 1) {
+    const Vec3 offset = at - point_;
+    const Vec2 flat = axes_.Project(offset);
+    const double scale = kFixedLength / unit_;
+    neighbors_.of[neighbors_.count++] = {
+        Vec3{flat.x, flat.y, Dot(space_.Normal(point_), offset)} * scale,
+        value - base_ - Dot(trend_, offset), spread * scale * scale, 1 - 1 / count};
+  }
+
+  // A known gradient counts as two more samples, each a short step from its site.
+  void AddGradient(std::int32_t site) {
+    const Vec3 &at = points_[site], up = space_.Normal(at), inward = Tangential(point_ - at, up);
+    if (!(SquaredNorm(inward) > 0)) return;
+    const Vec3 step = Unit(inward) * (unit_ / 20);
+    for (const Vec3& way : {step, Cross(up, step)}) {
+      AddNeighbor(at + way, values_[site] + Dot(request_.known_gradients[site], way));
+    }
+  }
+
+  const EstimateRequest& request_;
+  const Space& space_;
+  std::span<const Vec3> points_;
+  const Surroundings& surroundings_;
+  std::span<const double> values_;
+  const BandValues& band_;
+
+  Vec3 point_{};
+  double unit_ = 0;  // The distance to the last of the near members.
+  std::vector<Surroundings::Member> members_;
+  NearSamples samples_;
+
+  Tangents axes_{};
+  double base_ = 0;
+  Vec3 trend_{};
+  Neighborhood neighbors_;
+  LocalSystem system_;
+};
+
+void RefitSite(const PolynomialGuess& guess, std::size_t site, VertexData& data) {
+  const double trust = TrustIn(guess);
+  if (trust == 0) return;
+  const auto& [value, gradient, h] = *guess.curved;
+  const Vec2 slope = h.frame.Project(gradient);
+  const std::array better{slope.x, slope.y, h.uu / 2, h.uv, h.vv / 2};
+  for (std::size_t i = 0; i < better.size(); ++i) {
+    data.fits[site][i] = std::lerp(data.fits[site][i], better[i], trust);
+  }
+  if (!data.doubts.empty()) data.doubts[site] *= static_cast<float>(1 - trust);
+}
+
+}  // namespace
+
+void FillAddedVertices(const EstimateRequest& request, VertexData& data, const Monitor& monitor) {
+  const std::span<const Vec3> points = request.triangulation().points;
+  const std::size_t first = data.values.size(), count = points.size() - first;
+  if (count == 0) return;
+  const Surroundings surroundings(request.triangulated, monitor);
+  data.values.resize(points.size());
+  data.gradients.resize(points.size() - data.fits.size());
+  data.hessians.resize(data.gradients.size(), Hessian{});
+  const BandValues band(surroundings, data.values);
+
+  const auto for_each = [&](std::size_t size, const auto& body) {
+    ForChunks(size, 64, monitor, [&](std::size_t begin, std::size_t end) {
+      const auto guesser = std::make_unique<Guesser>(request, surroundings, band);
+      for (std::size_t i = begin; i < end; ++i) body(*guesser, i);
+    });
+  };
+  const std::vector<bool> reach_in = ReachIntoHull(request.triangulated);
+  std::vector<float> to_relax(count);
+  for_each(count, [&](Guesser& guesser, std::size_t i) {
+    const PolynomialGuess guess = guesser.MoveTo(points[first + i], true);
+    const double trust = TrustIn(guess);
+    Jet jet = trust == 1 ? *guess.curved
+                         : guesser.Krige(guess, reach_in[i] ? Processes::kAll : Processes::kRough);
+    if (trust > 0 && trust < 1) jet = Between(jet, *guess.curved, trust);
+    SetJet(data, first + i, jet);
+    to_relax[i] = static_cast<float>(reach_in[i] ? 1 - trust : 1);
+  });
+  if (request.estimator.refits_rim && data.fits.degree() > 1) {
+    for_each(surroundings.rim().size(), [&](Guesser& guesser, std::size_t i) {
+      const std::int32_t site = surroundings.rim()[i];
+      const bool known = request.KnowsGradient(site);
+      if (known || data.doubts.empty() || data.doubts[site] < 1)
+        RefitSite(guesser.MoveTo(points[site], known), site, data);
+    });
+  }
+  if (!data.doubts.empty())
+    RefitStarPlanes(request.triangulation(), surroundings.rim(), data, monitor);
+  Relax(request.triangulation(), to_relax, data, monitor);
+  LevelOffAddedVertices(request.triangulated, reach_in, data, monitor);
+}
+
+}  // namespace drape::core

@@ -1,0 +1,104 @@
+#include "core/estimate/gaps/relax.h"
+
+#include <numeric>
+#include <vector>
+
+#include "core/base/parallel.h"
+#include "core/estimate/gaps/polynomial_guess.h"
+#include "core/estimate/least_squares/gradient_fit.h"
+
+namespace drape::core {
+namespace {
+
+// For each of some vertices, an edge from there in each of its triangles.
+class Stars {
+ public:
+  struct Edge {
+    std::int32_t to, previous;  // The triangle's other corners, anticlockwise.
+  };
+
+  Stars(const Triangulation& triangulation, std::span<const std::int32_t> vertices) : start_(vertices.size() + 2, 0) {
+    Array<std::int32_t> index_of(triangulation.points.size(), -1);
+    for (std::int32_t i = 0; const std::int32_t vertex : vertices) index_of[vertex] = i++;
+    std::vector<std::pair<std::int32_t, Edge>> found;
+    for (const auto& [corner, neighbor] : triangulation.triangles) {
+      for (int i = 0; i < 3; ++i) {
+        if (index_of[corner[i]] >= 0) found.push_back({index_of[corner[i]], {corner[Next(i)], corner[Previous(i)]}});
+      }
+    }
+    for (const auto& [index, edge] : found) ++start_[index + 2];
+    std::partial_sum(start_.begin(), start_.end(), start_.begin());
+    edges_.resize(found.size());
+    for (const auto& [index, edge] : found) edges_[start_[index + 1]++] = edge;
+  }
+
+  std::span<const Edge> Of(std::size_t index) const {
+    return std::span(edges_).subspan(start_[index], start_[index + 1] - start_[index]);
+  }
+
+ private:
+  std::vector<std::int32_t> start_;
+  std::vector<Edge> edges_;
+};
+
+}  // namespace
+
+void Relax(const Triangulation& triangulation, std::span<const float> shares, VertexData& data,
+           const Monitor& monitor) {
+  constexpr int kPasses = 3;  // More would flatten what the samples do say.
+  const auto first = static_cast<std::int32_t>(triangulation.points.size() - shares.size());
+  std::vector<std::int32_t> added(shares.size());
+  std::iota(added.begin(), added.end(), first);
+  const Stars stars(triangulation, added);
+  std::vector<Jet> jets(shares.size());
+  for (int pass = 0; pass < kPasses; ++pass) {
+    ForChunks(shares.size(), 256, monitor, [&](std::size_t begin, std::size_t end) {
+      NearSamples samples;
+      for (std::size_t i = begin; i < end; ++i) {
+        const Jet own = jets[i] = JetAt(triangulation, data, first + i);
+        const std::span<const Stars::Edge> star = stars.Of(i);
+        const auto is_site = [&](const Stars::Edge& edge) { return edge.to < first; };
+        if (shares[i] == 0 || star.size() > kMostNearSamples || std::ranges::any_of(star, is_site))
+          continue;
+        const Vec3& point = triangulation.points[first + i];
+        double mean_edge = 0;
+        for (const auto& [v, previous] : star)
+          mean_edge += Norm(triangulation.points[v] - point) / star.size();
+        // In this unit a slope counts for as much as its rise to the middle of the edge.
+        samples.Reset(triangulation.space, point, mean_edge / 2, own.value);
+        for (const auto& [v, previous] : star) {
+          samples.Add(triangulation.points[v], data.values[v],
+                      JetAt(triangulation, data, v).gradient);
+        }
+        const PolynomialGuess guess = GuessByPolynomials(samples, 2);
+        if (guess.curved) jets[i] = Between(own, *guess.curved, shares[i]);
+      }
+    });
+    for (std::size_t i = 0; i < jets.size(); ++i) SetJet(data, first + i, jets[i]);
+  }
+}
+
+void RefitStarPlanes(const Triangulation& triangulation, std::span<const std::int32_t> sites, VertexData& data, const Monitor& monitor) {
+  const Stars stars(triangulation, sites);
+  const std::span<const Vec3> points = triangulation.points;
+  ForChunks(sites.size(), 1024, monitor, [&](std::size_t begin, std::size_t end) {
+    std::vector<GradientRow> rows;
+    for (std::size_t i = begin; i < end; ++i) {
+      const std::int32_t site = sites[i];
+      if (data.doubts[site] == 0) continue;
+      const Chart chart(triangulation.space, points[site]);
+      rows.clear();
+      for (const auto& [to, previous] : stars.Of(i)) {
+        const double area = triangulation.space.Turn(points[site], points[to], points[previous]);
+        for (const std::int32_t v : {to, previous}) {
+          rows.push_back({chart(points[v]), data.values[v] - data.values[site], area / Norm(points[v] - points[site])});
+        }
+      }
+      const Vec2 slope = FitGradient(rows);
+      data.fits[site][0] = std::lerp(data.fits[site][0], slope.x, data.doubts[site]);
+      data.fits[site][1] = std::lerp(data.fits[site][1], slope.y, data.doubts[site]);
+    }
+  });
+}
+
+}  // namespace drape::core

@@ -1,0 +1,55 @@
+#include "core/estimate/kriging/fixed.h"
+
+#include <vector>
+
+namespace drape::core {
+namespace {
+
+struct FixedProcess {
+  double smoothness, range;  // Matérn's nu, and his rho in kFixedLength.
+  double nugget;             // Over the variogram at kFixedLength.
+};
+
+constexpr std::array<FixedProcess, kHypothesisCount> kProcesses{{
+    {0.5, 30, 0.01},  // Terrain.
+    {0.5, 30, 0.5},   // Stations.
+    {0.5, 30, 4},     // Mostly noise.
+    {1.5, 3, 1e-4},   // Smooth and exact.
+    {1.5, 3, 0.1},    // Smooth and noisy.
+    {1.5, 15, 0.02},  // A wide slope.
+    {2.5, 3, 1e-5},   // A simulation's output.
+    {2.5, 1.2, 1e-3}  // The same, barely resolved.
+}};
+constexpr PerHypothesis kRoughWeights{0.5, 0.5};
+
+struct Tables {
+  Tables() {
+    constexpr double kFarWeight = 0.3;  // No real field stops varying beyond a range.
+    variograms.reserve(kProcesses.size());
+    for (int h = 0; h < kHypothesisCount; ++h) {
+      const auto [smoothness, range, nugget] = kProcesses[h];
+      variograms.emplace_back(
+          VariogramShape{smoothness, range * kFixedLength, kFarWeight, kFixedLength});
+      hypotheses.Set(h, variograms.back(), {0, 0}, nugget, 0);
+    }
+  }
+
+  std::vector<Variogram> variograms;
+  Hypotheses hypotheses;
+};
+
+}  // namespace
+
+KrigedPoint KrigeWithFixedProcesses(const Neighborhood& neighbors, Processes which,
+                                    LocalSystem& system) {
+  static const Tables tables;
+  system.Factor(tables.hypotheses, neighbors);
+  // The values are of size 1, so the floor on their scale acts only where they are all equal.
+  const PerHypothesis weights = which == Processes::kAll ? system.Weights(1e-100) : kRoughWeights;
+  // A patch follows the field's mean about a vertex, not its cusps at the sites.
+  constexpr double kRounding = 0.3 * kFixedLength;
+  const LocalSlope slope = system.Differentiate({0, 0, 0}, kRounding * kRounding);
+  return {Mix(weights, slope.mean), {Mix(weights, slope.x), Mix(weights, slope.y)}};
+}
+
+}  // namespace drape::core

@@ -1,0 +1,246 @@
+#include "core/triangulation/added_vertices.h"
+
+#include <numbers>
+#include <queue>
+
+#include "core/base/parallel.h"
+
+namespace drape::core {
+namespace {
+
+// How many of the points' radii the triangles reach from their centre. A field needs about four to
+// pass the vertices beside the hull and then to level off.
+constexpr double kFrameReach = 6;
+
+// Each vertex has a limit on the circumradii of its triangles. An added vertex has the least limit
+// of the triangle that it replaces, plus this much of its distance from that triangle's corners.
+// Each ring around the hull is then about twice as wide as the last.
+constexpr double kGrowth = 0.5;
+
+// A circumradius of 26 degrees leaves no edge over 60, which the projected methods need.
+constexpr double kGreatestOnSphere = 0.45;
+
+struct Circle {
+  Vec3 center;
+  double radius;  // A chord on the sphere.
+};
+
+Circle Circumcircle(const Triangulation& triangulation, std::size_t t) {
+  const Vec3& a = triangulation.Corner(t, 0);
+  const Vec3 b = triangulation.Corner(t, 1) - a, c = triangulation.Corner(t, 2) - a;
+  const Vec3 normal = Cross(b, c);
+  const Vec3 offset =
+      Cross(c * SquaredNorm(b) - b * SquaredNorm(c), normal) * (0.5 / SquaredNorm(normal));
+  if (!triangulation.space.curved()) return {a + offset, Norm(offset)};
+  // The first form loses a great circle's centre in rounding, and the second a small one's.
+  const Vec3 center = Unit(SquaredNorm(offset) < 0.5 ? a + offset : normal);
+  return {center, Norm(center - a)};
+}
+
+// The centre itself is equally far from three corners, so rounding would decide which of them is
+// its nearest. A twentieth of the way to the centroid, it does so only if the triangle is
+// symmetric.
+Vec3 OffCenter(const Triangulation& triangulation, std::size_t t, const Vec3& center) {
+  Vec3 moved = center;
+  for (int i = 0; i < 3; ++i) moved += (triangulation.Corner(t, i) - center) * (0.05 / 3);
+  return triangulation.space.curved() ? Unit(moved) : moved;
+}
+
+// A site's spacing is the distance to its eighth nearest neighbour. Nearer ones vary too much by
+// chance, and would spend vertices among close pairs and triples.
+constexpr int kSpacingRank = 8;
+
+// Where needles are unwanted, a site's limit is also at most this many times what it would be if
+// its nearest neighbour gave its spacing. A spike then reaches about as far as a close pair
+// differs.
+constexpr double kNeedleRatio = 10;
+
+struct NearDistances {
+  double first, spacing;
+};
+
+// Each next nearest is a Delaunay neighbour of the site or of a nearer one.
+NearDistances DistancesFrom(const Adjacency& adjacency, std::span<const Vec3> points,
+                            std::int32_t site) {
+  // A hub's neighbours would take quadratic time, and those at its rim have others that are nearer.
+  constexpr std::size_t kHub = 64;
+  using Met = std::pair<double, std::int32_t>;
+  std::array<Met, kSpacingRank + 1> nearest;
+  nearest.fill({kInfinity, site});
+  nearest[0].first = 0;
+  for (int k = 0; k < kSpacingRank; ++k) {
+    const std::span<const std::int32_t> neighbors = adjacency.Of(nearest[k].second);
+    if (k > 0 && neighbors.size() > kHub) continue;
+    for (const std::int32_t neighbor : neighbors) {
+      const Met met{SquaredNorm(points[neighbor] - points[site]), neighbor};
+      if (!(met < nearest.back())) continue;
+      auto* const place = std::ranges::lower_bound(nearest, met);
+      if (*place == met) continue;
+      std::shift_right(place, nearest.end(), 1);
+      *place = met;
+    }
+  }
+  return {std::sqrt(nearest[1].first), std::sqrt(nearest.back().first)};
+}
+
+// A site's limit over its spacing. At 0.6 a random set gets about one vertex for every three sites,
+// which lets a noisy field relax between its samples. But an added vertex costs ten times what a
+// site does, so large sets keep only those in real gaps: a million random sites get almost none.
+double LimitInSpacings(std::size_t site_count) {
+  constexpr double kLeast = 0.6, kGreatest = 2, kSitesAtOne = 8e4;
+  return std::clamp(std::pow(static_cast<double>(site_count) / kSitesAtOne, 0.25), kLeast,
+                    kGreatest);
+}
+
+class Refiner {
+ public:
+  Refiner(Triangulation& triangulation, const Adjacency& adjacency, bool without_needles,
+          const Monitor& monitor)
+      : triangulation_(triangulation),
+        adjacency_(adjacency),
+        without_needles_(without_needles),
+        monitor_(monitor),
+        disc_(DiscAround(triangulation.space, triangulation.points)),
+        factor_(LimitInSpacings(triangulation.points.size())),
+        greatest_(triangulation.space.curved() ? kGreatestOnSphere : kInfinity),
+        limits_(triangulation.points.size(), 0.0F),
+        editor_(triangulation) {}
+
+  Additions Run() && {
+    Surround();
+    for (const std::int32_t t : Suspects()) Consider(t);
+    const std::size_t most = MostVerticesWithAdded(adjacency_.point_count());
+    while (!queue_.empty() && triangulation_.points.size() < most) {
+      const Candidate candidate = queue_.top();
+      queue_.pop();
+      if (candidate.corner != triangulation_.triangles[candidate.triangle].corner) continue;
+      CheckCancelled(monitor_);
+      const auto [center, radius] = Circumcircle(triangulation_, candidate.triangle);
+      const double limit = std::min(greatest_, LimitOf(candidate.triangle) + kGrowth * radius);
+      const std::span<const std::int32_t> star =
+          editor_.Insert(OffCenter(triangulation_, candidate.triangle, center), candidate.triangle);
+      limits_.resize(triangulation_.points.size(), limit);
+      for (const std::int32_t t : star) Consider(t);
+    }
+    return std::move(editor_).Finish();
+  }
+
+ private:
+  struct Candidate {
+    float radius;  // Rounded, so that rounding seldom decides between equal circles.
+    std::int32_t triangle;
+    std::array<std::int32_t, 3> corner;  // They tell whether it has changed since.
+
+    bool operator<(const Candidate& other) const {
+      return std::pair(radius, corner) < std::pair(other.radius, other.corner);
+    }
+  };
+
+  void Surround() {
+    const Space& space = triangulation_.space;
+    // Beyond this a frame, which lies in a tangent plane, would be much nearer than it should.
+    constexpr double kWidestFramed = 0.15;
+    if (!space.curved() || disc_.radius < kWidestFramed) {
+      editor_.Enclose(disc_.center, Frame());
+      reach_ = 0.8 * Norm(triangulation_.points.back() - disc_.center);
+    } else if (triangulation_.triangles.size() < 2 * triangulation_.points.size() - 4) {
+      editor_.Close(disc_.center);
+    }
+    limits_.resize(triangulation_.points.size(), greatest_);
+  }
+
+  // A dodecagon whose first corner lies beyond the farthest point, so that it turns with them.
+  std::array<Vec3, 12> Frame() const {
+    const Space& space = triangulation_.space;
+    const Vec3 up = space.Normal(disc_.center);
+    const Vec3 farthest = *std::ranges::max_element(triangulation_.points, {}, [&](const Vec3& p) {
+      return static_cast<float>(Norm(p - disc_.center));
+    });
+    const Vec3 u = Unit(Tangential(farthest - disc_.center, up)) * (kFrameReach * disc_.radius);
+    std::array<Vec3, 12> frame;
+    for (std::size_t k = 0; k < frame.size(); ++k) {
+      const double angle = 2 * std::numbers::pi * static_cast<double>(k) / frame.size();
+      const Vec3 corner = disc_.center + u * std::cos(angle) + Cross(up, u) * std::sin(angle);
+      frame[k] = space.curved() ? Unit(corner) : corner;
+    }
+    return frame;
+  }
+
+  // The triangles that may be too large. Their sites' limits are found side by side, and most of a
+  // large set need none: a gap always has some triangle on its rim with an edge as short as the
+  // spacing there.
+  std::vector<std::int32_t> Suspects() {
+    const std::span<const Vec3> p = triangulation_.points;
+    Array<std::uint8_t> marks(triangulation_.triangles.size());
+    ForEach(marks.size(), monitor_, [&](std::size_t t) {
+      const auto& [a, b, c] = triangulation_.triangles[t].corner;
+      const double shortest = std::sqrt(
+          std::min({SquaredNorm(p[b] - p[a]), SquaredNorm(p[c] - p[b]), SquaredNorm(p[a] - p[c])}));
+      marks[t] = Circumcircle(triangulation_, t).radius > SiteLimit(shortest) ? 1 : 0;
+    });
+    std::vector<std::int32_t> suspects;
+    std::vector<bool> needed(p.size());
+    for (std::int32_t t = 0; t < std::ssize(marks); ++t) {
+      if (marks[t] == 0) continue;
+      suspects.push_back(t);
+      for (const std::int32_t vertex : triangulation_.triangles[t].corner) needed[vertex] = true;
+    }
+    ForEach(p.size(), monitor_, [&](std::int32_t vertex) {
+      if (needed[vertex]) FindLimit(vertex);
+    });
+    return suspects;
+  }
+
+  // However few the sites, the frame stays far from the vertices beside the hull. However close,
+  // no added vertex is a mere rounding of another.
+  float SiteLimit(double spacing) const {
+    return static_cast<float>(std::max(8 * triangulation_.resolution,
+                                       std::min({factor_ * spacing, disc_.radius / 2, greatest_})));
+  }
+  float FindLimit(std::int32_t vertex) {
+    if (limits_[vertex] > 0) return limits_[vertex];
+    const auto [first, spacing] = DistancesFrom(adjacency_, triangulation_.points, vertex);
+    return limits_[vertex] =
+               SiteLimit(without_needles_ ? std::min(spacing, kNeedleRatio * first) : spacing);
+  }
+  double LimitOf(std::int32_t t) {
+    const auto& [a, b, c] = triangulation_.triangles[t].corner;
+    return std::min({FindLimit(a), FindLimit(b), FindLimit(c)});
+  }
+
+  void Consider(std::int32_t t) {
+    const auto [center, radius] = Circumcircle(triangulation_, t);
+    if (radius > LimitOf(t) && Norm(center - disc_.center) < reach_) {
+      queue_.push({static_cast<float>(radius), t, triangulation_.triangles[t].corner});
+    }
+  }
+
+  Triangulation& triangulation_;
+  const Adjacency& adjacency_;
+  bool without_needles_;
+  const Monitor& monitor_;
+  Disc disc_;
+  double factor_;
+  double greatest_;           // Of any limit.
+  double reach_ = kInfinity;  // Vertices stay this near the centre, and so clear of the frame.
+  Array<float> limits_;       // 0 until it is needed.
+  Editor editor_;
+  std::priority_queue<Candidate> queue_;
+};
+
+}  // namespace
+
+// Enough for tracks, which need the most of any usual survey.
+std::size_t MostVerticesWithAdded(std::size_t count) {
+  return count + 1000 + std::min(3 * count / 2, 30'000 + 2 * count / 5);
+}
+
+Additions AddVertices(Triangulation& triangulation, Neighborhoods& neighborhoods,
+                      bool without_needles, const Monitor& monitor) {
+  Additions additions =
+      Refiner(triangulation, neighborhoods.adjacency, without_needles, monitor).Run();
+  neighborhoods.points = std::span(triangulation.points).first(neighborhoods.points.size());
+  return additions;
+}
+
+}  // namespace drape::core
