@@ -12,6 +12,7 @@ import pytest
 import xarray as xr
 from distributed import Client as DaskClient
 from distributed import LocalCluster
+from drape_client._tile_tasks import Answer, blend
 from drape_testing import ROOT
 from drape_wire import wait_until
 from numpy.testing import assert_allclose, assert_array_equal
@@ -246,3 +247,32 @@ def test_a_cluster_grids_what_no_server_holds_and_outlives_a_worker_and_a_replic
         whole = model.grid(size=(301, 301)).v
     assert_array_equal(np.isnan(values), whole.isnull())
     assert_as_stated(values, whole, whole - hills(whole.x, whole.y))
+
+
+def test_directions_are_blended_the_short_way_round(client):
+    table = scatter("even", 5000)
+    table = table.assign(v=40 * table.v % 360, plain=1000 * table.v)
+    grid, whole = both(client, table, {"angle": "v", **QUICK}, size=(201, 201))
+    assert 0 <= grid.v.min() < 1
+    assert 359 < grid.v.max() < 360
+    assert abs((grid.v - whole.v + 180) % 360 - 180)[10:-10, 10:-10].max() < 0.1
+    assert abs(grid.plain - whole.plain)[10:-10, 10:-10].max() < 2.5
+
+
+def test_answers_on_either_side_of_north():
+    def answer(weight, value):
+        return Answer(np.array([0]), np.array([weight]), np.full((2, 1), value))
+
+    mean = blend([True, False], (1, 1), [answer(0.25, 350.0), answer(0.75, 10.0)])
+    assert_allclose(mean.ravel(), [5, 95])
+
+
+@pytest.mark.parametrize("rule", ["mode", "max"])
+def test_duplicates_are_merged_as_in_one_fit(client, rule):
+    places = scatter("even", 2000)
+    table = pd.concat(places.assign(v=np.floor(3 * places.v) + it) for it in (0, 7, 0))
+    fitting = {"method": "nearest", "duplicates": rule}
+    grid, whole = both(client, table.reset_index(drop=True), fitting, size=(60, 60))
+    assert_array_equal(grid.v, whole.v)
+    with pytest.raises(ValueError, match="order of the rows"):
+        tiled(client, places, duplicates="first")

@@ -122,6 +122,8 @@ class TileFitKeywords(TypedDict, total=False):
     radius: float | str | None
     radius_unit: Unit | None
     smooth: bool
+    duplicates: str | None
+    angle: bool | str | Sequence[str] | None
     crs: object
 
 

@@ -77,13 +77,20 @@ class Job:
         return list(map(Answer, nodes, weights, parts))
 
 
-def blend(shape: tuple[int, int, int], answers: list[Answer | None]) -> Doubles:
-    """The weighted mean, taken step by step so that equal answers give just that value."""
-    mean, total = np.zeros((2, shape[0], shape[1] * shape[2]))
+def blend(angles: list[bool], shape: tuple[int, int], answers: list[Answer | None]) -> Doubles:
+    """The weighted mean, taken step by step so that equal answers give just that value.
+
+    `angles` says of each field whether it holds directions. Their steps go the short way round.
+    """
+    mean, total = np.zeros((2, len(angles), shape[0] * shape[1]))
     for nodes, weights, fields in filter(None, answers):
         for field, values in enumerate(fields):
             known = ~np.isnan(values)
             at = field, nodes[known]
             total[at] += weights[known]
-            mean[at] += weights[known] / total[at] * (values[known] - mean[at])
-    return np.where(total > 0, mean, np.nan).reshape(shape)
+            step = values[known] - mean[at]
+            if angles[field]:
+                step -= 360 * np.rint(step / 360) * (total[at] > weights[known])
+            mean[at] += weights[known] / total[at] * step
+    mean[angles] = mean[angles] % 360 % 360  # The first rounds a tiny negative number to 360.
+    return np.where(total > 0, mean, np.nan).reshape(-1, *shape)

@@ -92,8 +92,8 @@ def _shuffle(job: Job, samples: Any, tiling: Tiling) -> list[Any]:
     return list(frame.to_delayed())
 
 
-def _graph(job: Job, samples: Any, survey: Survey, grid: Chunk) -> Any:
-    """The lazy array of fields, rows and columns."""
+def _graph(job: Job, samples: Any, survey: Survey, grid: Chunk, angles: list[bool]) -> Any:
+    """The lazy array of fields, rows and columns. `angles` marks the fields of directions."""
     tiling = _lay_tiles(job, survey, grid)
     tiles, parts = tiling.tiles, _shuffle(job, samples, tiling)
     side = math.sqrt(4 * len(grid.first) * len(grid.second) / len(tiles))
@@ -137,12 +137,11 @@ def _graph(job: Job, samples: Any, survey: Survey, grid: Chunk) -> Any:
         )
         for k, index in enumerate(met):
             answers[index].append(add("answer", (i, k), operator.itemgetter(k), fit))
-    field_count = len(job.columns.fields)
     for index, chunk in chunks.items():
-        shape = field_count, len(chunk.second), len(chunk.first)
-        name, *_ = add("grid", (0, *index), partial(blend, shape), answers[index])
+        shape = len(chunk.second), len(chunk.first)
+        name, *_ = add("grid", (0, *index), partial(blend, angles, shape), answers[index])
     graph = highlevelgraph.HighLevelGraph.from_collections(name, tasks, dependencies=parts)
-    sizes = (field_count,), tuple(map(len, seconds)), tuple(map(len, firsts))
+    sizes = (len(angles),), tuple(map(len, seconds)), tuple(map(len, firsts))
     return dask_array.Array(graph, name, sizes, meta=np.empty((0, 0, 0)))
 
 
@@ -152,6 +151,7 @@ class _Trial(NamedTuple):
     grid: Any  # The Dataset, without fields.
     warnings: list[str]
     server_bytes: int
+    angles: list[bool]
 
 
 def _try_out(
@@ -170,7 +170,8 @@ def _try_out(
     del grid.attrs["model"], grid.attrs["version"]
     texts = [*model._notes, *model.report.warnings]
     warnings = [f"in a selection of {len(table)} rows: {it}" for it in texts]
-    return _Trial(grid, warnings, stats.server.max_memory_bytes)
+    angles = [it.angle for it in model.report.fields]
+    return _Trial(grid, warnings, stats.server.max_memory_bytes, angles)
 
 
 def _default_tile_samples(server_bytes: int, field_count: int, smooth: bool) -> int:
@@ -188,6 +189,11 @@ def tiled_grid(replicas: Replicas, samples: Any, keywords: Mapping[str, Any]) ->
         raise ValueError(
             f"tile_samples is {tile_samples}; it must be {_LEAST_TILE_SAMPLES} or more"
         )
+    if keywords.get("duplicates") in ("first", "last"):
+        raise ValueError(
+            f"duplicates={keywords['duplicates']!r} goes by the order of the rows, which the tiles "
+            "don't keep; choose another rule, or drop the repeated rows first"
+        )
     columns = Columns.choose(samples.columns, keywords)
     samples = samples[list(dict.fromkeys(columns.names))]
     space = Space(on_sphere="lon" in columns.places)
@@ -199,7 +205,9 @@ def tiled_grid(replicas: Replicas, samples: Any, keywords: Mapping[str, Any]) ->
     fitting = _keywords.only(keywords, _keywords.TileFitKeywords) | quiet
     fitting["lease_seconds"] = _LEASE_SECONDS
     nodes = _keywords.only(keywords, _keywords.NodeKeywords) | quiet
-    grid, warnings, server_bytes = replicas.run(partial(_try_out, columns, survey, fitting, nodes))
+    grid, warnings, server_bytes, angles = replicas.run(
+        partial(_try_out, columns, survey, fitting, nodes)
+    )
     warn(warnings)
     if tile_samples is None:
         tile_samples = _default_tile_samples(
@@ -212,7 +220,7 @@ def tiled_grid(replicas: Replicas, samples: Any, keywords: Mapping[str, Any]) ->
     job = Job(replicas, columns, space, int(tile_samples), fitting, reach)
 
     first, second = columns.places
-    fields = _graph(job, samples, survey, Chunk(grid[first].values, grid[second].values))
+    fields = _graph(job, samples, survey, Chunk(grid[first].values, grid[second].values), angles)
     for name, field in zip(map(str, columns.fields), fields, strict=True):
         while name in grid.variables:
             name += "_fit"
