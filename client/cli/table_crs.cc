@@ -47,6 +47,12 @@ absl::StatusOr<std::optional<Crs>> CrsOfColumns(const Table& table, const TableF
 
 absl::Status SetCrsOfFit(const Table& table, const TableFlags& input, const v1::FitReport& like,
                          std::vector<Coordinate>& coordinates, v1::FitOptions& options) {
+  if (coordinates.empty() && !table.crs().empty() && !options.like().empty()) {
+    Warn(absl::StrCat("the file's places are not in the coordinates of model ",
+                      Quote(options.like()),
+                      ", so its rows are taken to be the model's, in order; ",
+                      "if they may not be, fit without --like"));
+  }
   const absl::StatusOr<std::optional<Crs>> found = CrsOfColumns(table, input, coordinates);
   if (!found.ok() || !*found) return found.status();
   const Crs& crs = **found;
@@ -97,6 +103,14 @@ absl::StatusOr<std::optional<Crs>> CrsOfModel(const v1::FitReport& report) {
       "; fit it again with another"));
 }
 
+absl::StatusOr<std::optional<Crs>> CrsOfBareLonLat(const v1::FitReport& report) {
+  absl::StatusOr<std::optional<Crs>> own = CrsOfModel(report);
+  if (!own.ok() || !*own || (*own)->is_geographic) return own;
+  absl::StatusOr<Crs> usual = FindCrs(kUsualCrsOfSphere);
+  if (!usual.ok()) return usual.status();
+  return *std::move(usual);
+}
+
 absl::StatusOr<std::unique_ptr<PlaceMover>> PlaceMover::From(const Crs& crs, bool as_lon_lat,
                                                              const v1::FitReport& report) {
   absl::StatusOr<std::optional<Crs>> found = CrsOfModel(report);
@@ -133,9 +147,13 @@ absl::StatusOr<std::unique_ptr<PlaceMover>> PlaceMover::FromTable(
     return UsageError(
         absl::StrCat("--crs has no meaning on the domain ", DomainName(report.domain())));
   }
-  const absl::StatusOr<std::optional<Crs>> crs = CrsOfColumns(table, input, coordinates);
+  const bool as_lon_lat = coordinates.front().axis == kLon;
+  absl::StatusOr<std::optional<Crs>> crs = CrsOfColumns(table, input, coordinates);
+  if (crs.ok() && !*crs && as_lon_lat && report.domain() == v1::DOMAIN_PLANE) {
+    crs = CrsOfBareLonLat(report);
+  }
   if (!crs.ok()) return crs.status();
-  if (*crs) return From(**crs, coordinates.front().axis == kLon, report);
+  if (*crs) return From(**crs, as_lon_lat, report);
   if (std::ranges::count(FramesOf(report.domain()), FrameOf(coordinates)) > 0) return nullptr;
   return absl::InvalidArgumentError(
       "those columns are not the model's kind of coordinates; say which system they are in with "

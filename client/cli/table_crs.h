@@ -27,6 +27,10 @@ std::vector<Frame> FramesFor(v1::Domain domain, const TableFlags& input, const T
 // None if the model has none.
 absl::StatusOr<std::optional<Crs>> CrsOfModel(const v1::FitReport& report);
 
+// The system of longitudes and latitudes that state none, for a model on the plane: WGS 84 if the
+// model's is a projection, and else the model's own, if it has one.
+absl::StatusOr<std::optional<Crs>> CrsOfBareLonLat(const v1::FitReport& report);
+
 // Takes places to a model, from the system that the user has them in.
 class PlaceMover {
  public:

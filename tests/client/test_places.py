@@ -286,3 +286,23 @@ def test_places_are_checked_against_the_data(server, client, header, places, war
         found = re.findall("row number|far from|like radians", said)
         assert len(found) == bool(warning), said
         assert re.search(warning or "", said)
+
+
+@pytest.mark.parametrize(
+    ("samples", "header", "queries", "warns"),
+    [
+        (SOUTH_WEST, LON_LAT, np.radians(SOUTH_WEST), True),
+        (SOUTH_WEST, LON_LAT, [(math.nan, 0.5), *np.radians(SOUTH_WEST)], True),
+        (SOUTH_WEST, LON_LAT, [*np.radians(SOUTH_WEST), (-70, -40)], False),
+        (SOUTH_WEST, "lon (deg),lat (deg),v", np.radians(SOUTH_WEST), False),
+        (np.radians(SOUTH_WEST), LON_LAT, np.radians(SOUTH_WEST), False),
+    ],
+)
+def test_queries_are_checked_for_radians(server, client, samples, header, queries, warns):
+    Path("a.csv").write_text(text_of(LON_LAT, as_it_is, samples))
+    server.drape("fit", "m", "a.csv")
+    text = text_of(header, as_it_is, queries)
+    Path("b.csv").write_text(text)
+    _, warned = caught(lambda: client.model("m")(**arguments_of(text)[0]))
+    for said in (server.drape("eval", "m", "b.csv").stderr, warned):
+        assert ("look like radians" in said) == warns

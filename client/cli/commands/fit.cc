@@ -230,6 +230,7 @@ class FitCommand final : public Command {
     };
     for (const auto& names : {request_.values, request_.sigmas, request_.covariates}) want(names);
     std::ranges::for_each(request_.derivatives, want);
+    selection_.SpreadAnglesOverLayers(request_.values);
     input_.options.key_names = selection_.Names();
     want(input_.options.key_names);
 

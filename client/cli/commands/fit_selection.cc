@@ -35,6 +35,18 @@ void FitSelection::Declare(Flags& flags) {
   flags.Texts("--angle", "COL", "A field of directions, in degrees; repeat for more", &angles_);
 }
 
+void FitSelection::SpreadAnglesOverLayers(const std::vector<std::string>& values) {
+  std::vector<std::string> spread;
+  for (const std::string& word : angles_) {
+    const size_t before = spread.size();
+    std::ranges::copy_if(values, std::back_inserter(spread), [&](const std::string& value) {
+      return value == word || value.starts_with(word + "[");
+    });
+    if (spread.size() == before) spread.push_back(word);
+  }
+  angles_ = std::move(spread);
+}
+
 std::vector<std::string> FitSelection::Names() const {
   // With --by, --angle may name a value, which would make its row look like a header.
   std::vector<std::string> names = by_.empty() ? angles_ : std::vector{by_};

@@ -18,6 +18,9 @@ class FitSelection {
  public:
   void Declare(Flags& flags);
 
+  // Lets --angle wind stand for the layers that --value names, such as wind[2].
+  void SpreadAnglesOverLayers(const std::vector<std::string>& values);
+
   // The columns that the flags name.
   std::vector<std::string> Names() const;
 

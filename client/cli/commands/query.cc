@@ -13,12 +13,20 @@
 #include "client/cli/output/csv.h"
 #include "client/cli/output/report.h"
 #include "client/cli/table/place/angles.h"
+#include "client/cli/table/place/guesses.h"
 
 namespace drape::cli {
 namespace {
 
 std::string FrameHeader(const Frame& frame) {
   return absl::StrJoin(frame, ",", [](std::string* out, Axis axis) { *out += kAxisNames[axis]; });
+}
+
+// Then its queries look like radians whichever they are in.
+bool LiesAroundOrigin(const v1::FitReport& report) {
+  const auto& extent = report.extent();
+  return extent.has_lon() && RadiansCheck::Admits(extent.lon().min(), extent.lat().min()) &&
+         RadiansCheck::Admits(extent.lon().max(), extent.lat().max());
 }
 
 // What one --at gives: a row of a table.
@@ -108,12 +116,12 @@ class QueryCommand final : public Command {
     if (!report.ok()) return report.status();
     SpellCovariates(*report, *options_.mutable_covariate_models());
     const v1::Domain domain = report->domain();
-    ChooseFrames(domain, nullptr);
+    ChooseFrames(*report, nullptr);
     input_.options.prompt = true;
     const absl::StatusOr<std::unique_ptr<Table>> table =
         points_.empty() ? input_.Open() : TableOfPoints(domain);
     if (!table.ok()) return table.status();
-    ChooseFrames(domain, table->get());
+    ChooseFrames(*report, table->get());
     if (absl::Status chosen = ChooseColumns(**table, *report); !chosen.ok()) {
       return points_.empty() && !IsUsageError(chosen) ? input_.Blame(chosen) : chosen;
     }
@@ -150,9 +158,15 @@ class QueryCommand final : public Command {
                : absl::InvalidArgumentError(Quote(text.substr(0, equals)) + " is given twice");
   }
 
-  void ChooseFrames(v1::Domain domain, const Table* table) {
-    input_.coordinates.frames = FramesFor(domain, input_, table);
-    if (domain == v1::DOMAIN_SPHERE_LIKE) input_.coordinates.frames.push_back({kLon, kLat});
+  void ChooseFrames(const v1::FitReport& report, const Table* table) {
+    std::vector<Frame>& frames = input_.coordinates.frames;
+    frames = FramesFor(report.domain(), input_, table);
+    const bool on_earth = !report.options().crs().empty() && !input_.crs;
+    const Frame lon_lat = {kLon, kLat};
+    if ((on_earth || report.domain() == v1::DOMAIN_SPHERE_LIKE) &&
+        std::ranges::count(frames, lon_lat) == 0) {
+      frames.push_back(lon_lat);
+    }
   }
 
   absl::Status ChooseColumns(const Table& table, const v1::FitReport& report) {
@@ -166,6 +180,8 @@ class QueryCommand final : public Command {
           ")"));
     }
     columns_.coordinates = *std::move(coordinates);
+    columns_.checks_radians =
+        columns_.coordinates.front().axis == kLon && points_.empty() && !LiesAroundOrigin(report);
     absl::StatusOr<std::unique_ptr<PlaceMover>> mover =
         PlaceMover::FromTable(table, input_, columns_.coordinates, report);
     if (!mover.ok()) return mover.status();

@@ -14,6 +14,7 @@
 #include "client/cli/output/csv.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/output/spelling.h"
+#include "client/cli/table/place/guesses.h"
 #include "client/cli/table/place/place_reader.h"
 
 namespace drape::cli {
@@ -90,6 +91,7 @@ class RowSender {
   }
 
   const PlaceReader& places() const { return places_; }
+  const RadiansCheck& radians() const { return radians_; }
 
   // Fails only for the input's faults: the stream's show where it is read.
   absl::Status Run() {
@@ -167,12 +169,15 @@ class RowSender {
   }
 
   bool Send() {
-    if (columns_.mover) {
-      const auto numbers = [&](size_t i) {
-        return std::span(inputs_[columns_.coordinates[i].column].numbers).first(batch_.ends.size());
-      };
-      columns_.mover->Move(numbers(0), numbers(1));
+    const auto numbers = [&](size_t i) {
+      return std::span(inputs_[columns_.coordinates[i].column].numbers).first(batch_.ends.size());
+    };
+    if (columns_.checks_radians) {
+      for (size_t row = 0; row < batch_.ends.size() && !radians_.settled(); ++row) {
+        radians_.Add(numbers(0)[row], numbers(1)[row]);
+      }
     }
+    if (columns_.mover) columns_.mover->Move(numbers(0), numbers(1));
     const client::Points points = ViewPoints();
     batch_.share_read = table_.ShareRead();
     Batch next;
@@ -190,6 +195,7 @@ class RowSender {
   BatchQueue& queue_;
   client::QueryStream& stream_;
   PlaceReader places_;
+  RadiansCheck radians_;
   std::vector<Input> inputs_;
   Batch batch_;
   bool sent_any_ = false;
@@ -317,6 +323,8 @@ absl::StatusOr<QueryTotals> QueryRows(Table& table, const TableFlags& input,
   if (!totals.ok()) return totals;
   totals->conversions = rows.places().DescribeConversions();
   totals->doubts = rows.places().Doubts();
+  const std::optional<std::string> radians = rows.radians().Warning();
+  if (radians && !rows.places().UnitIsStated()) totals->doubts.push_back(*radians);
   return totals;
 }
 

@@ -22,6 +22,7 @@ struct QueryColumns {
   std::vector<double> missing_covariates;  // The numbers that stood for no value in the fit.
   std::set<client::FieldColumn::Part> parts = {client::FieldColumn::kValues};
   bool mark_extrapolated = false;
+  bool checks_radians = false;
   std::unique_ptr<PlaceMover> mover;  // Null if the places are sent as the table has them.
 
   // That in which the places are sent.

@@ -103,15 +103,21 @@ class GridCommand final : public Command {
     const auto blame = [&](const absl::Status& status) {
       return absl::Status(status.code(), absl::StrCat(onto_, ": ", status.message()));
     };
-    const absl::StatusOr<RasterFrame> raster =
+    absl::StatusOr<RasterFrame> raster =
         ReadRasterFrame(onto_, target_.crs ? target_.crs->text : "");
     if (!raster.ok()) return blame(raster.status());
     const absl::StatusOr<RasterCells> cells = CellsFor(target_.format, raster->cells);
     if (!cells.ok()) return blame(cells.status());
     target_.cells = *cells;
-    target_.crs = raster->crs;
+    if (!raster->warning.empty()) Warn(absl::StrCat(onto_, ": ", raster->warning));
 
     const bool on_plane = report.domain() == v1::DOMAIN_PLANE;
+    if (on_plane && raster->bare_lon_lat) {
+      absl::StatusOr<std::optional<Crs>> assumed = CrsOfBareLonLat(report);
+      if (!assumed.ok()) return assumed.status();
+      raster->crs = *std::move(assumed);
+    }
+    target_.crs = raster->crs;
     const absl::StatusOr<std::unique_ptr<PlaceMover>> mover =
         raster->crs ? PlaceMover::From(*raster->crs, raster->crs->is_geographic, report) : nullptr;
     if (!mover.ok()) return blame(mover.status());
@@ -162,6 +168,10 @@ class GridCommand final : public Command {
     }
     request_.set_step(steps->front());
     if (steps->size() == 2) request_.set_step_y(steps->back());
+    if (steps->size() == 2 && text.find('.') == std::string::npos) {
+      Note(absl::StrCat("--step ", text, " is two steps: ", steps->front(), " eastwards and ",
+                        steps->back(), " northwards; write decimals with a point"));
+    }
     return absl::OkStatus();
   }
 

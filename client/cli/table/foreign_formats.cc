@@ -14,12 +14,15 @@ struct ForeignFormat {
   std::string_view mark;
   const char* what;
   const char* remedy;
-  size_t offset = 0;  // Of the mark.
+  size_t offset = 0;            // Of the mark.
+  std::string_view later = {};  // What the start must also have, anywhere.
 };
 
 constexpr const char* kSaveAsCsv = "save the table as CSV";
 constexpr const char* kFromGrib =
     "convert it with: gdal_translate --config GRIB_NORMALIZE_UNITS NO -of netCDF FILE out.nc";
+constexpr const char* kFromLayer = "convert it with: ogr2ogr out.gpkg FILE";
+constexpr const char* kFromRaster = "convert it with: gdal_translate FILE out.tif";
 constexpr const char* kFromMesh = "convert it with: meshio convert FILE out.vtu";
 constexpr const char* kFromUtf32 = "convert it with: iconv -f UTF-32 -t UTF-8 FILE > out.csv";
 
@@ -43,7 +46,15 @@ constexpr ForeignFormat kForeignFormats[] = {
     {"\xFF\xFE\0\0"sv, "UTF-32 text", kFromUtf32},
     {"\0\0\xFE\xFF"sv, "UTF-32 text", kFromUtf32},
 
+    // GIS layers
+    {"<", "a GPX file", kFromLayer, 0, "<gpx"},
+    {"<", "a GML file", kFromLayer, 0, "opengis.net/gml"},
+    {"  0\nSECTION", "a DXF drawing", kFromLayer},
+    {"  0\r\nSECTION", "a DXF drawing", kFromLayer},
+
     // Grids, meshes and pictures
+    {"!", "a ZMAP grid", kFromRaster, 0, ", GRID,"},
+    {"@", "a ZMAP grid", kFromRaster, 0, ", GRID,"},
     {"GRIB???\x01", "a GRIB file", kFromGrib},
     {"GRIB???\x02", "a GRIB file", kFromGrib},
     {"\x0E\x03\x13\x01", "an HDF4 file",
@@ -68,7 +79,7 @@ constexpr ForeignFormat kForeignFormats[] = {
 };
 
 bool HasMark(std::string_view start, const ForeignFormat& format) {
-  return start.size() >= format.offset &&
+  return start.size() >= format.offset && start.find(format.later) != std::string_view::npos &&
          std::ranges::equal(format.mark, start.substr(format.offset, format.mark.size()),
                             [](char wanted, char got) { return wanted == '?' || wanted == got; });
 }

@@ -105,6 +105,12 @@ std::vector<size_t> RepeatSurvey::FindKeys(const Table& table, const SampleTable
     if (count == told_apart) keys.pop_back();
     told_apart = count;
   }
+  // A later key may tell all that an earlier one did, as a date does for a season.
+  for (const size_t cell : std::vector(keys)) {
+    std::vector<size_t> others = keys;
+    std::erase(others, cell);
+    if (CountDistinct(others, true) == told_apart) keys = std::move(others);
+  }
   const bool explain_most = 2 * (told_apart - unkeyed) > rows_.size() - unkeyed;
   return explain_most ? keys : std::vector<size_t>();
 }
@@ -128,6 +134,11 @@ std::optional<std::string> RepeatSurvey::Warning(const Table& table, const Sampl
   labels.reserve(keys.size());
   wheres.reserve(keys.size());
   for (size_t i = 0; i < keys.size(); ++i) {
+    // NetCDF's times are numbers as fields, but dates to --where.
+    const Column& column = table.columns()[columns_[keys[i]]];
+    if (column.numeric && table.line() == 0 && column.unit.find(" since ") != std::string::npos) {
+      example[i] = "DATE";
+    }
     labels.push_back(ColumnLabel(table, columns_[keys[i]]));
     wheres.push_back("--where " + ShellWord(WordFor(table, columns_[keys[i]]) + "=" + example[i]));
   }

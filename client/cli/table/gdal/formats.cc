@@ -60,6 +60,8 @@ struct Rule {
 };
 
 constexpr auto kByContent = std::to_array<Rule>({
+    {[](std::string_view s) { return IsGeoJson(s) && Has(s, {R"("esriGeometry)"}); },
+     {"Esri JSON", kFeatures, kText, ".json", {"GeoJSON", "ESRIJSON"}}},
     {IsGeoJson, {"GeoJSON", kFeatures, kText, ".json", {"GeoJSON", "GeoJSONSeq", "ESRIJSON"}}},
     // The older driver, KML, drops a placemark's data.
     {IsKml, {"KML", kFeatures, kText, ".kml", {"LIBKML"}}},

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "client/cli/table/gdal/netcdf_frame.h"
 #include "client/cli/table/gdal/tables.h"
 #include "client/cli/table/netcdf/table.h"
 
@@ -49,6 +50,7 @@ absl::StatusOr<RasterFrame> ReadRasterFrame(const std::string& path, const std::
         "it is no raster that drape reads; if it is one, convert it with: gdal_translate FILE "
         "out.tif");
   }
+  const bool is_netcdf_file = format == &gdal::kNetcdf && !input->path.empty();
   const absl::StatusOr<std::unique_ptr<Dataset>> dataset =
       Dataset::Open(*std::move(input), *format, options.max_bytes);
   if (!dataset.ok()) return dataset.status();
@@ -57,7 +59,11 @@ absl::StatusOr<RasterFrame> ReadRasterFrame(const std::string& path, const std::
   absl::StatusOr<std::optional<Crs>> system =
       (*dataset)->CrsOf(gdal::GDALGetSpatialRef((*dataset)->handle()), crs);
   if (!system.ok()) return system.status();
-  return RasterFrame{*cells, *std::move(system)};
+  RasterFrame frame = {.cells = *cells, .crs = *std::move(system)};
+  if (!is_netcdf_file) return frame;
+  const absl::Status checked = gdal::CheckNetcdfFrame(path, !crs.empty(), frame);
+  if (!checked.ok()) return checked;
+  return frame;
 }
 
 }  // namespace drape::cli

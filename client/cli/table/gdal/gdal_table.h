@@ -22,6 +22,8 @@ absl::StatusOr<std::unique_ptr<Table>> OpenGdalTable(Input input, const TableOpt
 struct RasterFrame {
   RasterCells cells;
   std::optional<Crs> crs;
+  bool bare_lon_lat = false;  // It states no system, but its axes are longitude and latitude.
+  std::string warning = {};
 };
 
 // Where the cells of a raster or of a NetCDF grid lie: in the system `crs`, unless that is empty.

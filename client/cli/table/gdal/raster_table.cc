@@ -89,12 +89,14 @@ class RasterTable final : public PlacedTable {
       if (++column_ == cells_.width) {
         column_ = 0;
         if (++row_ == cells_.height) break;
-        const bool read = std::ranges::all_of(bands_, [&](Band& it) { return it.ReadRow(row_); });
+        const bool read =
+            ReadAlpha() && std::ranges::all_of(bands_, [&](Band& it) { return it.ReadRow(row_); });
         if (absl::Status status = dataset().Check(); !status.ok()) return status;
         if (!read)
           return absl::InvalidArgumentError(absl::StrCat("GDAL can't read row ", row_ + 1));
       }
-      if (std::ranges::any_of(bands_,
+      if ((alpha_ == nullptr || opacities_[column_] != 0) &&
+          std::ranges::any_of(bands_,
                               [&](const Band& it) { return !std::isnan(it.at(column_)); })) {
         return Arrival::kReady;
       }
@@ -126,6 +128,15 @@ class RasterTable final : public PlacedTable {
   }
 
  private:
+  // GDAL makes a mask of an alpha band only if it holds bytes or unsigned shorts.
+  bool ReadAlpha() {
+    if (alpha_ == nullptr) return true;
+    const int width = cells_.width;
+    opacities_.resize(width);
+    return GDALRasterIO(alpha_, 0, 0, row_, width, 1, opacities_.data(), width, 1, kFloat64, 0,
+                        0) == 0;
+  }
+
   absl::Status AddBand(Handle band, const std::string& default_name) {
     if (GDALDataTypeIsComplex(GDALGetRasterDataType(band)) != 0) {
       return absl::InvalidArgumentError(
@@ -133,7 +144,10 @@ class RasterTable final : public PlacedTable {
     }
     const int color = GDALGetRasterColorInterpretation(band);
     is_picture_ |= color == kRed;
-    if (color == kAlpha) return absl::OkStatus();  // It is the others' mask.
+    if (color == kAlpha) {
+      alpha_ = band;
+      return absl::OkStatus();
+    }
     const std::string name = GDALGetDescription(band);
     AddColumn({.name = name.empty()   ? default_name
                        : IsUtf8(name) ? name
@@ -146,6 +160,8 @@ class RasterTable final : public PlacedTable {
 
   const RasterCells cells_;
   std::vector<Band> bands_;
+  Handle alpha_ = nullptr;
+  std::vector<double> opacities_;  // Of the current row.
   int row_ = -1, column_;
   int64_t blank_count_ = 0;
   bool is_picture_ = false;

@@ -16,6 +16,11 @@
 namespace drape::cli {
 namespace {
 
+// As of "position.lat".
+std::optional<Axis> AxisOfLastKey(const std::string& name) {
+  return AxisNamed(name.substr(name.rfind('.') + 1));
+}
+
 class JsonTable final : public Table {
  public:
   JsonTable(std::unique_ptr<Source> text, Wrapping wrapping, TableOptions options)
@@ -43,8 +48,7 @@ class JsonTable final : public Table {
       Column& column = columns_[i];
       column.numeric = lead[i] > 0;
       column.textual = lead[i] < 0;
-      // "position.lat"
-      const std::optional<Axis> axis = AxisNamed(column.name.substr(column.name.rfind('.') + 1));
+      const std::optional<Axis> axis = AxisOfLastKey(column.name);
       if (axis && column.name.find('.') != std::string::npos) column.meaning = kAxisNames[*axis];
     }
     InferMeanings(columns_, has_header_);
@@ -140,17 +144,24 @@ class JsonTable final : public Table {
       return absl::InvalidArgumentError(
           absl::StrCat("it has ", columns_.size(), " columns; the limit is ", kMaxColumns));
     }
+    if (head_.size() > 1) return absl::OkStatus();
     // {"lon": [7, 8], "lat": [46, 47]}, or pandas' {"lon": {"0": 7, "1": 8}, ...}
-    if (head_.size() == 1 &&
-        std::ranges::any_of(columns_,
-                            [](const Column& column) { return column.name.ends_with(".2"); }) &&
-        !NameAPlace(columns_)) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "its JSON has no record for each row; convert it with: python3 -c \"import pandas; "
-          "pandas.read_json('FILE'",
-          index_.contains("data.1.1") ? ", orient='split'" : "", ").to_csv('out.csv')\""));
-    }
-    return absl::OkStatus();
+    const bool by_column =
+        std::ranges::any_of(columns_, [](const Column& it) { return it.name.ends_with(".2"); }) &&
+        !NameAPlace(columns_);
+    // {"Bern": {"lon": 7, "lat": 46}, "Chur": ...}
+    const bool by_key = std::ranges::count_if(columns_, [](const Column& it) {
+                          const std::optional<Axis> axis = AxisOfLastKey(it.name);
+                          return axis == kLat || axis == kY;
+                        }) >= 3;
+    if (!by_column && !by_key) return absl::OkStatus();
+    return absl::InvalidArgumentError(absl::StrCat(
+        "its JSON has no record for each row; convert it with: python3 -c \"import pandas; "
+        "pandas.read_json('FILE'",
+        by_key                        ? ", orient='index'"
+        : index_.contains("data.1.1") ? ", orient='split'"
+                                      : "",
+        ").to_csv('out.csv')\""));
   }
 
   const Wrapping wrapping_;

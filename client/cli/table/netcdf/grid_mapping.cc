@@ -1,6 +1,7 @@
 #include "client/cli/table/netcdf/grid_mapping.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -73,8 +74,13 @@ std::string WktOfParameters(const Attributes& attributes, double metres_per_unit
     text += projection->conic ? Term("lat_1", parallels.front()) + Term("lat_2", parallels.back())
                               : Term("lat_ts", parallels.front());
   }
-  text += Term("x_0", attributes.Number("false_easting").value_or(0) * metres_per_unit);
-  text += Term("y_0", attributes.Number("false_northing").value_or(0) * metres_per_unit);
+  const double east = attributes.Number("false_easting").value_or(0);
+  const double north = attributes.Number("false_northing").value_or(0);
+  // CF has these in the axes' unit, but files whose axes were rescaled still have them in metres.
+  constexpr double kLargestOffset = 7e7;
+  const bool in_metres = std::hypot(east, north) * metres_per_unit > kLargestOffset;
+  const double to_metres = in_metres ? 1 : metres_per_unit;
+  text += Term("x_0", east * to_metres) + Term("y_0", north * to_metres);
   return WktOfProjString(text);
 }
 
@@ -115,12 +121,17 @@ std::string ProjectedCrs(const Attributes& attributes, const std::string& unit) 
 
 GridMapping FindGridMapping(Variables variables, const PlaceFinder& finder, const Places& places,
                             const TableOptions& options) {
+  const auto named_by = [&](const Variable* variable, const char* attribute) -> const Variable* {
+    if (variable == nullptr) return nullptr;
+    const std::vector<std::string> words = variable->attributes().Words(attribute);
+    return words.empty() ? nullptr : FindVariable(variables, words.front());
+  };
   const Variable* mapping = nullptr;
   const auto consider = [&](const Variable& variable) {
-    const std::vector<std::string> words = variable.attributes().Words("grid_mapping");
-    if (mapping == nullptr && !words.empty() && finder.LiesOn(variable, places)) {
-      mapping = FindVariable(variables, words.front());
-    }
+    if (mapping != nullptr || !finder.LiesOn(variable, places)) return;
+    mapping = named_by(&variable, "grid_mapping");
+    // As ogr2ogr writes a layer.
+    if (mapping == nullptr) mapping = named_by(named_by(&variable, "geometry"), "grid_mapping");
   };
   for (const Variable* variable : finder.Wanted(options)) consider(*variable);
   std::ranges::for_each(variables, consider);

@@ -169,18 +169,6 @@ std::optional<std::string> WarnOfFarPlaces(const Scatter& scatter, const SampleT
       code != 0 ? ", or pass --missing " + FormatNumber(code) : "");
 }
 
-bool LookLikeRadians(const Scatter& scatter) {
-  size_t fractional = 0;
-  for (size_t row = 0; row < scatter.size(); ++row) {
-    if (!scatter.HasPlace(row)) continue;
-    const double lon = scatter.at(0, row);
-    const double lat = scatter.at(1, row);
-    if (std::abs(lon) > 6.2832 || std::abs(lat) > 1.5708) return false;  // 2π and π/2, rounded up.
-    fractional += lon != std::trunc(lon) || lat != std::trunc(lat);
-  }
-  return fractional >= 3;
-}
-
 // Flags for the numeric columns from `start` on, such as "--x 2 --y 3". Empty if they leave no
 // field.
 std::string FlagsFrom(const Table& table, const SampleTable& samples, size_t start) {
@@ -198,6 +186,22 @@ std::string FlagsFrom(const Table& table, const SampleTable& samples, size_t sta
 }
 
 }  // namespace
+
+bool RadiansCheck::Admits(double lon, double lat) {
+  return std::abs(lon) <= 6.2832 && std::abs(lat) <= 1.5708;
+}
+
+void RadiansCheck::Add(double lon, double lat) {
+  if (!(std::abs(lon) <= 360 && std::abs(lat) <= 90)) return;
+  settled_ |= !Admits(lon, lat);
+  fractional_ += lon != std::trunc(lon) || lat != std::trunc(lat);
+}
+
+std::optional<std::string> RadiansCheck::Warning() const {
+  if (settled_ || fractional_ < 3) return std::nullopt;
+  return "lon and lat look like radians, but are taken for degrees; if they are radians, pass "
+         "--lon-unit radians --lat-unit radians";
+}
 
 absl::StatusOr<std::vector<std::string>> CheckPlaces(const Table& table, const SampleTable& samples,
                                                      const CoordinateRequest& request,
@@ -221,11 +225,12 @@ absl::StatusOr<std::vector<std::string>> CheckPlaces(const Table& table, const S
   if (std::optional<std::string> far = WarnOfFarPlaces(scatter, samples)) {
     warnings.push_back(*std::move(far));
   }
-  if (scatter.on_sphere() && !samples.unit_stated && LookLikeRadians(scatter)) {
-    warnings.emplace_back(
-        "lon and lat look like radians, but are taken for degrees; if they are radians, pass "
-        "--lon-unit radians --lat-unit radians");
+  if (!scatter.on_sphere() || samples.unit_stated) return warnings;
+  RadiansCheck radians;
+  for (size_t row = 0; row < scatter.size() && !radians.settled(); ++row) {
+    radians.Add(scatter.at(0, row), scatter.at(1, row));
   }
+  if (std::optional<std::string> doubt = radians.Warning()) warnings.push_back(*std::move(doubt));
   return warnings;
 }
 

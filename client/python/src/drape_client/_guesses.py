@@ -7,9 +7,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._wire import Doubles
+from .reports import Extent
 
 _FEWEST_ROWS = 5
 _MANY_ROWS = 20
@@ -75,10 +76,31 @@ def _far_rows(columns: Mapping[str, Doubles]) -> NDArray[np.intp]:
     return np.empty(0, np.intp)
 
 
-def _look_like_radians(lon: Doubles, lat: Doubles) -> bool:
-    if np.abs(lat).max() > 1.5708 or np.abs(lon).max() > 6.2832:  # π/2 and 2π, rounded up.
-        return False
-    return int(np.count_nonzero((lon != np.trunc(lon)) | (lat != np.trunc(lat)))) >= 3
+def _admit_radians(lon: ArrayLike, lat: ArrayLike) -> bool:
+    """Whether none lies beyond 2π or π/2, rounded up."""
+    return not ((np.abs(lon) > 6.2832).any() or (np.abs(lat) > 1.5708).any())
+
+
+def _doubts_of_radians(lon: Doubles, lat: Doubles) -> Iterator[str]:
+    # The first rows nearly always settle it, which keeps a large query quick.
+    for rows in (slice(_MANY_ROWS), slice(None)):
+        have = _have_places({"lon": lon[rows], "lat": lat[rows]}, ())
+        if not _admit_radians(lon[rows][have], lat[rows][have]):
+            return
+    if np.count_nonzero(have & ((lon != np.trunc(lon)) | (lat != np.trunc(lat)))) >= 3:
+        yield (
+            "lon and lat look like radians, but are taken for degrees; if they are radians, "
+            "convert them with np.rad2deg"
+        )
+
+
+def doubts_of_queries(columns: Mapping[str, Doubles], extent: Extent) -> Iterator[str]:
+    """A warning of radians, unless the model itself lies where degrees look like them."""
+    lon, lat = extent.lon, extent.lat
+    if "lon" in columns and not (
+        lon and lat and _admit_radians([lon.min, lon.max], [lat.min, lat.max])
+    ):
+        yield from _doubts_of_radians(columns["lon"], columns["lat"])
 
 
 def doubts_of_places(
@@ -104,8 +126,5 @@ def doubts_of_places(
             f"row {row + 1}, at {place}, {lies} far from all the others; drop any that is a total, "
             "a slip or a code for no place"
         )
-    if name == "lon" and not unit_stated and _look_like_radians(placed["lon"], placed["lat"]):
-        yield (
-            "lon and lat look like radians, but are taken for degrees; if they are radians, "
-            "convert them with np.rad2deg"
-        )
+    if name == "lon" and not unit_stated:
+        yield from _doubts_of_radians(columns["lon"], columns["lat"])

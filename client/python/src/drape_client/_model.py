@@ -14,6 +14,7 @@ from ._connection import Attempt
 from ._covariates import Covariates
 from ._errors import GridWarning, warn
 from ._grid import as_dataset, fetch_grid
+from ._guesses import doubts_of_queries
 from ._messages import CovariateModel, GridRequest, QueryOptions, Region
 from ._onto import Onto
 from ._order import RowOrder
@@ -160,6 +161,8 @@ class Model:
     def _query(self, keywords: dict[str, Any], *, with_gradient: bool, hessian: bool) -> Result:
         _keywords.check(keywords, _keywords.QueryKeywords)
         query, gathered = self._gather(keywords, with_gradient=with_gradient, hessian=hessian)
+        if not query.unit_stated:
+            warn(doubts_of_queries(query.places.columns, self.report.extent), UserWarning)
         restore = query.places.layout.restore
         columns = {
             kind: self._shaped(

@@ -126,6 +126,7 @@ class Query:
         arrays = {label(name, key): it for name in given for key, it in given[name].items()}
         degrees = in_degrees(coordinates)
         warn(degrees.doubts, UserWarning)
+        self.unit_stated = degrees.unit_stated
         self.places = Places(degrees.coordinates, _leading(arrays.values()), arrays)
         column = self.places.layout.column
         self._covariates = {

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 from drape_cli import columns, table
 from drape_gis import (
     FILES,
     OWN_ALBERS,
     UTM,
+    cells,
     fit_file,
     info,
     slope,
@@ -173,3 +175,30 @@ def test_a_covariate_from_a_model_in_another_system_is_refused(shared_server):
     assert 'is in "EPSG:32618", but' in shared_server.drape(*words, status=1).stderr
     fit_file(shared_server, "points.csv", "--crs", UTM, model="terrain")
     assert "nan" not in shared_server.drape(*words).stdout
+
+
+@pytest.mark.parametrize("crs", [UTM, "EPSG:2249"])
+def test_bare_longitudes_and_latitudes_are_wgs_84_to_a_projected_model(shared_server, crs):
+    (x,), (y,) = transformed("EPSG:4326", crs, [-70.5], [42.5])
+    fit_file(shared_server, write_points(west=x - 5000, south=y - 5000), "--crs", crs)
+    right = pytest.approx(slope(x, y), abs=0.01)
+    result = shared_server.drape("eval", "m", "-", stdin="Latitude,Longitude\n42 30 N,70 30 W\n")
+    assert "places are taken from EPSG:4326" in result.stderr
+    assert columns(result)["value"] == [right]
+
+    axes = {"latitude": [43.5, 42.5, 41.5], "longitude": [288.5, 289.5, 290.5]}
+    xr.DataArray(np.zeros((3, 3)), axes, name="t").to_netcdf("like.nc")
+    shared_server.drape("grid", "m", "--onto", "like.nc", "--out", "a.tif")
+    assert cells("a.tif")[1, 1] == right
+    assert "+proj=longlat" in info("a.tif")["coordinateSystem"]["proj4"]
+
+
+def test_like_warns_of_places_that_it_cannot_compare(shared_server):
+    fit_file(shared_server, FILES / "geojson.geojson")
+    run("ogr2ogr", "-t_srs", UTM, "a.fgb", FILES / "geojson.geojson")  # It sorts the rows.
+    assert "taken to be the model's, in order" in fit_file(shared_server, "a.fgb", "--like", "m")[1]
+
+
+def test_a_layer_in_netcdf_keeps_it(shared_server):
+    fit_file(shared_server, to_layer("a.nc", write_points(), "-f", "netCDF"))
+    assert crs_of(shared_server) == UTM

@@ -1,7 +1,9 @@
 """Grids that line up: --registration, two steps and --onto, as GDAL and GMT see them."""
 
 import numpy as np
+import pyproj
 import pytest
+import xarray as xr
 from drape_cli import HILL, columns, fit
 from drape_gis import (
     FILES,
@@ -56,6 +58,12 @@ def test_nodes_with_two_steps(server):
     nodes = columns(server.drape("grid", "m", *REGION, "--step", "3000,1000", "--out", "-"))
     assert sorted(set(nodes["x"])) == [401e3, 404e3, 407e3]
     assert sorted(set(nodes["y"])) == [4702e3, 4703e3, 4704e3, 4705e3]
+
+
+def test_two_steps_that_may_be_one_with_a_decimal_comma_are_pointed_out(server):
+    words = ["grid", "m", *REGION, "--out", "a.tif", "--step"]
+    assert "two steps: 1000 eastwards and 500 northwards" in server.drape(*words, "1000,500").stderr
+    assert "two steps" not in server.drape(*words, "1000.0,500").stderr
 
 
 def test_a_step_must_divide_a_given_region_and_the_default_one_grows(server):
@@ -162,3 +170,46 @@ def test_degrees_are_not_taken_for_the_coordinates_of_a_plane(server):
     like = write_raster("like.tif", np.eye(2), (0, 0.5, 0, 1, 0, -0.5), crs="EPSG:4326")
     printed = server.drape("grid", "m", "--onto", like, "--out", "a.tif", status=1).stderr
     assert "fit it with --crs" in printed
+
+
+def write_netcdf(x, y, unit):
+    def axis(name, values):
+        return name, values, {"units": unit, "standard_name": f"projection_{name}_coordinate"}
+
+    variables = {
+        "t": (("y", "x"), np.zeros((len(y), len(x))), {"grid_mapping": "crs"}),
+        "crs": ((), 0, pyproj.CRS(UTM).to_cf()),
+    }
+    xr.Dataset(variables, {"x": axis("x", x), "y": axis("y", y)}).to_netcdf("a.nc")
+    return "a.nc"
+
+
+def test_onto_a_netcdf_grid_in_kilometres(server):
+    x, y = np.array([403.0, 404, 405]), np.array([4705.0, 4704, 4703])
+    server.drape("grid", "m", "--onto", write_netcdf(x, y, "km"), "--out", "a.tif")
+    assert cells("a.tif") == pytest.approx(slope(1000 * x, 1000 * y[:, None]), abs=0.01)
+
+
+def test_onto_a_netcdf_grid_that_has_longitudes_too(server):
+    like = template("EPSG:3857")
+    run("gdal_translate", "-co", "WRITE_LONLAT=YES", like, "like.nc")
+    server.drape("grid", "m", "--onto", like, "--out", "a.tif")
+    server.drape("grid", "m", "--onto", "like.nc", "--out", "b.tif")
+    assert cells("b.tif") == pytest.approx(cells("a.tif"), abs=0.01)
+
+
+def test_onto_a_netcdf_grid_that_gdal_misplaces(server):
+    def onto(lat, order, status):
+        axes = {
+            "lon": ("lon", [-70.2, -70.15, -70.1], {"units": "degrees_east"}),
+            "lat": ("lat", lat, {"units": "degrees_north"}),
+        }
+        grid = xr.Dataset({"t": (("lat", "lon"), np.zeros((len(lat), 3)))}, axes)
+        grid.transpose(*order).to_netcdf("a.nc")
+        return server.drape("grid", "m", "--onto", "a.nc", "--out", "a.tif", status=status).stderr
+
+    even = [42.1, 42.3, 42.5, 42.7, 42.9]
+    assert "warning" not in onto(even, ["lat", "lon"], 0)
+    assert "its last dimension" in onto(even, ["lon", "lat"], 1)
+    assert "up to 20% of a cell" in onto([42.1, 42.34, 42.5, 42.7, 42.9], ["lat", "lon"], 0)
+    assert len(columns(server.drape("eval", "m", "a.nc"))["value"]) == 15

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from drape_cli import scatter
+from drape_gis import write_features
 from drape_readers import fitted, follow, ramp, refusal
 from drape_testing import run
 
@@ -63,7 +64,28 @@ def test_a_table(server, kind):
     assert list(fitted(server, converted, at="0.5,0.25").values()) == pytest.approx([10.25])
 
 
-@pytest.mark.parametrize(("kind", "driver"), [("GRIB", "GRIB"), ("HDF4", "HDF4Image")])
+@pytest.mark.parametrize("orient", ["columns", "index", "split"])
+def test_json_without_a_list_of_records(server, orient):
+    TABLE.to_json("data", orient=orient)
+    follow(refusal(server, "data"), "data")
+    assert fitted(server, "out.csv", at="0.5,0.25") == pytest.approx({"v": 10.25})
+
+
+@pytest.mark.parametrize("kind", ["GML", "GPX", "DXF"])
+def test_a_layer(server, kind):
+    points = [("Point", [x, y, v], {"ele": v}) for x, y, v in TABLE.to_numpy()]
+    path = f"data.{kind.lower()}"
+    run("ogr2ogr", "-f", kind, path, write_features("a.json", *points))
+    message = refusal(server, path)
+    assert f"a {kind} " in message
+    follow(message, path)
+    found = fitted(server, "out.gpkg", "--value", "ele" if kind == "GPX" else "z", at="0.5,0.25")
+    assert list(found.values()) == pytest.approx([10.25], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kind", "driver"), [("GRIB", "GRIB"), ("HDF4", "HDF4Image"), ("ZMAP", "ZMap")]
+)
 def test_a_grid(server, kind, driver):
     lon, lat = np.arange(10.5, 14), np.arange(42.5, 40, -1)
     header = "ncols 4\nnrows 3\nxllcorner 10\nyllcorner 40\ncellsize 1"
@@ -72,7 +94,7 @@ def test_a_grid(server, kind, driver):
     message = refusal(server, "data")
     assert kind in message
     follow(message, "data")
-    (converted,) = Path().glob("out*.nc")
+    (converted,) = [*Path().glob("out*.nc"), *Path().glob("out.tif")]
     assert list(fitted(server, converted, at="12,41").values()) == pytest.approx([-89], abs=0.01)
 
 

@@ -410,3 +410,20 @@ def test_no_name_or_attribute_reaches_the_network(server):
         Path(save({}, SITES, name="grid.nc")).rename(url)
         assert fitted(server, "a.nc", "--coordinates", url, at=PROBE) == near(t=RIGHT)
         assert not select.select([listener], [], [], 0)[0]
+
+
+def test_angle_covers_the_layers_that_are_named(server):
+    wind = (10 * (SITE_LON + 70.5) + np.array([[0], [5], [-5]])) % 360
+    path = save({"wind": (("time", "cell"), wind)}, SITES | {"time": DAYS})
+    flags = ["--value", "wind[2]", "--value", "wind[3]", "--angle", "wind"]
+    assert fitted(server, path, *flags, at=PROBE) == near(**{"wind[2]": 5, "wind[3]": 355})
+
+
+def test_the_warning_about_a_list_with_times_names_only_them_and_asks_for_a_date(server):
+    day, site = np.divmod(np.arange(3 * len(SITE_LON)), len(SITE_LON))
+    table = {"lon": SITE_LON[site], "lat": SITE_LAT[site], "time": DAYS[day]}
+    table |= {"crew": np.array(["a", "b", "a"])[day], "v": ramp(table["lon"], table["lat"]) + day}
+    path = save({name: ("row", it) for name, it in table.items()})
+    printed = server.drape("fit", "m", path).stderr
+    assert "with --where time=DATE, or a field for each with --by time;" in printed
+    assert fitted(server, path, "--where", "time=2020-02-29", at=PROBE) == near(v=RIGHT + 1)

@@ -1,6 +1,7 @@
 """GIS layers, rasters and workbooks as tables. GDAL's own programs write them."""
 
 import gzip
+import json
 import zipfile
 from pathlib import Path
 
@@ -86,6 +87,17 @@ def test_each_kind_of_layer(server, command):
     assert (names(report), report["options"]["crs"]) == (["value"], "EPSG:4326")
     assert "warning" not in printed
     assert value_at(server, -70.5, 42.5) == pytest.approx(-258.5, abs=0.01)
+
+
+def test_esri_json(server):
+    kind = {"geometryType": "esriGeometryPoint", "spatialReference": {"wkid": 32619}}
+    fields = [{"name": "value", "type": "esriFieldTypeDouble"}]
+    features = [{"attributes": it, "geometry": {"x": x, "y": y}} for _, (x, y), it in CORNERS]
+    Path("a.json").write_text(json.dumps({**kind, "fields": fields, "features": features}))
+    report, printed = fit_file(server, "a.json")
+    assert "Esri JSON" in printed
+    assert report["options"]["crs"] == UTM
+    assert value_at(server, 0.5, 0.25) == pytest.approx(slope(0.5, 0.25))
 
 
 def test_a_shapefile_needs_its_other_files(server):
@@ -199,6 +211,8 @@ def test_the_remedy_for_polygons_works(server, out):
         "a.img -of HFA",
         "a.bil -of EHdr -ot Float32",
         "a.bsq -of ENVI",
+        "a.bip -of ENVI -co INTERLEAVE=BIP -b 1 -b 1",
+        "a.flt -of EHdr -ot Float32",
         "a.sdat -of SAGA",
         "a.grd -of GSAG",
         "a.grd -of GSBG -ot Float32",
@@ -231,6 +245,14 @@ def test_bands_with_scale_offset_and_names(server):
     report, _ = fit_file(server, write_raster("a.tif", stored, NORTH_UP, *flags, band=band))
     assert names(report) == ["depth", "depth_4"]
     assert report["fields"][0]["range"] == {"min": 100, "max": 105}
+
+
+@pytest.mark.parametrize("kind", ["UInt16", "Int16", "Float32"])
+def test_transparent_cells_are_blank(server, kind):
+    path = write_raster("a.tif", slope(*centres(NORTH_UP, 5, 6)), NORTH_UP, "-ot", kind)
+    run("gdalwarp", "-dstalpha", "-te", 960, 460, 1140, 660, "-tr", 20, 20, path, "b.tif")
+    report, _ = fit_file(server, "b.tif")
+    assert (report["rowCount"], report["extent"]["x"]) == ("30", {"min": 1010, "max": 1090})
 
 
 def test_signed_bytes(server):
