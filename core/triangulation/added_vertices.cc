@@ -232,7 +232,7 @@ class Refiner {
 
 // Enough for tracks, which need the most of any usual survey.
 std::size_t MostVerticesWithAdded(std::size_t count) {
-  return count + 1000 + std::min(3 * count / 2, 30'000 + 2 * count / 5);
+  return count + 300 + std::min(3 * count / 2, 30'000 + 2 * count / 5);
 }
 
 Additions AddVertices(Triangulation& triangulation, Neighborhoods& neighborhoods,

@@ -196,6 +196,5 @@ def test_the_command_takes_names_that_only_a_newer_server_knows():
             "newer",
             stdin=HILL,
         )
-    assert firsts == [
-        encode("Fit", {"model": "m", "options": {"method": "later", "estimator": "newer"}})
-    ]
+    options = {"method": "later", "estimator": "newer"}
+    assert firsts == [encode("Fit", {"model": "m", "options": options, "row_count": 4})]

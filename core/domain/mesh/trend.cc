@@ -6,8 +6,9 @@
 namespace drape::core::surface {
 namespace {
 
-// A trend has four terms, and with fewer than three samples to spare a good fit may be luck.
-constexpr double kTerms = 4, kLeastSpare = 3;
+// With fewer than three samples to spare a good fit may be luck, so what it leaves counts this many
+// times over.
+constexpr double kLeastSpare = 3, kLuck = 100;
 // Keeps the slope across a flat mesh at 0, in spite of rounding.
 constexpr double kLeastRidge = 1e-13;
 
@@ -27,7 +28,6 @@ SpatialTrend::SpatialTrend(std::span<const Vec3> places, std::span<const double>
     centre_ += places[i] * (1 / count);
   }
   mean_ = mean;
-  if (count < kTerms + kLeastSpare) return;
 
   Eigen::Matrix3d spread = Eigen::Matrix3d::Zero();
   Eigen::Vector3d covariance = Eigen::Vector3d::Zero();
@@ -37,6 +37,11 @@ SpatialTrend::SpatialTrend(std::span<const Vec3> places, std::span<const double>
     spread += offset * offset.transpose() / count;
     covariance += offset * (Remove(values[i], places[i]) / count);
   }
+  // A constant, and a slope for each direction in which the samples spread.
+  const Eigen::Vector3d pivots = spread.ldlt().vectorD();
+  const double spare =
+      count - 1 - static_cast<double>((pivots.array() > kLeastRidge * spread.trace()).count());
+  if (spare < 1) return;
   const auto unexplained = [&] {
     double sum = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -57,7 +62,7 @@ SpatialTrend::SpatialTrend(std::span<const Vec3> places, std::span<const double>
   };
   const double variance = unexplained() / (count - 1);
   solve(0);
-  solve(unexplained() / (count - kTerms) / variance);
+  solve((spare < kLeastSpare ? kLuck : 1) * unexplained() / spare / variance);
 }
 
 }  // namespace drape::core::surface

@@ -103,7 +103,9 @@ void Extrapolate(const SiteTriangulation& triangulated, const Patches& patches,
   if (linear && options.derivative_order > 0) {
     // The outward slope is smooth along the edge but for a few kinks, so a difference gives its
     // rate well.
-    for (const double shift : {-1e-6, 1e-6}) feet.emplace_back(triangulated, approaches, shift);
+    // Many triangles may cross one edge of a hull, so there the step is shorter.
+    const double step = triangulated.hull() != nullptr ? 1e-6 : 1e-5;
+    for (const double shift : {-step, step}) feet.emplace_back(triangulated, approaches, shift);
   }
   for (const PatchOutput& output : outputs) {
     for (Feet& each : feet) each.Evaluate(patches, output.field);

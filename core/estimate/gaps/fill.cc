@@ -67,17 +67,22 @@ class Guesser {
         band_(band) {}
 
   // Finds the samples around a point, and fits them. A C1 patch can follow a cubic, but one more
-  // degree pays where all samples lie to one side. Each degree has about 1.7 samples for a term.
+  // degree pays where all samples lie to one side.
   PolynomialGuess MoveTo(const Vec3& point, bool with_gradients) {
-    constexpr std::size_t kForQuartic = 24;
     const bool quintic = request_.method.smoothness == 2;
+    // Enough for kriging, and to tell whether the field is smooth.
+    constexpr std::size_t kFewer = 24;
+    surroundings_.Find(point, kFewer, members_);
+    const PolynomialGuess first = Fit(point, 4, with_gradients);
+    if (TrustIn(first) == 0) return first;
+    // Among sites, the last digits come from the nearest alone, if those leave no doubt. Between
+    // tracks a polynomial must reach over several.
     if (quintic) {
-      // Its last digits come from the nearest sites alone, if those leave no doubt.
       surroundings_.FindNearest(point, kMostNearSamples, members_);
-      const PolynomialGuess guess = Fit(point, 5, with_gradients);
-      if (TrustIn(guess) == 1) return guess;
+      const PolynomialGuess nearest = Fit(point, 5, with_gradients);
+      if (TrustIn(nearest) == 1) return nearest;
     }
-    surroundings_.Find(point, quintic ? kMostNearSamples : kForQuartic, members_);
+    surroundings_.Find(point, kMostNearSamples, members_);
     return Fit(point, quintic ? 5 : 4, with_gradients);
   }
 

@@ -70,7 +70,7 @@ class Series {
     // So that the next track still fixes the slope across this one, however far off it is.
     constexpr double kLeastWeight = 1e-5;
     const double square = 1 + sample.at.x * sample.at.x + sample.at.y * sample.at.y;
-    const double weight = std::max(kLeastWeight, 1 / square);
+    const double weight = std::max(kLeastWeight, 1 / (square * std::sqrt(square)));
     const Powers x = PowersOf(sample.at.x), y = PowersOf(sample.at.y);
     const auto add_row = [&](double value, const auto& of_monomial) {
       for (int total = 0, i = 0; total <= degree; ++total) {

@@ -46,9 +46,12 @@ KrigedPoint KrigeWithFixedProcesses(const Neighborhood& neighbors, Processes whi
   system.Factor(tables.hypotheses, neighbors);
   // The values are of size 1, so the floor on their scale acts only where they are all equal.
   const PerHypothesis weights = which == Processes::kAll ? system.Weights(1e-100) : kRoughWeights;
-  // A patch follows the field's mean about a vertex, not its cusps at the sites.
+  // A patch follows the field's mean about a vertex, not its cusps at the sites. A smooth and exact
+  // process has none, and rounding would only bias it.
   constexpr double kRounding = 0.3 * kFixedLength;
-  const LocalSlope slope = system.Differentiate({0, 0, 0}, kRounding * kRounding);
+  double rough = 0;
+  for (int h = 0; h < kHypothesisCount; ++h) rough += kProcesses[h].nugget >= 0.01 ? weights[h] : 0;
+  const LocalSlope slope = system.Differentiate({0, 0, 0}, rough * kRounding * kRounding);
   return {Mix(weights, slope.mean), {Mix(weights, slope.x), Mix(weights, slope.y)}};
 }
 

@@ -125,13 +125,13 @@ def test_smooth_extrapolation_levels_off_and_is_less_sure(drape):
     assert stations().v.min() < found["v"][3] < stations().v.max()
 
 
-@pytest.mark.parametrize("flags", [["--errors"], ["--extrapolate", "smooth"]])
 @pytest.mark.parametrize("words", ["eval --at 0,0", "gradient --at 0,0", "grid --size 2x2 --out -"])
-def test_an_interpolating_model_says_to_smooth(drape, words, flags):
-    refused = drape(*words.split(), "exact", *flags, status=1)
+def test_an_interpolating_model_says_to_smooth(drape, words):
+    refused = drape(*words.split(), "exact", "--errors", status=1)
     assert "fit it with --smooth" in refused.stderr
     assert refused.stdout == ""
-    drape(*words.split(), "noisy", *flags)
+    drape(*words.split(), "noisy", "--errors")
+    drape(*words.split(), "exact", "--extrapolate", "smooth")
 
 
 def test_samples_count_by_their_sigma(drape):

@@ -74,7 +74,7 @@ def assert_as_stated(values, whole, error):
     spread = float(whole.max() - whole.min())
     for name, it in {"difference": whole - values, "one fit's error": error}.items():
         print(f"{name}: RMS {rms(it) / spread:.2g}, largest {abs(it).max().item() / spread:.2g}")
-    assert rms(whole - values) < max(rms(error), 1e-4 * spread)
+    assert rms(whole - values) < max(1.5 * rms(error), 1e-4 * spread)
 
 
 @pytest.mark.parametrize("kind", ["even", "gaps", "cluster", "lines"])

@@ -76,7 +76,7 @@ def test_like_takes_the_unit_only_with_the_radius(wire):
     ("radius", "degree_km", "file_format"),
     [
         ({"radius": 3389.5, "radius_unit": "UNIT_KM"}, MARS_DEGREE_KM, 2),
-        ({"radius": 6371}, EARTH_DEGREE_KM, 1),
+        ({"radius": 6371, "method": "linear"}, EARTH_DEGREE_KM, 1),
     ],
 )
 def test_a_stored_model_keeps_the_unit_of_its_radius(start_server, radius, degree_km, file_format):

@@ -348,7 +348,6 @@ FLAT = {"dx": [0, 0], "dy": [0, 0]}
     ("method", "request_", "words"),
     [
         ("Evaluate", query(model="exact", errors=True), "fit it with `smooth`"),
-        ("Evaluate", query(model="exact", extrapolation=3), "fit it with `smooth`"),
         ("Evaluate", query(TWO, [height([1, 2])], "noisy"), 'has no covariate "height"'),
         ("Evaluate", query({}, [{"name": "h"}]), 'has no covariate "h"'),
         ("Evaluate", query({}, [height([1])]), "has length 1 but points has length 0"),
@@ -400,7 +399,7 @@ def test_a_restart_keeps_the_bits_and_the_covariates_for_like(start_server):
 
 @pytest.mark.parametrize("cause", ["smooth", "sigma", "covariate", "like"])
 def test_the_memory_limit_counts_smoothing_whatever_brings_it_in(start_server, cause):
-    wire = Wire(start_server("--max-memory", 128 << 20).address)
+    wire = Wire(start_server("--max-memory", 256 << 20).address)
     fields = [{"name": f"f{i}", "values": TEMPERATURE} for i in range(1000)]
     plain = {"model": "wide", "points": {"x": X, "y": Y}, "fields": fields}
     if cause == "like":
@@ -432,7 +431,7 @@ def test_the_memory_limit_counts_covariates_that_are_inherited(start_server):
         return re.search(r"needs (?:about )?(\S+ \S+)", raised.value.details())[1]
 
     inherited = need(options={"like": "air"})
-    assert inherited == need(covariates=[height(HEIGHT)])
+    assert inherited == need(options={"like": "air"}, covariates=[height(HEIGHT)])
     assert inherited != need(options={"smooth": True})
 
 

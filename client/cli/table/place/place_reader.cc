@@ -95,7 +95,8 @@ absl::Status PlaceReader::Study(Notation& own, double first) {
                    ? UnitOfColumn(columns[own.column], own.axis, columns[partner.column])
                    : UnitInLabel(own.flag_unit, own.axis);
   }
-  if (IsAngular(own.axis) && !own.hemispheres && own.unit.sign >= 0 && own.flag_unit.empty()) {
+  if (!complete && IsAngular(own.axis) && !own.hemispheres && own.unit.sign >= 0 &&
+      own.flag_unit.empty()) {
     for (size_t i = 0; i < columns.size() && !own.suspect; ++i) {
       if (HasHemisphere(i, own.axis)) own.suspect = i;
     }

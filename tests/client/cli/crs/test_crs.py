@@ -39,8 +39,8 @@ def queries(path, crs, x=X, y=Y, source=UTM):
 
 def test_it_outlasts_the_server_in_a_format_that_release_1_0_refuses(start_server):
     first = start_server("--data-dir", "data")
-    fit_file(first, to_layer("a.shp", write_points()))
-    fit_file(first, "points.csv", model="bare")
+    fit_file(first, to_layer("a.shp", write_points()), "--method", "linear")
+    fit_file(first, "points.csv", "--method", "linear", model="bare")
     first.stop()
     assert [Path(f"data/{it}.drape").read_bytes()[8] for it in ("m", "bare")] == [2, 1]
     server = start_server("--data-dir", "data")
