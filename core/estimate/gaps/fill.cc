@@ -74,14 +74,13 @@ class Guesser {
     constexpr std::size_t kFewer = 24;
     surroundings_.Find(point, kFewer, members_);
     const PolynomialGuess first = Fit(point, 4, with_gradients);
-    if (TrustIn(first) == 0) return first;
+    constexpr double kPromising = 0.6;
+    if (first.roughness > kPromising) return first;
     // Among sites, the last digits come from the nearest alone, if those leave no doubt. Between
     // tracks a polynomial must reach over several.
-    if (quintic) {
-      surroundings_.FindNearest(point, kMostNearSamples, members_);
-      const PolynomialGuess nearest = Fit(point, 5, with_gradients);
-      if (TrustIn(nearest) == 1) return nearest;
-    }
+    surroundings_.FindNearest(point, quintic ? kMostNearSamples : kFewer, members_);
+    const PolynomialGuess nearest = Fit(point, quintic ? 5 : 4, with_gradients);
+    if (TrustIn(nearest) == 1) return nearest;
     surroundings_.Find(point, kMostNearSamples, members_);
     return Fit(point, quintic ? 5 : 4, with_gradients);
   }
