@@ -80,7 +80,7 @@ class Guesser {
     // tracks a polynomial must reach over several.
     surroundings_.FindNearest(point, quintic ? kMostNearSamples : kFewer, members_);
     const PolynomialGuess nearest = Fit(point, quintic ? 5 : 4, with_gradients);
-    if (TrustIn(nearest) == 1) return nearest;
+    if (TrustIn(nearest) == 1 && nearest.roughness <= first.roughness) return nearest;
     surroundings_.Find(point, kMostNearSamples, members_);
     return Fit(point, quintic ? 5 : 4, with_gradients);
   }
