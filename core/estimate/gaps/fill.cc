@@ -74,7 +74,7 @@ class Guesser {
     constexpr std::size_t kFewer = 24;
     surroundings_.Find(point, kFewer, members_);
     const PolynomialGuess first = Fit(point, 4, with_gradients);
-    constexpr double kPromising = 0.6;
+    constexpr double kPromising = 0.6;  // More samples may yet bring that below the limit of trust.
     if (first.roughness > kPromising) return first;
     // Among sites, the last digits come from the nearest alone, if those leave no doubt. Between
     // tracks a polynomial must reach over several.
@@ -213,7 +213,8 @@ void FillAddedVertices(const EstimateRequest& request, VertexData& data, const M
     for_each(surroundings.rim().size(), [&](Guesser& guesser, std::size_t i) {
       const std::int32_t site = surroundings.rim()[i];
       const bool known = request.KnowsGradient(site);
-      if (known || data.doubts.empty() || data.doubts[site] < 1)
+      const bool may_be_smooth = data.doubts.empty() || data.doubts[site] < 1;
+      if (known || (may_be_smooth && surroundings.IsLopsided(site)))
         RefitSite(guesser.MoveTo(points[site], known), site, data);
     });
   }

@@ -17,13 +17,15 @@ class Stars {
     std::int32_t to, previous;  // The triangle's other corners, anticlockwise.
   };
 
-  Stars(const Triangulation& triangulation, std::span<const std::int32_t> vertices) : start_(vertices.size() + 2, 0) {
+  Stars(const Triangulation& triangulation, std::span<const std::int32_t> vertices)
+      : start_(vertices.size() + 2, 0) {
     Array<std::int32_t> index_of(triangulation.points.size(), -1);
     for (std::int32_t i = 0; const std::int32_t vertex : vertices) index_of[vertex] = i++;
     std::vector<std::pair<std::int32_t, Edge>> found;
     for (const auto& [corner, neighbor] : triangulation.triangles) {
       for (int i = 0; i < 3; ++i) {
-        if (index_of[corner[i]] >= 0) found.push_back({index_of[corner[i]], {corner[Next(i)], corner[Previous(i)]}});
+        if (index_of[corner[i]] >= 0)
+          found.push_back({index_of[corner[i]], {corner[Next(i)], corner[Previous(i)]}});
       }
     }
     for (const auto& [index, edge] : found) ++start_[index + 2];
@@ -78,7 +80,8 @@ void Relax(const Triangulation& triangulation, std::span<const float> shares, Ve
   }
 }
 
-void RefitStarPlanes(const Triangulation& triangulation, std::span<const std::int32_t> sites, VertexData& data, const Monitor& monitor) {
+void RefitStarPlanes(const Triangulation& triangulation, std::span<const std::int32_t> sites,
+                     VertexData& data, const Monitor& monitor) {
   const Stars stars(triangulation, sites);
   const std::span<const Vec3> points = triangulation.points;
   ForChunks(sites.size(), 1024, monitor, [&](std::size_t begin, std::size_t end) {
@@ -91,7 +94,8 @@ void RefitStarPlanes(const Triangulation& triangulation, std::span<const std::in
       for (const auto& [to, previous] : stars.Of(i)) {
         const double area = triangulation.space.Turn(points[site], points[to], points[previous]);
         for (const std::int32_t v : {to, previous}) {
-          rows.push_back({chart(points[v]), data.values[v] - data.values[site], area / Norm(points[v] - points[site])});
+          rows.push_back({chart(points[v]), data.values[v] - data.values[site],
+                          area / Norm(points[v] - points[site])});
         }
       }
       const Vec2 slope = FitGradient(rows);

@@ -8,15 +8,18 @@
 
 namespace drape::core {
 
-// Each added vertex was guessed from samples of its own, so neighbours disagree a little, and patches would show that as facets. This moves each added vertex's data, by its share, to those of the quadratic that best fits its
-// neighbours'. That gives it a curvature too. One beside a site stays, since its neighbours would
-// only lead it to that site's noise. The added vertices are the last, one for each
-// share.
+// Each added vertex was guessed from samples of its own, so neighbours disagree a little, and
+// patches would show that as facets. This moves each added vertex's data, by its share, to those of
+// the quadratic that best fits its neighbours'. That gives it a curvature too. One beside a site
+// stays, since its neighbours would only lead it to that site's noise. The added vertices are the
+// last, one for each share.
 void Relax(const Triangulation& triangulation, std::span<const float> shares, VertexData& data,
            const Monitor& monitor);
 
-// A site on a track or on the hull had only slivers beside it, which allow any slope across them. So
-// each of `sites` moves its slope, as far as that is in doubt, to the star plane of its new edges.
-void RefitStarPlanes(const Triangulation& triangulation, std::span<const std::int32_t> sites, VertexData& data, const Monitor& monitor);
+// A site on a track or on the hull had only slivers beside it, which allow any slope across them.
+// So each of `sites` moves its slope, as far as that is in doubt, to the star plane of its new
+// edges.
+void RefitStarPlanes(const Triangulation& triangulation, std::span<const std::int32_t> sites,
+                     VertexData& data, const Monitor& monitor);
 
 }  // namespace drape::core

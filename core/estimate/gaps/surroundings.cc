@@ -44,6 +44,25 @@ Surroundings::Surroundings(const SiteTriangulation& triangulated, const Monitor&
       band_(BandOf(triangulated, neighborhoods_->adjacency, rim_size_)),
       tree_(triangulated.space(), PointsOf(band_, neighborhoods_->points), monitor) {}
 
+// Among random sites, the stencil's mean offset is about 0.15 of its root mean square, and the
+// greatest 1.6 of it.
+bool Surroundings::IsLopsided(std::int32_t site) const {
+  constexpr double kMostMean = 0.3;
+  constexpr double kMostGreatest = 2.2;
+  const std::span<const std::int32_t> stencil = neighborhoods_->Stencil(site);
+  Vec3 sum{0, 0, 0};
+  double squares = 0, greatest = 0;
+  for (const std::int32_t member : stencil) {
+    const Vec3 offset = neighborhoods_->points[member] - neighborhoods_->points[site];
+    sum += offset;
+    squares += SquaredNorm(offset);
+    greatest = std::max(greatest, Norm(offset));
+  }
+  const auto count = static_cast<double>(stencil.size());
+  const double usual = std::sqrt(squares / count);
+  return Norm(sum) > kMostMean * usual * count || greatest > kMostGreatest * usual;
+}
+
 void Surroundings::Find(const Vec3& point, std::size_t count, std::vector<Member>& members) const {
   // A cell is one member if the root of its spread is at most a share of its distance, which rises
   // as a parabola from the first member to the last. Larger first cells would hide a field's
@@ -78,7 +97,8 @@ void Surroundings::Find(const Vec3& point, std::size_t count, std::vector<Member
     members.push_back({beyond[k * beyond.size() / taken].second, -1});
 }
 
-void Surroundings::FindNearest(const Vec3& point, std::size_t count, std::vector<Member>& members) const {
+void Surroundings::FindNearest(const Vec3& point, std::size_t count,
+                               std::vector<Member>& members) const {
   thread_local std::vector<std::int32_t> cells;
   tree_.Search(point, {}, count, [](auto&&...) { return false; }, cells);
   members.clear();

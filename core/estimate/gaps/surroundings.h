@@ -21,6 +21,9 @@ class Surroundings {
   std::span<const std::int32_t> band() const { return band_; }
   const CellTree& tree() const { return tree_; }
 
+  // Whether a site's own stencil lies to one side of it, or reaches far along a sliver.
+  bool IsLopsided(std::int32_t site) const;
+
   struct Member {
     std::int32_t site;  // Near the cell's middle.
     std::int32_t cell;  // Or -1 for a site alone.

@@ -39,7 +39,7 @@ ERRORS = {
     "plane-tiny-coordinates": (8.9e-6, 2.8e-5),
     "plane-utm-offset": (1.0e-5, 3.2e-5),
     "sphere-city-block": (7.7e-6, 2.4e-5),
-    "sphere-date-line": (4.1e-6, 2.2e-5),
+    "sphere-date-line": (3.2e-6, 7.9e-6),
     "sphere-exact-hemisphere": (3.6e-5, 1.6e-4),
     "sphere-grid-0-360": (1.2e-4, 6.8e-4),
     "sphere-mixed-longitudes": (4.4e-5, 1.8e-4),
