@@ -59,16 +59,17 @@ struct NearDistances {
   double first, spacing;
 };
 
-// Each next nearest is a Delaunay neighbour of the site or of a nearer one.
+// Neither is more than `farthest`. Each next nearest is a Delaunay neighbour of the site or of a
+// nearer one.
 NearDistances DistancesFrom(const Adjacency& adjacency, std::span<const Vec3> points,
-                            std::int32_t site) {
+                            std::int32_t site, double farthest) {
   // A hub's neighbours would take quadratic time, and those at its rim have others that are nearer.
   constexpr std::size_t kHub = 64;
   using Met = std::pair<double, std::int32_t>;
   std::array<Met, kSpacingRank + 1> nearest;
-  nearest.fill({kInfinity, site});
+  nearest.fill({farthest * farthest, site});
   nearest[0].first = 0;
-  for (int k = 0; k < kSpacingRank; ++k) {
+  for (int k = 0; k < kSpacingRank && (k == 0 || nearest[k].second != site); ++k) {
     const std::span<const std::int32_t> neighbors = adjacency.Of(nearest[k].second);
     if (k > 0 && neighbors.size() > kHub) continue;
     for (const std::int32_t neighbor : neighbors) {
@@ -87,9 +88,8 @@ NearDistances DistancesFrom(const Adjacency& adjacency, std::span<const Vec3> po
 // which lets a noisy field relax between its samples. But an added vertex costs ten times what a
 // site does, so large sets keep only those in real gaps: a million random sites get almost none.
 double LimitInSpacings(std::size_t site_count) {
-  constexpr double kLeast = 0.6, kGreatest = 2, kSitesAtOne = 8e4;
-  return std::clamp(std::pow(static_cast<double>(site_count) / kSitesAtOne, 0.25), kLeast,
-                    kGreatest);
+  constexpr double kLeast = 0.6, kGreatest = 2.5, kSitesAtOne = 7e4;
+  return std::clamp(std::cbrt(static_cast<double>(site_count) / kSitesAtOne), kLeast, kGreatest);
 }
 
 class Refiner {
@@ -166,28 +166,36 @@ class Refiner {
     return frame;
   }
 
-  // The triangles that may be too large. Their sites' limits are found side by side, and most of a
-  // large set need none: a gap always has some triangle on its rim with an edge as short as the
-  // spacing there.
+  // The triangles that may be too large. It sets the limits that make them so, side by side. Most
+  // sites of a large set need none: a gap always has some triangle on its rim with an edge as short
+  // as the spacing there, and a search can end as soon as it passes the site's largest circle.
   std::vector<std::int32_t> Suspects() {
     const std::span<const Vec3> p = triangulation_.points;
-    Array<std::uint8_t> marks(triangulation_.triangles.size());
-    ForEach(marks.size(), monitor_, [&](std::size_t t) {
-      const auto& [a, b, c] = triangulation_.triangles[t].corner;
+    const std::span<const Triangle> triangles = triangulation_.triangles;
+    Array<float> radii(triangles.size()), largest(p.size(), 0.0F);
+    ForEach(radii.size(), monitor_, [&](std::size_t t) {
+      const auto& [a, b, c] = triangles[t].corner;
       const double shortest = std::sqrt(
           std::min({SquaredNorm(p[b] - p[a]), SquaredNorm(p[c] - p[b]), SquaredNorm(p[a] - p[c])}));
-      marks[t] = Circumcircle(triangulation_, t).radius > SiteLimit(shortest) ? 1 : 0;
+      const double radius = Circumcircle(triangulation_, t).radius;
+      radii[t] = radius > SiteLimit(shortest) ? static_cast<float>(radius) : 0;
+    });
+    for (std::size_t t = 0; t < radii.size(); ++t) {
+      for (const std::int32_t v : triangles[t].corner) largest[v] = std::max(largest[v], radii[t]);
+    }
+    ForEach(adjacency_.point_count(), monitor_, [&](std::int32_t site) {
+      if (largest[site] == 0) return;
+      const float limit = LimitWithin(site, 1.01 * largest[site] / factor_);
+      if (limit < largest[site]) limits_[site] = limit;
     });
     std::vector<std::int32_t> suspects;
-    std::vector<bool> needed(p.size());
-    for (std::int32_t t = 0; t < std::ssize(marks); ++t) {
-      if (marks[t] == 0) continue;
-      suspects.push_back(t);
-      for (const std::int32_t vertex : triangulation_.triangles[t].corner) needed[vertex] = true;
+    for (std::int32_t t = 0; t < std::ssize(radii); ++t) {
+      const auto is_passed = [&](std::int32_t v) {
+        return limits_[v] > 0 && limits_[v] < radii[t];
+      };
+      if (radii[t] > 0 && std::ranges::any_of(triangles[t].corner, is_passed))
+        suspects.push_back(t);
     }
-    ForEach(p.size(), monitor_, [&](std::int32_t vertex) {
-      if (needed[vertex]) FindLimit(vertex);
-    });
     return suspects;
   }
 
@@ -197,11 +205,13 @@ class Refiner {
     return static_cast<float>(std::max(8 * triangulation_.resolution,
                                        std::min({factor_ * spacing, disc_.radius / 2, greatest_})));
   }
+  float LimitWithin(std::int32_t site, double farthest) const {
+    const auto [first, spacing] = DistancesFrom(adjacency_, triangulation_.points, site, farthest);
+    return SiteLimit(without_needles_ ? std::min(spacing, kNeedleRatio * first) : spacing);
+  }
   float FindLimit(std::int32_t vertex) {
-    if (limits_[vertex] > 0) return limits_[vertex];
-    const auto [first, spacing] = DistancesFrom(adjacency_, triangulation_.points, vertex);
-    return limits_[vertex] =
-               SiteLimit(without_needles_ ? std::min(spacing, kNeedleRatio * first) : spacing);
+    if (limits_[vertex] == 0) limits_[vertex] = LimitWithin(vertex, kInfinity);
+    return limits_[vertex];
   }
   double LimitOf(std::int32_t t) {
     const auto& [a, b, c] = triangulation_.triangles[t].corner;

@@ -78,9 +78,14 @@ class Guesser {
     if (first.roughness > kPromising) return first;
     // Among sites, the last digits come from the nearest alone, if those leave no doubt. Between
     // tracks a polynomial must reach over several.
-    surroundings_.FindNearest(point, quintic ? kMostNearSamples : kFewer, members_);
-    const PolynomialGuess nearest = Fit(point, quintic ? 5 : 4, with_gradients);
-    if (TrustIn(nearest) == 1 && nearest.roughness <= first.roughness) return nearest;
+    const auto is_few = [&](const Surroundings::Member& member) {
+      return member.cell >= 0 && surroundings_.tree().cells()[member.cell].count <= 2;
+    };
+    if (2 * std::ranges::count_if(members_, is_few) >= std::ssize(members_)) {
+      surroundings_.FindNearest(point, quintic ? kMostNearSamples : kFewer, members_);
+      const PolynomialGuess nearest = Fit(point, quintic ? 5 : 4, with_gradients);
+      if (TrustIn(nearest) == 1 && nearest.roughness <= first.roughness) return nearest;
+    }
     surroundings_.Find(point, kMostNearSamples, members_);
     return Fit(point, quintic ? 5 : 4, with_gradients);
   }
