@@ -88,7 +88,7 @@ NearDistances DistancesFrom(const Adjacency& adjacency, std::span<const Vec3> po
 // which lets a noisy field relax between its samples. But an added vertex costs ten times what a
 // site does, so large sets keep only those in real gaps: a million random sites get almost none.
 double LimitInSpacings(std::size_t site_count) {
-  constexpr double kLeast = 0.6, kGreatest = 2.5, kSitesAtOne = 7e4;
+  constexpr double kLeast = 0.6, kGreatest = 2.5, kSitesAtOne = 9e4;
   return std::clamp(std::cbrt(static_cast<double>(site_count) / kSitesAtOne), kLeast, kGreatest);
 }
 
