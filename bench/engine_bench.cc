@@ -1,6 +1,7 @@
 // The engine in process, as a contestant of the speed benchmark. Beyond the common arguments it
-// takes method=NAME, vertices=N, fields=N, gradient=1, linear=1 (to extrapolate), threads=N (for the queries), like=N (to
-// time the Nth refit on the same sites instead of the fit) and, on a surface, faces=FILE.
+// takes method=NAME, vertices=N, fields=N, gradient=1, linear=1 (to extrapolate), threads=N (for
+// the queries), like=N (to time the Nth refit on the same sites instead of the fit) and, on a
+// surface, faces=FILE.
 
 #include <tbb/global_control.h>
 #include <tbb/info.h>

@@ -1,7 +1,7 @@
 """Runs drape and its peers side by side, checks that their answers agree, and prints the ratios.
 
-It writes speed.json, speed.md and speed.png to the folder of --out. A whole run at full size writes
-its plot to docs/images instead. The exit status is 1 if a contestant fails or answers wrongly.
+It writes speed.json, speed.md and speed.png to the folder of --out. The exit status is 1 if a
+contestant fails or answers wrongly.
 """
 
 import argparse
@@ -133,8 +133,7 @@ def main() -> int:
     record |= {"rows": [row.as_json() for row in rows], "failures": failures}
     (arguments.out / "speed.json").write_text(json.dumps(record, indent=1) + "\n")
     if plotted := [row for row in rows if row.plotted]:
-        whole = not arguments.groups and not failures and runner.scale == 1
-        plot(plotted, (ROOT / "docs" / "images" if whole else arguments.out) / "speed.png")
+        plot(plotted, arguments.out / "speed.png")
     return int(bool(failures))
 
 

@@ -99,7 +99,8 @@ def _circle(count: int, radius: float | Doubles = _SMALL) -> Doubles:
 
 def _lines(count: int) -> Doubles:
     rows = np.arange(count)
-    return 0.5 + _SMALL * np.stack([rows // 2 / (count // 2), rows % 2])
+    places: Doubles = 0.5 + _SMALL * np.stack([rows // 2 / (count // 2), rows % 2])
+    return places
 
 
 _DEGENERATE: dict[str, Callable[[int], Doubles]] = {

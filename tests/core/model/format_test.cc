@@ -34,7 +34,8 @@ const std::string kRadiusInMeters =
     "\1\0\0\0\0\0\0\0\3"s;
 
 ModelPtr MarsInMeters() {
-  return Globe(40).FitNoise({.method = "linear", .radius = 3389500, .radius_unit = DistanceUnit::kMeters});
+  return Globe(40).FitNoise(
+      {.method = "linear", .radius = 3389500, .radius_unit = DistanceUnit::kMeters});
 }
 
 // Release 1.0 would take an added vertex's triangles for a part of the hull.
