@@ -251,8 +251,10 @@ TEST(CachingRegistry, RefusesAnUnknownFeatureAndLeavesItsFileAlone) {
   const auto save = [](SectionWriter& writer) {
     using std::string_literals::operator""s;
     const std::string one_tag = "\1\0\0\0\0\0\0\0\5\0\0\0\0\0\0\0later\0\0\0\0\0\0\0\0"s;
+    const Samples corners{{.x = {0, 1, 0}, .y = {0, 0, 1}}, {{"level", {1, 1, 1}}}};
     writer.RequireFormat(2);
-    DRAPE_RETURN_IF_ERROR(Flat(1)->Save(writer));
+    // A linear model has no extensions of its own.
+    DRAPE_RETURN_IF_ERROR((*Model::Fit(corners, {.method = "linear"}))->Save(writer));
     return writer.Write("extensions", std::as_bytes(std::span(one_tag)));
   };
   const FileHeader header = *folder.OpenStore().Put("a", {}, save);
