@@ -121,7 +121,7 @@ absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const Address& address,
   } catch (const std::exception& error) {
     return absl::UnavailableError(
         absl::StrCat("cannot serve metrics on ", address.target(), ": ", error.what(),
-                     address.numeric.starts_with("[")
+                     address.numeric.starts_with('[')
                          ? " Its HTTP library may lack IPv6; give --metrics-listen an IPv4 address."
                          : ""));
   }

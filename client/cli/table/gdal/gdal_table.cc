@@ -61,7 +61,7 @@ absl::StatusOr<RasterFrame> ReadRasterFrame(const std::string& path, const std::
   if (!system.ok()) return system.status();
   RasterFrame frame = {.cells = *cells, .crs = *std::move(system)};
   if (!is_netcdf_file) return frame;
-  const absl::Status checked = gdal::CheckNetcdfFrame(path, !crs.empty(), frame);
+  absl::Status checked = gdal::CheckNetcdfFrame(path, !crs.empty(), frame);
   if (!checked.ok()) return checked;
   return frame;
 }
