@@ -32,7 +32,7 @@ def sea_floor(places, seed):
 
 
 def rmse_over_linears(wire, survey, seed):
-    """The flat mesh's error over the yardstick's. It also checks that the mesh hardly overshoots."""
+    """The flat mesh's error over the yardstick's. It also checks that it hardly overshoots."""
     random = np.random.RandomState(seed)
     places = survey(random)
     triangulation = Delaunay(places)
