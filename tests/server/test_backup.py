@@ -12,7 +12,7 @@ from drape_wire import Wire, refused
 
 
 def documented_commands():
-    section = (ROOT / "docs" / "operations.md").read_text().partition("## Backup under systemd")[2]
+    section = (ROOT / "docs" / "store.md").read_text().partition("## Backup and restore")[2]
     backup, restore = re.findall(r"```console\n\$ (.*?)```", section, re.DOTALL)[:2]
     return backup, restore
 
