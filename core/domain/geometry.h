@@ -76,7 +76,7 @@ struct FieldToFit {
 // A Geometry must outlive its FittedFields.
 class Geometry : public SharedTables {
  public:
-  // For each row that this was built from, its site; or -1 if it had no place, or kOutsideRegion.
+  // For each row that this was built from, its site, or kNoSite or kOutsideRegion.
   virtual std::span<const std::int32_t> site_of_row() const = 0;
   virtual std::size_t site_count() const = 0;
   virtual Vec3 Place(std::size_t site) const = 0;

@@ -159,7 +159,7 @@ Coordinates Locator::WalkCarefully(const Vec3& p, std::int32_t& t) const {
 
   if (beyond_boundary) {
     const EdgePoint foot = boundary_.NearestTo(p, t);
-    if (!(Norm(foot.Position(triangulation_) - p) <= 4 * triangulation_.resolution))
+    if (!(Norm(foot.Position(triangulation_) - p) <= triangulation_.edge_tolerance()))
       return kNowhere;
     t = foot.triangle;
     return foot.Coordinates(triangulation_);

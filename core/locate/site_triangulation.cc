@@ -3,6 +3,7 @@
 #include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "core/triangulation/added_vertices.h"
+#include "core/triangulation/sites.h"
 
 namespace drape::core {
 namespace {
@@ -34,7 +35,8 @@ bool CanBeUndone(const Triangulation& triangulation, const Additions& additions)
                              });
 }
 
-// Whether each row's site is -1, kOutsideRegion or below `site_count`, and each site has a row.
+// Whether each row's site is kNoSite, kOutsideRegion or below `site_count`, and each site has a
+// row.
 bool CoversSites(std::span<const std::int32_t> site_of_row, std::size_t site_count) {
   std::vector<bool> covered(site_count);
   for (const std::int32_t site : site_of_row) {
@@ -139,7 +141,7 @@ SiteTriangulation::SiteTriangulation(Parts parts, const TriangulationOptions& op
   for (const std::int32_t site : *parts_.hull_sites) corners.push_back(sites()[site]);
   const Triangulation& all = triangulation();
   hull_.emplace(space(), std::move(corners), DiscAround(space(), sites()).center,
-                4 * all.resolution);
+                all.edge_tolerance());
   Array<std::uint8_t> within(all.points.size());
   ForEach(within.size(), {},
           [&](std::int32_t v) { within[v] = IsSite(v) || hull_->Contains(all.points[v]) ? 1 : 0; });

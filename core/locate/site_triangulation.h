@@ -42,7 +42,7 @@ class SiteTriangulation {
     Triangulation triangulation;
     Additions additions;
     std::optional<ReleasedSplit> released_split;  // Only in a model that release 1.0 stored.
-    // For each place that was triangulated, its vertex or -1. Unused if the sites stand apart.
+    // For each place that was triangulated, its vertex or kNoSite. Unused if the sites stand apart.
     Array<std::int32_t> vertex_of_place;
     SiteList sites_apart;  // In the triangulation's space. Empty if the sites are vertices.
     // If the triangles reach beyond the sites' hull: the sites on it, anticlockwise.

@@ -16,7 +16,7 @@ std::optional<EdgePoint> TouchedInside(const Triangulation& triangulation, const
     for (int i = 0; i < 3; ++i) {
       const std::int32_t far = triangulation.triangles[t].neighbor[i];
       const Vec3 foot = NearestOnEdge(triangulation, t, i, point).Position(triangulation);
-      if (far == kNoTriangle || !(Norm(foot - point) <= 4 * triangulation.resolution)) continue;
+      if (far == kNoTriangle || !(Norm(foot - point) <= triangulation.edge_tolerance())) continue;
       if (far < region.counts.triangles)
         return NearestOnEdge(triangulation, far, triangulation.triangles[far].EdgeTo(t), point);
       if (met.insert(far).second) stack.push_back(far);

@@ -12,6 +12,7 @@
 #include "core/model/gap.h"
 #include "core/model/model_state.h"
 #include "core/model/outlines.h"
+#include "core/triangulation/sites.h"
 
 namespace drape {
 namespace core {
@@ -90,7 +91,7 @@ const char* MissingColumn(FieldOutput output, const QueryOptions& options, Colum
 
 std::shared_ptr<const core::Geometry> Model::Parts::GeometryFor(
     const std::vector<bool>& rows, const core::Settings& of_the_fit) const {
-  const auto has_site = [](std::int32_t site) { return site != -1; };
+  const auto has_site = [](std::int32_t site) { return site != core::kNoSite; };
   for (const core::Group& group : groups) {
     if (group.geometry->ReusableFor(of_the_fit) &&
         std::ranges::equal(group.geometry->site_of_row(), rows, {}, has_site)) {

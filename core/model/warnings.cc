@@ -9,7 +9,7 @@
 #include "core/model/angle_parts.h"
 #include "core/model/options.h"
 #include "core/model/rows.h"
-#include "core/region/region.h"
+#include "core/triangulation/sites.h"
 
 namespace drape::core {
 namespace {
@@ -223,7 +223,7 @@ void FieldWarnings::AboutRows(const Geometry& geometry, const FieldReport& first
   std::string fields = absl::StrCat("field ", Quoted(first.name));
   if (field_count > 1) absl::StrAppend(&fields, " and ", field_count - 1, " more");
   const auto site_of_row = geometry.site_of_row();
-  for (const auto& [mark, reason] : {std::pair(-1, " without a value or a place ("),
+  for (const auto& [mark, reason] : {std::pair(kNoSite, " without a value or a place ("),
                                      std::pair(kOutsideRegion, " outside the region (")}) {
     const std::int64_t count = first.skipped_count > 0 ? std::ranges::count(site_of_row, mark) : 0;
     if (count == 0) continue;

@@ -11,7 +11,7 @@ namespace {
 // Flipping away k edges can take k^2 steps, so a line gets a point after this many.
 constexpr std::size_t kMostFlipped = 32;
 
-constexpr const char* kTangleRemedy = "simplify the outlines there, or round their coordinates";
+constexpr const char* kTangleRemedy = "; simplify the outlines there, or round their coordinates";
 
 // The same marks for the other direction, if `from` is the higher point.
 LineMarks Directed(LineMarks marks, std::int32_t from, std::int32_t to) {
@@ -25,7 +25,7 @@ Constrainer::Constrainer(Triangulation& triangulation, Array<double>& heights,
                          std::size_t most_crossings)
     : Editor(triangulation),
       heights_(heights),
-      tolerance_(4 * triangulation.resolution),
+      tolerance_(triangulation.edge_tolerance()),
       crossings_left_(static_cast<std::int64_t>(most_crossings)),
       triangle_at_(triangulation.points.size(), kNoTriangle),
       on_line_(triangulation.points.size()) {
@@ -105,12 +105,11 @@ absl::Status Constrainer::Cross(const Piece& piece, const Edge& edge) {
   const Ends ends = EndsOf(edge);
   const auto [right, left] = ends;
   if (const std::optional<LineMarks> marks = MarksOn(edge.triangle, edge.index)) {
-    if ((marks->bits & piece.marks.bits & LineMarks::kFace) != 0) {
-      return Failure("the faces overlap", right,
-                     "correct them, or leave them out to triangulate anew");
-    }
+    if ((marks->bits & piece.marks.bits & LineMarks::kFace) != 0)
+      return FacesOverlap(NamePoint(right));
     if (--crossings_left_ < 0)
-      return Failure("the outlines cross each other too often", right, kTangleRemedy);
+      return Invalid("the outlines cross each other too often near ", NamePoint(right),
+                     kTangleRemedy);
     // A point on the edge itself would leave a triangle flat, so the edge goes through that.
     const Piece other{right, left, *marks};
     for (const std::int32_t apex : {triangulation().triangles[edge.triangle].corner[edge.index],
@@ -288,13 +287,12 @@ std::optional<Editor::Edge> Constrainer::EdgeFrom(const Ends& ends) const {
 }
 
 absl::Status Constrainer::Tangled(const Piece& piece) const {
-  return Failure("the outlines can't be told apart", piece.from, kTangleRemedy);
+  return Invalid("the outlines can't be told apart near ", NamePoint(piece.from), kTangleRemedy);
 }
 
-absl::Status Constrainer::Failure(const char* what, std::int32_t near, const char* remedy) const {
+std::string Constrainer::NamePoint(std::int32_t point) const {
   const Space& space = triangulation().space;
-  return Invalid(what, " near ", NamePlace(space.ToPlace(Point(near)), space.curved()), "; ",
-                 remedy);
+  return NamePlace(space.ToPlace(Point(point)), space.curved());
 }
 
 }  // namespace drape::core

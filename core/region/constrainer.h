@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -77,7 +78,7 @@ class Constrainer final : public Editor {
   Ends EndsOf(const Edge& edge) const;
   std::optional<Edge> EdgeFrom(const Ends& ends) const;
   absl::Status Tangled(const Piece& piece) const;
-  absl::Status Failure(const char* what, std::int32_t near, const char* remedy) const;
+  std::string NamePoint(std::int32_t point) const;
 
   Array<double>& heights_;
   double tolerance_;

@@ -188,11 +188,8 @@ absl::StatusOr<std::vector<bool>> InsideTriangles(const Triangulation& triangula
       });
 
   const auto [fewest, most] = std::ranges::minmax_element(layers);
-  if (*most > *fewest + 1) {
-    return Invalid("the faces overlap near ",
-                   NameTriangle(triangulation, cells.first_triangle[most - layers.begin()]),
-                   "; correct them, or leave them out to triangulate anew");
-  }
+  if (*most > *fewest + 1)
+    return FacesOverlap(NameTriangle(triangulation, cells.first_triangle[most - layers.begin()]));
   const bool has_polygons = outlines.Has(Kind::kBoundary);
   // Rims that all cancel are those of faces that cover the sphere.
   const std::int32_t covered = triangulation.space.curved() ? *most : 1;

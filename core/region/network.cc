@@ -14,8 +14,8 @@ constexpr auto kUnreached = static_cast<float>(kInfinity);
 
 // A site's size over its spacing: about the distance to its fourth neighbour.
 constexpr float kSizeInSpacings = 0.75;
-// A vertex that is farther than this share of its size from every node becomes one.
-constexpr float kMostFromNode = 0.5;
+// A vertex that is farther than this share of its size from every landmark becomes one.
+constexpr float kMostFromLandmark = 0.5;
 
 // Lowers each vertex's entry to the least of a seed's plus `rate` times the path from there, and
 // passes on that seed's `to`.
@@ -88,8 +88,8 @@ std::vector<std::int32_t> VerticesThat(std::int32_t count, const Test& test) {
   return vertices;
 }
 
-// Two nodes are joined if an edge leads from a vertex of the one to a vertex of the other.
-Paths PathsBetweenNodes(const Network& network, std::span<const Paths::Edge> nearest) {
+// Two landmarks are joined if an edge leads from a vertex of the one to a vertex of the other.
+Paths PathsBetweenLandmarks(const Network& network, std::span<const Paths::Edge> nearest) {
   const Array<Vec3>& points = network.sectors.open.points;
   using Link = std::pair<std::pair<std::int32_t, std::int32_t>, float>;
   std::vector<Link> links;
@@ -115,9 +115,9 @@ Paths PathsBetweenNodes(const Network& network, std::span<const Paths::Edge> nea
   }
   return Paths::From(points.size(), [&](const auto& visit) {
     for (std::int32_t v = 0; v < network.vertex_count(); ++v) {
-      if (!network.IsNode(v)) continue;
+      if (!network.IsLandmark(v)) continue;
       for (const auto& [to, length] : network.edges.Of(v)) {
-        if (network.IsNode(to)) visit(v, to, length);
+        if (network.IsLandmark(to)) visit(v, to, length);
       }
     }
     for (const auto& [ends, length] : links) {
@@ -135,7 +135,7 @@ Network::Network(const Triangulation& whole, const Region& region, const Monitor
       roles(RolesOfSites(whole, region, sectors)),
       on_shore(roles.size()),
       sizes(roles.size()),
-      node_of(roles.size()),
+      landmark_of(roles.size()),
       sampled_near(roles.size(), {-1, kUnreached}) {
   CheckCancelled(monitor);
   const std::int32_t count = vertex_count();
@@ -165,27 +165,28 @@ Network::Network(const Triangulation& whole, const Region& region, const Monitor
     }
   }
   Array<Paths::Edge> nearest = sampled_near;
-  const auto make_node = [&](std::int32_t v) {
+  const auto make_landmark = [&](std::int32_t v) {
     nearest[v] = {v, 0};
     Spread(edges, {&v, 1}, 1, nearest);
   };
   for (std::int32_t v = 0; v < count; ++v) {
-    if (roles[v] == Role::kOnFault) make_node(v);
+    if (roles[v] == Role::kOnFault) make_landmark(v);
   }
   for (const bool shore : {false, true}) {
     for (std::int32_t v = 0; v < count; ++v) {
       if (roles[v] != Role::kDetail || on_shore[v] != shore) continue;
-      if (nearest[v].length <= kMostFromNode * sizes[v]) continue;
+      if (nearest[v].length <= kMostFromLandmark * sizes[v]) continue;
       roles[v] = Role::kAnchor;
-      make_node(v);
+      make_landmark(v);
     }
   }
   for (std::int32_t v = 0; v < count; ++v) {
-    node_of[v] = nearest[v].to;
-    if (node_of[v] >= 0) sizes[node_of[v]] = std::max(sizes[node_of[v]], 1.5F * nearest[v].length);
+    landmark_of[v] = nearest[v].to;
+    if (landmark_of[v] >= 0)
+      sizes[landmark_of[v]] = std::max(sizes[landmark_of[v]], 1.5F * nearest[v].length);
   }
   CheckCancelled(monitor);
-  between_nodes = PathsBetweenNodes(*this, nearest);
+  between_landmarks = PathsBetweenLandmarks(*this, nearest);
 }
 
 Array<Triangle> Network::TrianglesOfSites(std::int32_t site_count) const {

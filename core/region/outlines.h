@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "core/base/array.h"
 #include "core/base/vec3.h"
 
@@ -47,5 +48,8 @@ struct Outlines {
 
 // "(3, 4.5)", or "lon 3, lat 4.5" on the sphere.
 std::string NamePlace(const Vec3& place, bool curved);
+
+// The error for faces that overlap near a place, as NamePlace names it.
+absl::Status FacesOverlap(const std::string& place);
 
 }  // namespace drape::core

@@ -3,6 +3,7 @@
 #include <queue>
 
 #include "core/base/parallel.h"
+#include "core/region/region.h"
 #include "core/space/nearest.h"
 #include "core/triangulation/circle_limits.h"
 

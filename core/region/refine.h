@@ -15,15 +15,10 @@ Array<float> SpacingsOf(const Triangulation& triangulation, std::span<const std:
                         double most, const Monitor& monitor);
 
 // Adds vertices until no circumradius passes `limit_in_spacings` times the spacing at a corner, or
-// there are `most_points`. With `only_on_lines`, none is added elsewhere.
+// there are `most_points`. Each bend of a breakline allows kVerticesForABend more. With
+// `only_on_lines`, none is added elsewhere.
 void RefineAmongLines(const Triangulation& triangulation, Constrainer& constrainer,
                       std::span<const float> spacings, double limit_in_spacings,
                       std::size_t most_points, bool only_on_lines, const Monitor& monitor);
-
-// Each bend of a breakline may bring this many vertices beyond `most_points`.
-inline constexpr int kVerticesForABend = 12;
-
-// Two edges of a breakline lie along one line if the sine of their angle is below this.
-inline constexpr double kStraightSine = 1e-5;
 
 }  // namespace drape::core

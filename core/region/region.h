@@ -15,10 +15,10 @@
 
 namespace drape::core {
 
-// The site of a row that lies outside the region.
-inline constexpr std::int32_t kOutsideRegion = -2;
-
 enum class Cut : std::uint8_t { kNone, kFault, kBreakline };
+
+// Two edges of a breakline lie along one line if the sine of their angle is below this.
+inline constexpr double kStraightSine = 1e-5;
 
 // The points inside come first, and the sites first among those. So do the triangles inside. A part
 // without a site counts as outside.
@@ -49,7 +49,7 @@ struct RegionOptions {
 struct TriangulatedRegion {
   Triangulation triangulation;
   Region region;
-  Array<std::int32_t> site_of_row;  // -1 for a place with NaN in x, or kOutsideRegion.
+  Array<std::int32_t> site_of_row;  // It may be kNoSite or kOutsideRegion.
 };
 
 // Without a boundary or faces, the region is the places' hull. Faces are kept as they are, but
@@ -63,5 +63,7 @@ absl::StatusOr<TriangulatedRegion> TriangulateRegion(std::span<const Vec3> place
 std::size_t MostCrossings(std::size_t outline_vertex_count);
 // The most vertices that the sites come to, without those of the lines and their bends.
 std::size_t MostRegionVertices(std::size_t site_count, bool between_sites);
+// The most that each bend of a breakline brings besides.
+inline constexpr int kVerticesForABend = 12;
 
 }  // namespace drape::core

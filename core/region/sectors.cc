@@ -61,7 +61,7 @@ class Sightline {
   bool IsStop(std::int32_t v) const {
     const Vec3& p = open_.points[v];
     return v == target_ ||
-           (std::abs(Side(v)) <= 4 * open_.resolution && Dot(from_ - p, to_ - p) < 0 &&
+           (std::abs(Side(v)) <= open_.edge_tolerance() && Dot(from_ - p, to_ - p) < 0 &&
             SquaredNorm(to_ - p) < SquaredNorm(to_ - from_));
   }
 

@@ -10,21 +10,13 @@
 #include "core/region/region.h"
 #include "core/triangulation/added_vertices.h"
 #include "core/triangulation/circle_limits.h"
-#include "core/triangulation/hull.h"
+#include "core/triangulation/sites.h"
 
 namespace drape::core {
 namespace {
 
 using Kind = Outlines::Kind;
 using Vertices = RegionOptions::Vertices;
-
-Box BoxOf(std::span<const Vec3> points) {
-  Box box;
-  for (const Vec3& point : points) {
-    if (!std::isnan(point.x)) box.Add(point);
-  }
-  return box;
-}
 
 // Points around all others, so that no line lies on the triangulation's boundary: the corners of a
 // box, or those of a tilted icosahedron that are clear of the disc.
@@ -44,10 +36,10 @@ void AppendFrame(bool curved, const Disc& disc, Array<Vec3>& points) {
   }
 }
 
-// Unlike a centroid, its centre does not depend on the points' order. Points with NaN in x are
+// Unlike DiscAround, it does not depend on the points' order. Points with NaN in x are
 // passed over.
-Disc DiscOf(bool curved, std::span<const Vec3> points) {
-  const Box box = BoxOf(points);
+Disc DiscAboutBox(bool curved, std::span<const Vec3> points) {
+  const Box box = BoxAround(points);
   if (!curved) return {box.Middle(), Norm(box.Size()) / 2};
   Disc disc{Norm(box.Middle()) > 0 ? Unit(box.Middle()) : Vec3{0, 0, 1}, 0};
   for (const Vec3& point : points) disc.radius = std::fmax(disc.radius, Norm(point - disc.center));
@@ -96,7 +88,7 @@ class RegionBuilder {
 
   // The resolution follows the largest coordinate, so a code such as 1e20 would merge the samples.
   absl::Status CheckNoStrayVertex() const {
-    const Box box = BoxOf(places_);
+    const Box box = BoxAround(places_);
     const double farthest = 1e8 * Norm(box.Size());
     for (std::size_t line = 0; farthest > 0 && line < outlines_.lines.size(); ++line) {
       const auto distance = [&](const Vec3& place) { return Norm(place - box.Middle()); };
@@ -113,9 +105,9 @@ class RegionBuilder {
     points.insert(points.end(), outlines_.places.begin(), outlines_.places.end());
     Space space{.curvature = options_.curved ? 1.0 : 0.0};
     if (!options_.curved) DRAPE_RETURN_IF_ERROR(CheckNoStrayVertex());
-    if (!options_.curved) space.scale = ScaleOfBox(BoxOf(points), options_.rescale);
+    if (!options_.curved) space.scale = ScaleOfBox(BoxAround(points), options_.rescale);
     for (Vec3& point : points) point = space.FromPlace(point);
-    const Disc disc = DiscOf(options_.curved, points);
+    const Disc disc = DiscAboutBox(options_.curved, points);
     AppendFrame(options_.curved, disc, points);
 
     DRAPE_ASSIGN_OR_RETURN(sites, Triangulate(points, options_.curved, false, monitor_));
@@ -284,7 +276,7 @@ class RegionBuilder {
     for (std::size_t row = 0; row < places_.size(); ++row) {
       const std::int32_t point = point_of_[row];
       result.site_of_row[row] =
-          point < 0 ? -1 : (point_inside[point] ? new_point[point] : kOutsideRegion);
+          point < 0 ? kNoSite : (point_inside[point] ? new_point[point] : kOutsideRegion);
     }
     return result;
   }

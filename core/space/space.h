@@ -41,6 +41,15 @@ struct Space {
   }
 };
 
+// Points with NaN in x are passed over.
+inline Box BoxAround(std::span<const Vec3> points) {
+  Box box;
+  for (const Vec3& point : points) {
+    if (!std::isnan(point.x)) box.Add(point);
+  }
+  return box;
+}
+
 // On the sphere its radius is a chord.
 struct Disc {
   Vec3 center;
@@ -97,10 +106,7 @@ class Flattening {
   // Points with NaN in x are passed over.
   Flattening(const Space& space, std::span<const Vec3> points) : curved_(space.curved()) {
     if (!curved_) return;
-    Box box;
-    for (const Vec3& p : points) {
-      if (!std::isnan(p.x)) box.Add(p);
-    }
+    const Box box = BoxAround(points);
     if (Norm(box.Middle()) > 0.01) top_ = Unit(box.Middle());
     tangents_ = TangentsAt(top_);
   }

@@ -1,7 +1,6 @@
 #include "core/triangulation/editor.h"
 
 #include <numbers>
-#include <unordered_map>
 
 #include "core/base/scramble.h"
 
@@ -26,7 +25,7 @@ void Editor::Enclose(const Vec3& center, std::span<const Vec3> frame) {
   for (const Vec3& corner : frame) AddPoint(corner);
   const Vec3 up = triangulation_.space.Normal(center), u = Unit(Tangential(frame[0] - center, up));
   const Tangents axes{u, Cross(up, u)};
-  const std::vector<Edge> boundary = BoundaryEdges();
+  const std::vector<Edge> boundary = BoundaryEdges(triangulation_);
   std::vector<std::int32_t> apexes;
   double angle = 0;  // In steps of the frame, and counting whole turns.
   for (const auto& [t, i] : boundary) {
@@ -43,7 +42,7 @@ void Editor::Enclose(const Vec3& center, std::span<const Vec3> frame) {
 }
 
 void Editor::Close(const Vec3& center) {
-  const std::vector<Edge> boundary = BoundaryEdges();
+  const std::vector<Edge> boundary = BoundaryEdges(triangulation_);
   Attach(boundary, std::vector<std::int32_t>(boundary.size() + 1, 0), AddPoint(center * -1), 1);
 }
 
@@ -84,25 +83,6 @@ void Editor::MakeDelaunay(std::vector<std::int32_t> suspects) {
       break;
     }
   }
-}
-
-// Anticlockwise.
-std::vector<Editor::Edge> Editor::BoundaryEdges() const {
-  const Array<Triangle>& triangles = triangulation_.triangles;
-  std::unordered_map<std::int32_t, Edge> starting_at;
-  std::vector<Edge> edges;
-  for (std::int32_t t = 0; t < std::ssize(triangles); ++t) {
-    for (int i = 0; i < 3; ++i) {
-      if (triangles[t].neighbor[i] != kNoTriangle) continue;
-      starting_at[triangles[t].corner[Next(i)]] = {t, i};
-      if (edges.empty()) edges.push_back({t, i});
-    }
-  }
-  while (edges.size() < starting_at.size()) {
-    const auto [t, i] = edges.back();
-    edges.push_back(starting_at[triangles[t].corner[Previous(i)]]);
-  }
-  return edges;
 }
 
 std::span<const std::int32_t> Editor::Insert(const Vec3& point, std::int32_t start) {

@@ -46,10 +46,7 @@ class Editor {
   Additions Finish() &&;
 
  protected:
-  struct Edge {
-    std::int32_t triangle;
-    int index;
-  };
+  using Edge = TriangleEdge;
 
   // Whether the edge between two points must stay, although it is not Delaunay.
   virtual bool IsFixed(std::int32_t /*a*/, std::int32_t /*b*/) const { return false; }
@@ -70,7 +67,6 @@ class Editor {
 
  private:
   std::int32_t AddPoint(const Vec3& point);
-  std::vector<Edge> BoundaryEdges() const;
   void Attach(std::span<const Edge> boundary, std::span<const std::int32_t> apexes,
               std::int32_t first_apex, std::int32_t apex_count);
   std::optional<std::int32_t> TriangleAt(const Vec3& point, std::int32_t start) const;

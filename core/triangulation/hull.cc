@@ -1,22 +1,9 @@
 #include "core/triangulation/hull.h"
 
-#include <unordered_map>
+#include <iterator>
+#include <tuple>
 
 namespace drape::core {
-
-std::vector<std::int32_t> BoundaryLoop(const Triangulation& triangulation) {
-  std::unordered_map<std::int32_t, std::int32_t> next;
-  std::vector<std::int32_t> loop;
-  for (const Triangle& triangle : triangulation.triangles) {
-    for (int i = 0; i < 3; ++i) {
-      if (triangle.neighbor[i] != kNoTriangle) continue;
-      next[triangle.corner[Next(i)]] = triangle.corner[Previous(i)];
-      if (loop.empty()) loop.push_back(triangle.corner[Next(i)]);
-    }
-  }
-  while (loop.size() < next.size()) loop.push_back(next[loop.back()]);
-  return loop;
-}
 
 double NearestAlong(const Space& space, const Vec3& a, const Vec3& b, const Vec3& p) {
   // How far p lies past each end, along the edge's direction there.

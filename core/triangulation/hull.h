@@ -7,12 +7,10 @@
 #include <span>
 #include <vector>
 
-#include "core/triangulation/triangulation.h"
+#include "core/base/array.h"
+#include "core/space/space.h"
 
 namespace drape::core {
-
-// The points on a triangulation's boundary, anticlockwise. None if it covers the sphere.
-std::vector<std::int32_t> BoundaryLoop(const Triangulation& triangulation);
 
 // A convex polygon on the plane or the sphere, or the whole sphere. With h corners, a question
 // about a point takes O(log h) time.

@@ -106,7 +106,7 @@ SiteList SortSites(std::span<const Vec3> places, absl::FunctionRef<Vec2(const Ve
   // Adding zero turns -0 into 0, so that equal places are equal to the bit.
   ForEach(sorted.size(), monitor,
           [&](std::size_t i) { sites.points[i] = places[sorted[i].row] + Vec3{0, 0, 0}; });
-  sites.site_of_row.assign(places.size(), -1);
+  sites.site_of_row.assign(places.size(), kNoSite);
   std::int32_t last = -1;
   for (std::size_t i = 0; i < sorted.size(); ++i) {
     if (last < 0 || sites.points[i] != sites.points[last]) sites.points[++last] = sites.points[i];

@@ -12,9 +12,13 @@
 
 namespace drape::core {
 
+// In place of a row's site. Any number below 0 says that the row is not used.
+inline constexpr std::int32_t kNoSite = -1;  // It came with NaN in x: it has no place, or no value.
+inline constexpr std::int32_t kOutsideRegion = -2;
+
 struct SiteList {
   Array<Vec3> points;
-  Array<std::int32_t> site_of_row;  // -1 for a row that was left out.
+  Array<std::int32_t> site_of_row;  // kNoSite for a row that was left out.
 };
 
 // Joins equal places and sorts them along a Hilbert curve through their images under `flatten`.

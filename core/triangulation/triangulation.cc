@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <numeric>
+#include <unordered_map>
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
@@ -14,11 +15,7 @@ namespace {
 
 Space SpaceFor(std::span<const Vec3> places, bool curved, bool rescale) {
   if (curved) return {.curvature = 1};
-  Box box;
-  for (const Vec3& place : places) {
-    if (!std::isnan(place.x)) box.Add(place);
-  }
-  return {0, ScaleOfBox(box, rescale)};
+  return {0, ScaleOfBox(BoxAround(places), rescale)};
 }
 
 double ResolutionOf(const Space& space, std::span<const Vec3> points) {
@@ -45,7 +42,7 @@ bool IsOneLine(const Triangulation& triangulation) {
   const Vec3 b = *std::ranges::max_element(triangulation.points, {}, reach);
   const Vec3 left = triangulation.space.Left(a, b);
   return std::ranges::none_of(triangulation.points, [&](const Vec3& p) {
-    return std::abs(Dot(left, p - a)) > 4 * triangulation.resolution;
+    return std::abs(Dot(left, p - a)) > triangulation.edge_tolerance();
   });
 }
 
@@ -129,6 +126,33 @@ void Triangulation::PutLongestEdgeLast(std::size_t triangle) {
   const auto [corner, neighbor] = triangles[triangle];
   triangles[triangle] = {{corner[j], corner[k], corner[i]},
                          {neighbor[j], neighbor[k], neighbor[i]}};
+}
+
+std::vector<TriangleEdge> BoundaryEdges(const Triangulation& triangulation) {
+  const Array<Triangle>& triangles = triangulation.triangles;
+  std::unordered_map<std::int32_t, TriangleEdge> starting_at;
+  std::vector<TriangleEdge> edges;
+  for (std::int32_t t = 0; t < std::ssize(triangles); ++t) {
+    for (int i = 0; i < 3; ++i) {
+      if (triangles[t].neighbor[i] != kNoTriangle) continue;
+      starting_at[triangles[t].corner[Next(i)]] = {t, i};
+      if (edges.empty()) edges.push_back({t, i});
+    }
+  }
+  while (edges.size() < starting_at.size()) {
+    const auto [t, i] = edges.back();
+    edges.push_back(starting_at[triangles[t].corner[Previous(i)]]);
+  }
+  return edges;
+}
+
+std::vector<std::int32_t> BoundaryLoop(const Triangulation& triangulation) {
+  const std::vector<TriangleEdge> edges = BoundaryEdges(triangulation);
+  std::vector<std::int32_t> loop(edges.size());
+  std::ranges::transform(edges, loop.begin(), [&](const TriangleEdge& edge) {
+    return triangulation.triangles[edge.triangle].corner[Next(edge.index)];
+  });
+  return loop;
 }
 
 absl::StatusOr<TriangulatedSites> Triangulate(std::span<const Vec3> places, bool curved,

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/base/array.h"
@@ -44,6 +45,9 @@ struct Triangulation {
   Array<Vec3> points;
   Array<Triangle> triangles;
 
+  // A point that is no farther than this from an edge, or from its line, counts as lying on it.
+  double edge_tolerance() const { return 4 * resolution; }
+
   const Vec3& Corner(std::size_t triangle, int i) const {
     return points[triangles[triangle].corner[i]];
   }
@@ -56,12 +60,23 @@ struct Triangulation {
   void PutLongestEdgeLast(std::size_t triangle);
 };
 
+// It runs from the triangle's corner Next(index) to Previous(index).
+struct TriangleEdge {
+  std::int32_t triangle;
+  int index;
+};
+
+// The edges on the boundary, anticlockwise. None if the triangles cover the sphere.
+std::vector<TriangleEdge> BoundaryEdges(const Triangulation& triangulation);
+// The points at which those start.
+std::vector<std::int32_t> BoundaryLoop(const Triangulation& triangulation);
+
 // A Space::scale for places in that box.
 Vec2 ScaleOfBox(const Box& box, bool rescale);
 
 struct TriangulatedSites {
   Triangulation triangulation;
-  Array<std::int32_t> site_of_row;  // The point that stands for each place, or -1.
+  Array<std::int32_t> site_of_row;  // The point that stands for each place, or kNoSite.
 };
 
 // The Delaunay triangulation of places: unit vectors if `curved`, else (x, y, 1). Those with NaN in

@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status.h"
 #include "core/model/rows.h"
-#include "core/region/refine.h"
+#include "core/region/region.h"
 #include "server/rpc/columns.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/requests.h"

@@ -163,10 +163,7 @@ Vec3 ChooseCenter(std::span<const Vec3> places, const Monitor& monitor) {
   const Vec3 origin{0, 0, 0};
   const double about_origin = SteepShare(places, origin, monitor);
   if (about_origin <= kSomeSteep) return origin;
-  Box box;
-  for (const Vec3& place : places) {
-    if (!std::isnan(place.x)) box.Add(place);
-  }
+  const Box box = BoxAround(places);
   const double about_middle = SteepShare(places, box.Middle(), monitor);
   return about_middle >= about_origin || std::isnan(about_middle) ? origin : box.Middle();
 }

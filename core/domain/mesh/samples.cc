@@ -119,7 +119,7 @@ SampleSites AtVertices(const SurfaceMesh& mesh, Array<std::int32_t> vertex_of_ro
     if (dense) sites.vertex_of_site.push_back(v);
   }
   sites.site_of_row = std::move(vertex_of_row);
-  for (std::int32_t& entry : sites.site_of_row) entry = entry < 0 ? -1 : site_of_vertex[entry];
+  for (std::int32_t& entry : sites.site_of_row) entry = entry < 0 ? kNoSite : site_of_vertex[entry];
   sites.points = InLocalScale(mesh.scale, sites.places);
   sites.remote_vertex_count = CountRemote(mesh, std::move(sampled));
   return sites;
@@ -184,7 +184,7 @@ absl::StatusOr<SampleSites> SampleSites::Restore(const Loader& loader, const Sur
   DRAPE_RETURN_IF_ERROR(loader.List("vertex_of_site", sites.vertex_of_site));
   DRAPE_RETURN_IF_ERROR(loader.One("remote_count", sites.remote_vertex_count));
   sites.points = InLocalScale(mesh.scale, sites.places);
-  const auto is_site = [&](std::int32_t s) { return s >= -1 && s < std::ssize(sites.places); };
+  const auto is_site = [&](std::int32_t s) { return s >= kNoSite && s < std::ssize(sites.places); };
   const auto& vertices = sites.vertex_of_site;
   const bool vertices_fit =
       vertices.empty() ||

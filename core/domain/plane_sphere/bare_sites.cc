@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "core/space/nearest.h"
+#include "core/space/space.h"
 #include "core/triangulation/sites.h"
 
 namespace drape::core {
@@ -16,12 +17,6 @@ Vec3 ScaleFor(const Box& box, bool rescale) {
   const double larger = std::max(half.x, half.y);
   const double scale = larger > kLeast ? std::ldexp(1.0, -std::ilogb(larger)) : 1;
   return {scale, scale, 1};
-}
-
-Box BoxAround(std::span<const Vec3> points) {
-  Box box;
-  for (const Vec3& point : points) box.Add(point);
-  return box;
 }
 
 constexpr const char* kNeverStored = "a one-off fit can't be stored";

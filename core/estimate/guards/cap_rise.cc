@@ -31,13 +31,14 @@ double ShareAlong(const double* c, int degree, const Vec2& edge, double range) {
   return share;
 }
 
-// That of the values at the sites and at the other ends of their edges.
+// That of the values at the sites and at the other ends of their edges, where those have any yet.
 double RangeAround(const Triangulation& triangulation, const VertexData& data) {
   const auto site_count = static_cast<std::int32_t>(data.fits.size());
   auto [least, greatest] = std::ranges::minmax(std::span(data.values).first(site_count));
   for (const auto& [corner, neighbor] : triangulation.triangles) {
     if (std::ranges::max(corner) < site_count || std::ranges::min(corner) >= site_count) continue;
     for (const std::int32_t v : corner) {
+      if (v >= std::ssize(data.values)) continue;
       least = std::min(least, data.values[v]);
       greatest = std::max(greatest, data.values[v]);
     }

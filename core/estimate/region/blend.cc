@@ -20,13 +20,13 @@ std::vector<std::int32_t> CentersOf(const Network& network, std::size_t site_cou
   std::vector<std::int32_t> centers;
   Flood flood;
   for (std::int32_t v = 0; v < network.vertex_count(); ++v) {
-    const std::int32_t node = network.node_of[v];
-    if (covered[v] || node < 0 || is_center[node]) continue;
+    const std::int32_t landmark = network.landmark_of[v];
+    if (covered[v] || landmark < 0 || is_center[landmark]) continue;
     if (centers.size() % 1024 == 0) CheckCancelled(monitor);
-    is_center[node] = true;
-    centers.push_back(node);
-    const double reach = share * kRadiusInSizes * network.sizes[node];
-    flood.Run(network.edges, node, static_cast<float>(reach), [&](const Flood::Arrival& at) {
+    is_center[landmark] = true;
+    centers.push_back(landmark);
+    const double reach = share * kRadiusInSizes * network.sizes[landmark];
+    flood.Run(network.edges, landmark, static_cast<float>(reach), [&](const Flood::Arrival& at) {
       // A wide neighbourhood from a gap is no substitute for the sites' own.
       if (at.length < share * kRadiusInSizes * network.sizes[at.vertex]) covered[at.vertex] = true;
       return Flood::Then::kGoOn;

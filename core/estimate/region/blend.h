@@ -1,5 +1,5 @@
 // Kriging within a region. As in kriging/blend.h, neighbourhoods stand still and are blended. Here
-// each stands at a node, has its Members for neighbours, and reaches along paths.
+// each stands at a landmark, has its Members for neighbours, and reaches along paths.
 
 #pragma once
 

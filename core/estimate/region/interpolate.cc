@@ -8,7 +8,6 @@
 #include "core/estimate/adaptive/adaptive.h"
 #include "core/estimate/gaps/polynomial_guess.h"
 #include "core/estimate/gaps/relax.h"
-#include "core/estimate/guards/cap_rise.h"
 #include "core/estimate/guards/guards.h"
 #include "core/estimate/kriging/fixed.h"
 #include "core/estimate/region/details.h"
@@ -35,25 +34,25 @@ double Breadth(std::span<const NearSamples::Sample> samples) {
 }
 
 // It is large, and serves one thread.
-class NodeGuesser {
+class LandmarkGuesser {
  public:
   struct Guess {
     Jet jet;
     double doubt;  // From 0 to 1: how far it should give way to its neighbours.
   };
 
-  NodeGuesser(const EstimateRequest& request, std::span<const double> values)
+  LandmarkGuesser(const EstimateRequest& request, std::span<const double> values)
       : request_(request),
         space_(request.triangulated.space()),
         points_(request.triangulation().points),
         values_(values),
         members_(*request.network) {}
 
-  Guess At(std::int32_t node) {
+  Guess At(std::int32_t landmark) {
     // If the nearest samples leave no doubt, farther ones could only bring some.
     const bool quintic = request_.method.smoothness == 2;
     const std::size_t count = quintic ? kMostNearSamples : 24;
-    const PolynomialGuess nearest = Fit(node, count, {0, 0, 0});
+    const PolynomialGuess nearest = Fit(landmark, count, {0, 0, 0});
     // Those along one line, such as a contour, always leave some.
     constexpr double kBroad = 0.5;
     if (Breadth(samples_.all()) > kBroad && IsExactPlane(nearest)) return {nearest.plane, 0};
@@ -62,7 +61,7 @@ class NodeGuesser {
     constexpr Members::Angles kAcrossGaps{0.25, 0.85, 0};
     const PolynomialGuess guess = members_.all().size() < count || values_.size() <= count
                                       ? nearest
-                                      : Fit(node, count, kAcrossGaps);
+                                      : Fit(landmark, count, kAcrossGaps);
     if (IsExactPlane(guess)) return {guess.plane, 0};
     const PolynomialGuess& better = nearest.roughness < guess.roughness ? nearest : guess;
     const double trust = TrustIn(better);
@@ -74,13 +73,13 @@ class NodeGuesser {
 
  private:
   // Finds the members, and fits them. Those round a corner only make up for a lack.
-  PolynomialGuess Fit(std::int32_t node, std::size_t count, const Members::Angles& angles) {
-    members_.Find(node, count, angles, [](auto...) { return false; });
+  PolynomialGuess Fit(std::int32_t landmark, std::size_t count, const Members::Angles& angles) {
+    members_.Find(landmark, count, angles, [](auto...) { return false; });
     const std::span<const Members::Member> all = members_.all();
     constexpr std::size_t kNear = 5;  // About a point's own neighbours.
-    point_ = points_[node];
+    point_ = points_[landmark];
     unit_ = std::max<double>(all[std::min(kNear, all.size()) - 1].length,
-                             request_.network->sizes[node] / 1000);
+                             request_.network->sizes[landmark] / 1000);
     const bool enough =
         std::cmp_greater_equal(std::ranges::count_if(all, &Members::Member::in_sight), kEnough);
     samples_.Reset(space_, point_, unit_, values_[all.front().site]);
@@ -158,17 +157,14 @@ class NodeGuesser {
 };
 
 // Sets the data of the sites that have whole stencils and only sites beside them, and returns all
-// other nodes.
+// other landmarks.
 std::vector<std::int32_t> EstimateInnerSites(const EstimateRequest& request,
                                              const Array<double>& values, VertexData& data,
                                              const Monitor& monitor) {
   const Network& network = *request.network;
   const auto neighborhoods = request.triangulated.neighborhoods(monitor);
   VertexData inner = kAdaptiveEstimator.estimate(request, values, monitor);
-  // CapRise itself would read the other vertices' values, which are still to come.
-  for (const auto& [site, share] :
-       SharesWithinRise(request.triangulation(), inner.fits, RangeOf(values), monitor))
-    inner.fits.Scale(site, share);
+  CapRise(request, inner, monitor);
   Array<std::uint8_t> is_inner(network.vertex_count(), 0);
   ForEach(values.size(), monitor, [&](std::int32_t site) {
     const std::span<const std::int32_t> stencil = neighborhoods->Stencil(site);
@@ -181,7 +177,7 @@ std::vector<std::int32_t> EstimateInnerSites(const EstimateRequest& request,
   });
   std::vector<std::int32_t> others;
   for (std::int32_t v = 0; v < network.vertex_count(); ++v) {
-    if (is_inner[v] == 0 && network.IsNode(v)) others.push_back(v);
+    if (is_inner[v] == 0 && network.IsLandmark(v)) others.push_back(v);
   }
   return others;
 }
@@ -212,33 +208,33 @@ void PlaceSamples(const EstimateRequest& request, std::span<const double> values
   }
 }
 
-// As Relax does, but among the nodes.
-void RelaxAnchors(const Network& network, std::span<const std::int32_t> nodes,
+// As Relax does, but among the landmarks.
+void RelaxAnchors(const Network& network, std::span<const std::int32_t> landmarks,
                   std::span<const float> shares, VertexData& data, const Monitor& monitor) {
-  std::vector<Jet> jets(nodes.size());
+  std::vector<Jet> jets(landmarks.size());
   for (int pass = 0; pass < kRelaxPasses; ++pass) {
-    ForChunks(nodes.size(), 256, monitor, [&](std::size_t begin, std::size_t end) {
+    ForChunks(landmarks.size(), 256, monitor, [&](std::size_t begin, std::size_t end) {
       NearSamples samples;
       std::vector<std::int32_t> around;
       for (std::size_t i = begin; i < end; ++i) {
         around.clear();
-        for (const Paths::Edge& edge : network.between_nodes.Of(nodes[i]))
+        for (const Paths::Edge& edge : network.between_landmarks.Of(landmarks[i]))
           around.push_back(edge.to);
         const auto is_anchor = [&](std::int32_t v) { return network.roles[v] == Role::kAnchor; };
-        bool moves = is_anchor(nodes[i]) && std::ranges::all_of(around, is_anchor);
+        bool moves = is_anchor(landmarks[i]) && std::ranges::all_of(around, is_anchor);
         // Neighbours along one line, as in a thin wedge, allow any curvature across it.
         constexpr double kLeastBreadth = 0.3;
         if (moves) {
           const Triangulation& open = network.sectors.open;
-          samples.Reset(open.space, open.points[nodes[i]], 1, 0);
+          samples.Reset(open.space, open.points[landmarks[i]], 1, 0);
           for (const std::int32_t v : around) samples.Add(open.points[v], 0, std::nullopt);
           moves = Breadth(samples.all()) > kLeastBreadth;
         }
-        jets[i] =
-            Relaxed(network.sectors.open, data, nodes[i], around, moves ? shares[i] : 0, samples);
+        jets[i] = Relaxed(network.sectors.open, data, landmarks[i], around, moves ? shares[i] : 0,
+                          samples);
       }
     });
-    for (std::size_t i = 0; i < nodes.size(); ++i) SetJet(data, nodes[i], jets[i]);
+    for (std::size_t i = 0; i < landmarks.size(); ++i) SetJet(data, landmarks[i], jets[i]);
   }
 }
 
@@ -249,18 +245,18 @@ VertexData Estimate(const EstimateRequest& request, Array<double> values, const 
   VertexData data{.values = Array<double>(count, 0.0),
                   .gradients = Array<Vec3>(count, Vec3{}),
                   .hessians = Array<Hessian>(count, Hessian{})};
-  const std::vector<std::int32_t> nodes = EstimateInnerSites(request, values, data, monitor);
-  std::vector<float> to_relax(nodes.size());
-  ForChunks(nodes.size(), 64, monitor, [&](std::size_t begin, std::size_t end) {
-    const auto guesser = std::make_unique<NodeGuesser>(request, values);
+  const std::vector<std::int32_t> landmarks = EstimateInnerSites(request, values, data, monitor);
+  std::vector<float> to_relax(landmarks.size());
+  ForChunks(landmarks.size(), 64, monitor, [&](std::size_t begin, std::size_t end) {
+    const auto guesser = std::make_unique<LandmarkGuesser>(request, values);
     for (std::size_t i = begin; i < end; ++i) {
-      const auto [jet, doubt] = guesser->At(nodes[i]);
-      SetJet(data, nodes[i], jet);
+      const auto [jet, doubt] = guesser->At(landmarks[i]);
+      SetJet(data, landmarks[i], jet);
       to_relax[i] = static_cast<float>(doubt);
     }
   });
   PlaceSamples(request, values, data);
-  RelaxAnchors(network, nodes, to_relax, data, monitor);
+  RelaxAnchors(network, landmarks, to_relax, data, monitor);
   BlendDetails(network, data, monitor);
   return data;
 }

@@ -9,15 +9,15 @@ namespace {
 constexpr std::size_t kAlwaysTaken = 8;
 // A site is in sight if one of the first so many in sight can see it.
 constexpr std::size_t kLookouts = 3;
-// A search ends after this many nodes, which passes a track's gap of some hundred spacings.
+// A search ends after this many landmarks, which passes a track's gap of some hundred spacings.
 constexpr int kMostMet = 1500;
 
 }  // namespace
 
-void Members::Find(std::int32_t node, std::size_t count, const Angles& angles,
+void Members::Find(std::int32_t landmark, std::size_t count, const Angles& angles,
                    absl::FunctionRef<bool(double spread, int count)> pools) {
   const Sectors& sectors = network_.sectors;
-  origin_ = sectors.open.points[node];
+  origin_ = sectors.open.points[landmark];
   members_.clear();
   pools_.clear();
   pooled_.clear();
@@ -55,7 +55,7 @@ void Members::Find(std::int32_t node, std::size_t count, const Angles& angles,
       home =
           &pools_.emplace_back(Pool{point, at.length, reach * reach,
                                     counts ? static_cast<std::int32_t>(members_.size()) : -1, 0});
-      if (counts) members_.emplace_back(Meet(node, at)).in_sight = in_sight;
+      if (counts) members_.emplace_back(Meet(landmark, at)).in_sight = in_sight;
     }
     ++home->count;
     if (home->member >= 0) {
@@ -64,10 +64,10 @@ void Members::Find(std::int32_t node, std::size_t count, const Angles& angles,
     }
     return Flood::Then::kGoOn;
   };
-  flood_.Run(network_.between_nodes, node, static_cast<float>(kInfinity), visit);
+  flood_.Run(network_.between_landmarks, landmark, static_cast<float>(kInfinity), visit);
 }
 
-Members::Member Members::Meet(std::int32_t node, const Flood::Arrival& arrival) const {
+Members::Member Members::Meet(std::int32_t landmark, const Flood::Arrival& arrival) const {
   const Array<Vec3>& points = network_.sectors.open.points;
   const auto goes_round = [&](const Flood::Arrival& at) {
     return at.length > kMostStretch * Norm(points[at.vertex] - origin_);
@@ -76,7 +76,7 @@ Members::Member Members::Meet(std::int32_t node, const Flood::Arrival& arrival) 
                 points[arrival.vertex] - origin_};
   if (!goes_round(arrival)) return member;
   const Flood::Arrival* corner = &arrival;
-  while (goes_round(*corner) && flood_.Before(*corner).vertex != node)
+  while (goes_round(*corner) && flood_.Before(*corner).vertex != landmark)
     corner = &flood_.Before(*corner);
   const Vec3 way = points[corner->vertex] - origin_;
   member.length = arrival.length;

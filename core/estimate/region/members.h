@@ -1,4 +1,4 @@
-// Which samples speak for a node of a region: the nearest by path, and none from across land.
+// Which samples speak for a landmark of a region: the nearest by path, and none from across land.
 
 #pragma once
 
@@ -20,10 +20,10 @@ class Members {
   struct Member {
     std::int32_t site;  // The nearest of those that it pools.
     double length;      // Of the path to that site.
-    // Where that site seems to lie from the node: where it is, or if the path goes round something,
-    // as far along the path's first part.
+    // Where that site seems to lie from the landmark: where it is, or if the path goes round
+    // something, as far along the path's first part.
     Vec3 offset;
-    bool in_sight;  // Of one of the first three members that are. The node may lie in a cove.
+    bool in_sight;  // Of one of the first three members that are. The landmark may lie in a cove.
   };
 
   // How far a member reaches for others, over its path's length. It rises as a parabola.
@@ -36,7 +36,7 @@ class Members {
 
   // Finds at least one member, and up to `count`, the nearest first. `pools(spread, count)` may let
   // a member take in more than its angle does.
-  void Find(std::int32_t node, std::size_t count, const Angles& angles,
+  void Find(std::int32_t landmark, std::size_t count, const Angles& angles,
             absl::FunctionRef<bool(double spread, int count)> pools);
 
   std::span<const Member> all() const { return members_; }
@@ -49,7 +49,7 @@ class Members {
     std::int32_t site, member;
   };
 
-  Member Meet(std::int32_t node, const Flood::Arrival& arrival) const;
+  Member Meet(std::int32_t landmark, const Flood::Arrival& arrival) const;
 
   const Network& network_;
   Flood flood_;

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "core/base/parallel.h"
-#include "core/region/refine.h"
+#include "core/region/region.h"
 
 namespace drape::core {
 namespace {

@@ -82,6 +82,22 @@ TEST_F(GuardAlone, CapRiseKeepsASitesSlopeToThreeRangesOverAnEdge) {
   EXPECT_NEAR(with, 3 * 2, 0.01);
 }
 
+// A region's sites are capped before its other vertices have values.
+TEST_F(GuardAlone, CapRiseNeedsOnlyTheSitesValues) {
+  core::Estimator unguarded = core::kPublishedEstimator;
+  unguarded.guards = {};
+  const EstimatorRig rig(unguarded, Clusters());
+  const core::EstimateRequest request = rig.Request(unguarded);
+  core::VertexData data = rig.Estimate(request, Noise);
+  ASSERT_GT(data.values.size(), data.fits.size());
+  // These stay in memory, so a read past the table's end would lift the cap.
+  std::ranges::fill(std::span(data.values).subspan(data.fits.size()), 1e9);
+  data.values.resize(data.fits.size());
+  CapRise(request, data, {});
+  const auto from_sites = [](auto& triangulated, auto&, int v) { return triangulated.IsSite(v); };
+  EXPECT_NEAR(SteepestRise(from_sites)(request, data), 3 * 2, 0.01);
+}
+
 TEST_F(GuardAlone, FadeLeavesNoiseTheStarPlaneAndASmoothFieldItsCubic) {
   const EstimatorRig rig(core::kAdaptiveEstimator, RandomInSquare(600, 1));
   const auto estimate = [&](const core::Estimator& estimator, const auto& function) {
