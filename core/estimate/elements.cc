@@ -57,15 +57,20 @@ void FillBends(const EstimateRequest& request, const VertexData& data, const Edg
   }
 }
 
-}  // namespace
-
-Element UnitElement(const Triangulation& triangulation, std::int32_t triangle, bool with_far) {
-  Element e{.curvature = triangulation.space.curvature, .f = {1, 1, 1}, .far_f = {1, 1, 1}};
+void SetCorners(const Triangulation& triangulation, std::int32_t triangle, bool with_far,
+                Element& e) {
   for (int i = 0; i < 3; ++i) {
     e.v[i] = triangulation.Corner(triangle, i);
     e.has_far[i] = with_far && triangulation.triangles[triangle].neighbor[i] != kNoTriangle;
     if (e.has_far[i]) e.far[i] = triangulation.points[triangulation.FarCorner(triangle, i)];
   }
+}
+
+}  // namespace
+
+Element UnitElement(const Triangulation& triangulation, std::int32_t triangle, bool with_far) {
+  Element e{.curvature = triangulation.space.curvature, .f = {1, 1, 1}, .far_f = {1, 1, 1}};
+  SetCorners(triangulation, triangle, with_far, e);
   return e;
 }
 
@@ -98,26 +103,29 @@ void FillElement(const EstimateRequest& request, const VertexData& data, std::in
   }
 }
 
-void WriteRecord(const EstimateRequest& request, const VertexData& data, std::int32_t triangle,
-                 const Patches& patches, std::size_t field, double* record) {
-  const Method& method = request.method;
-  const bool with_far = (method.needs_far && field == 0) || NeedsFarData(request.interior);
-  Element element = UnitElement(request.triangulation(), triangle, with_far);
-  element.interior = request.interior;
-  if (field == 0 && method.shape != nullptr) method.shape(element, record);
-  if (field == 0 && patches.normalised) method.ordinates(element, record + patches.unit_start());
-  FillElement(request, data, triangle, element);
-  method.ordinates(element, record + patches.field_start(field));
-}
-
 void BuildPatches(const EstimateRequest& request, const VertexData& data, std::size_t field,
                   Patches& patches, const Monitor& monitor) {
-  const std::size_t count = request.triangulation().triangles.size(), size = patches.record_size();
+  const Method& method = request.method;
+  const Triangulation& triangulation = request.triangulation();
+  const bool with_far = (method.needs_far && field == 0) || NeedsFarData(request.interior);
+  const bool with_shape = field == 0 && method.shape != nullptr;
+  const bool with_unit = field == 0 && patches.normalised;
+  const std::size_t count = triangulation.triangles.size(), size = patches.record_size();
+  const std::size_t unit_start = patches.unit_start(), field_start = patches.field_start(field);
   patches.records.resize(count * size);
-  ForChunks(count, 1024, monitor, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t t = begin; t < end; ++t) {
-      WriteRecord(request, data, static_cast<std::int32_t>(t), patches, field,
-                  &patches.records[t * size]);
+  ForChunks(count, 512, monitor, [&](std::int32_t begin, std::int32_t end) {
+    // Clearing an element takes as long as finding its ordinates, so these serve every triangle.
+    Element unit = UnitElement(triangulation, begin, with_far);
+    unit.interior = request.interior;
+    Element element = unit;
+    for (std::int32_t t = begin; t < end; ++t) {
+      double* record = &patches.records[t * size];
+      if (with_shape || with_unit) SetCorners(triangulation, t, with_far, unit);
+      if (with_shape) method.shape(unit, record);
+      if (with_unit) method.ordinates(unit, record + unit_start);
+      SetCorners(triangulation, t, with_far, element);
+      FillElement(request, data, t, element);
+      method.ordinates(element, record + field_start);
     }
   });
 }

@@ -16,12 +16,8 @@ Element UnitElement(const Triangulation& triangulation, std::int32_t triangle, b
 void FillElement(const EstimateRequest& request, const VertexData& data, std::int32_t triangle,
                  Element& element);
 
-// Writes one field's ordinates into a triangle's record, which is laid out as `patches` says. With
-// field 0 it also writes the parts that depend on the triangle alone.
-void WriteRecord(const EstimateRequest& request, const VertexData& data, std::int32_t triangle,
-                 const Patches& patches, std::size_t field, double* record);
-
-// The same for every triangle, into the records of `patches`.
+// Writes one field's ordinates into every triangle's record. With field 0 it also writes the parts
+// that depend on the triangle alone.
 void BuildPatches(const EstimateRequest& request, const VertexData& data, std::size_t field,
                   Patches& patches, const Monitor& monitor);
 

@@ -1,6 +1,7 @@
 #include "core/estimate/level_off.h"
 
 #include "core/base/parallel.h"
+#include "core/estimate/gaps/stars.h"
 
 namespace drape::core {
 
@@ -17,9 +18,8 @@ std::vector<bool> ReachIntoHull(const SiteTriangulation& triangulated) {
   const Triangulation& triangulation = triangulated.triangulation();
   const auto first = static_cast<std::int32_t>(triangulated.given_vertices().size());
   std::vector<bool> reach_in(triangulation.points.size() - first);
-  for (std::int32_t t = 0; t < std::ssize(triangulation.triangles); ++t) {
+  for (const std::int32_t t : TrianglesAtAddedVertices(triangulated)) {
     const auto& corner = triangulation.triangles[t].corner;
-    if (std::ranges::max(corner) < first) continue;
     const std::array points{triangulation.Corner(t, 0), triangulation.Corner(t, 1),
                             triangulation.Corner(t, 2)};
     if (std::ranges::min(corner) >= first && !triangulated.IsWithinHull(t) &&

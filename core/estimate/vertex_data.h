@@ -49,7 +49,8 @@ struct Jet {
 };
 
 // The Hessian is 0 where the data have none.
-inline Jet JetAt(const Triangulation& triangulation, const VertexData& data, std::size_t vertex) {
+[[gnu::always_inline]] inline Jet JetAt(const Triangulation& triangulation, const VertexData& data,
+                                        std::size_t vertex) {
   const double value = data.values[vertex];
   if (vertex >= data.fits.size()) {
     const std::size_t i = vertex - data.fits.size();

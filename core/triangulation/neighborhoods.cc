@@ -1,6 +1,8 @@
 #include "core/triangulation/neighborhoods.h"
 
 #include <bit>
+#include <limits>
+#include <utility>
 
 #include "core/base/parallel.h"
 
@@ -12,13 +14,13 @@ namespace {
 class StencilBuilder {
  public:
   explicit StencilBuilder(const Neighborhoods& neighborhoods) : neighborhoods_(neighborhoods) {
-    seen_.fill({-1, -1});
+    seen_.fill(~std::uint64_t{0});
   }
 
   void Build(std::int32_t centre, std::span<std::int32_t> stencil) {
     members_[0] = centre;
     count_ = 1;
-    Seen(centre) = {centre, centre};
+    Seen(centre) = Sighting(centre, centre);
     const std::size_t wanted = stencil.size() + 1;
     std::size_t ring = 0;
     while (count_ < wanted) {
@@ -39,10 +41,10 @@ class StencilBuilder {
   static constexpr std::size_t kCapacity = 1 + Neighborhoods::kMostInStencil * kMostFromOne;
 
   // A table with one entry to a slot, which nearly always knows whether a point is a member.
-  struct Sighting {
-    std::int32_t point, centre;
-  };
-  Sighting& Seen(std::int32_t point) { return seen_[point % seen_.size()]; }
+  static std::uint64_t Sighting(std::uint32_t centre, std::uint32_t point) {
+    return std::uint64_t{centre} << 32 | point;
+  }
+  std::uint64_t& Seen(std::uint32_t point) { return seen_[point % seen_.size()]; }
 
   void AddNeighbors(std::int32_t of, bool is_centre) {
     const std::span<const std::int32_t> neighbors = neighborhoods_.adjacency.Of(of);
@@ -52,13 +54,14 @@ class StencilBuilder {
     std::size_t count = count_;
     for (std::size_t k = 0; k < neighbors.size(); k += stride) {
       const std::int32_t point = neighbors[k];
-      Sighting& seen = Seen(point);
-      bool is_new = seen.centre != centre;
-      // One test, as either half alone is unpredictable.
-      if ((static_cast<int>(!is_new) & static_cast<int>(seen.point != point)) != 0) [[unlikely]] {
+      const std::uint64_t now = Sighting(centre, point);
+      const std::uint64_t change = std::exchange(Seen(point), now) ^ now;
+      bool is_new = change != 0;
+      // 0 < change < 2^32: another member has taken the slot. As two tests it would be
+      // mispredicted.
+      if (change - 1 < std::numeric_limits<std::uint32_t>::max()) [[unlikely]] {
         is_new = std::count(members_.begin(), members_.begin() + count, point) == 0;
       }
-      seen = {point, centre};
       members_[count] = point;
       count += is_new ? 1 : 0;
     }
@@ -87,7 +90,7 @@ class StencilBuilder {
   }
 
   const Neighborhoods& neighborhoods_;
-  std::array<Sighting, 2048> seen_;
+  std::array<std::uint64_t, 2048> seen_;
   std::array<std::int32_t, kCapacity + 1> members_;
   std::array<std::uint64_t, kCapacity + 1> keys_;
   std::size_t count_ = 0;
@@ -135,7 +138,7 @@ Neighborhoods::Neighborhoods(const Space& in, std::span<const Vec3> sites,
       adjacency(in, sites, triangles, monitor),
       stencil_size(std::min(kMostInStencil, sites.size() - 1)),
       stencils(sites.size() * stencil_size) {
-  ForChunks(points.size(), 1024, monitor, [&](std::size_t begin, std::size_t end) {
+  ForChunks(points.size(), 512, monitor, [&](std::size_t begin, std::size_t end) {
     StencilBuilder builder(*this);
     for (std::size_t i = begin; i < end; ++i) {
       builder.Build(static_cast<std::int32_t>(i), {&stencils[i * stencil_size], stencil_size});

@@ -194,8 +194,9 @@ void FillAddedVertices(const EstimateRequest& request, VertexData& data, const M
     });
   };
   const std::vector<bool> reach_in = ReachIntoHull(request.triangulated);
+  const Stars stars(request.triangulated);
   const std::vector<bool> needed = request.only_within_hull
-                                       ? NeededToRelax(request.triangulation(), reach_in)
+                                       ? NeededToRelax(request.triangulation(), stars, reach_in)
                                        : std::vector<bool>(count, true);
   std::vector<float> to_relax(count);
   for_each(count, [&](Guesser& guesser, std::size_t i) {
@@ -219,7 +220,7 @@ void FillAddedVertices(const EstimateRequest& request, VertexData& data, const M
   }
   if (!data.doubts.empty())
     RefitStarPlanes(request.triangulation(), surroundings.rim(), data, monitor);
-  Relax(request.triangulation(), to_relax, data, monitor);
+  Relax(request.triangulation(), stars, to_relax, data, monitor);
   if (!request.only_within_hull)
     LevelOffAddedVertices(request.triangulated, reach_in, data, monitor);
 }

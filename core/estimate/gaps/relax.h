@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/estimate/gaps/polynomial_guess.h"
+#include "core/estimate/gaps/stars.h"
 #include "core/estimate/vertex_data.h"
 
 namespace drape::core {
@@ -14,12 +15,13 @@ namespace drape::core {
 // patches would show that as facets. This moves each added vertex's data, by its share, to those of
 // the quadratic that best fits its neighbours'. That gives it a curvature too. One beside a site
 // stays, since its neighbours would only lead it to that site's noise. The added vertices are the
-// last, one for each share.
-void Relax(const Triangulation& triangulation, std::span<const float> shares, VertexData& data,
-           const Monitor& monitor);
+// last, one for each star and share.
+void Relax(const Triangulation& triangulation, const Stars& stars, std::span<const float> shares,
+           VertexData& data, const Monitor& monitor);
 
 // The `wanted` added vertices, and all the others whose data Relax passes on to them.
-std::vector<bool> NeededToRelax(const Triangulation& triangulation, std::vector<bool> wanted);
+std::vector<bool> NeededToRelax(const Triangulation& triangulation, const Stars& stars,
+                                std::vector<bool> wanted);
 
 inline constexpr int kRelaxPasses = 3;  // More would flatten what the samples do say.
 

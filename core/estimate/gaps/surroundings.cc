@@ -1,5 +1,7 @@
 #include "core/estimate/gaps/surroundings.h"
 
+#include "core/estimate/gaps/stars.h"
+
 namespace drape::core {
 namespace {
 
@@ -16,10 +18,8 @@ std::vector<std::int32_t> BandOf(const SiteTriangulation& triangulated, const Ad
     met[vertex] = true;
     band.push_back(vertex);
   };
-  for (const Triangle& triangle : triangulated.triangulation().triangles) {
-    if (std::ranges::max(triangle.corner) >= site_count)
-      std::ranges::for_each(triangle.corner, meet);
-  }
+  for (const std::int32_t t : TrianglesAtAddedVertices(triangulated))
+    std::ranges::for_each(triangulated.triangulation().triangles[t].corner, meet);
   if (band.size() < 2) std::ranges::for_each(std::array{0, 1}, meet);  // Only in a damaged model.
   std::ranges::sort(band);
   rim_size = band.size();

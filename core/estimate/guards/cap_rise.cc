@@ -10,16 +10,22 @@ namespace drape::core {
 namespace {
 
 // Whether no edge of that length could be too long, whatever its direction.
-bool IsSurelyWithin(const double* c, int degree, double length, double range) {
+template <int kDegree>
+bool IsSurelyWithin(const double* c, double length, double range) {
   double power = 1;
-  for (int d = 1; d <= degree; ++d) {
+#pragma GCC unroll 5
+  for (int d = 1; d <= kDegree; ++d) {
     double sum = 0;
+#pragma GCC unroll 6
     for (int j = 0; j <= d; ++j) sum += std::abs(*c++);
     power *= length;
     if (sum * power > MostRise(range, d)) return false;
   }
   return true;
 }
+constexpr std::array kIsSurelyWithin{IsSurelyWithin<0>, IsSurelyWithin<1>, IsSurelyWithin<2>,
+                                     IsSurelyWithin<3>, IsSurelyWithin<4>, IsSurelyWithin<5>};
+static_assert(kIsSurelyWithin.size() == kHighestDegree + 1);
 
 double ShareAlong(const double* c, int degree, const Vec2& edge, double range) {
   double share = 1;
@@ -51,15 +57,14 @@ double RangeAround(const Triangulation& triangulation, const VertexData& data) {
 RiseShares SharesWithinRise(const Triangulation& triangulation, const LocalFits& fits, double range,
                             const Monitor& monitor) {
   const auto site_count = static_cast<std::int32_t>(fits.size());
+  const auto is_surely_within = kIsSurelyWithin[fits.degree()];
   std::mutex mutex;
   RiseShares shares;
   ForEach(triangulation.triangles.size(), monitor, [&](std::size_t t) {
     const double longest = Norm(triangulation.Corner(t, 1) - triangulation.Corner(t, 0));
     for (int i = 0; i < 3; ++i) {
       const std::int32_t site = triangulation.triangles[t].corner[i];
-      if (site >= site_count || IsSurelyWithin(fits[site], fits.degree(), longest, range)) {
-        continue;
-      }
+      if (site >= site_count || is_surely_within(fits[site], longest, range)) continue;
       const Tangents frame = triangulation.space.TangentsAt(triangulation.points[site]);
       for (const int other : {Next(i), Previous(i)}) {
         const Vec2 edge =

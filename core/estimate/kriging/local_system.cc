@@ -14,6 +14,42 @@ static_assert(kHypothesisCount % kLanes == 0);
 // Rows or points that are worked on together, so that each load serves several products.
 inline constexpr int kTogether = 4;
 
+// Where row i of a lower triangle starts.
+constexpr int RowStart(int i) { return i * (i + 1) / 2; }
+
+// Where squared distances lie in a variogram's table, from their bits.
+class TablePlace {
+ public:
+  HWY_INLINE explicit TablePlace(Pack square) {
+    const auto within = hn::Min(hn::Max(square.lanes, hn::Set(kReal, Variogram::kLeastSquare)),
+                                hn::Set(kReal, Variogram::kGreatestSquare));
+    bits_ = hn::BitCast(kWhole, within);
+  }
+
+  HWY_INLINE void StorePieces(std::uint64_t* to) const {
+    const auto first = hn::Set(kWhole, Variogram::kFirstPiece);
+    hn::StoreU(hn::Sub(hn::ShiftRight<Variogram::kShift>(bits_), first), kWhole, to);
+  }
+  // The bits below the piece's number, as the fraction of a number from 1 to 2.
+  HWY_INLINE Pack Along() const {
+    const auto rest =
+        hn::And(hn::ShiftLeft<Variogram::kPieceBits>(bits_), hn::Set(kWhole, kFraction));
+    return Pack(hn::Or(hn::BitCast(kReal, rest), hn::Set(kReal, 1))) - 1.0;
+  }
+  // The piece's width is a power of two, so negating its exponent inverts it.
+  HWY_INLINE Pack PerWidth() const {
+    const auto mirror = hn::Set(kWhole, std::uint64_t{2 * 1023 + Variogram::kPieceBits} << 52);
+    return Pack(hn::BitCast(kReal, hn::Sub(mirror, hn::AndNot(hn::Set(kWhole, kFraction), bits_))));
+  }
+
+ private:
+  static constexpr PackTag kReal{};
+  static constexpr hn::RebindToUnsigned<PackTag> kWhole{};
+  static constexpr std::uint64_t kFraction = (std::uint64_t{1} << 52) - 1;
+
+  hn::Vec<hn::RebindToUnsigned<PackTag>> bits_;
+};
+
 class Variograms {
  public:
   // Hypothesis 0 in every lane.
@@ -58,47 +94,66 @@ class Variograms {
   };
 
   HWY_INLINE Place Find(Pack square) const {
-    const PackTag real;
-    const hn::RebindToUnsigned<PackTag> whole;
-    const auto within = hn::Min(hn::Max(square.lanes, hn::Set(real, Variogram::kLeastSquare)),
-                                hn::Set(real, Variogram::kGreatestSquare));
-    const auto bits = hn::BitCast(whole, within);
+    const TablePlace place(square);
     std::array<std::uint64_t, kLanes> pieces;
-    hn::StoreU(hn::ShiftRight<Variogram::kShift>(bits), whole, pieces.data());
+    place.StorePieces(pieces.data());
     LaneRecords records;
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      records[lane] = tables_[lane][pieces[lane] - Variogram::kFirstPiece].data();
-    }
-    // The bits below the piece's number, as the fraction of a number from 1 to 2.
-    const auto fraction = hn::Set(whole, (std::uint64_t{1} << 52) - 1);
-    const auto rest = hn::And(hn::ShiftLeft<Variogram::kPieceBits>(bits), fraction);
-    // The piece's width is a power of two, so negating its exponent inverts it.
-    const auto mirror = hn::Set(whole, std::uint64_t{2 * 1023 + Variogram::kPieceBits} << 52);
-    return {LoadRecords<4>(records), Pack(hn::Or(hn::BitCast(real, rest), hn::Set(real, 1))) - 1.0,
-            Pack(hn::BitCast(real, hn::Sub(mirror, hn::AndNot(fraction, bits))))};
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      records[lane] = tables_[lane][pieces[lane]].data();
+    return {LoadRecords<4>(records), place.Along(), place.PerWidth()};
   }
 
   Pack xx_, xy_, yy_;
   std::array<const Variogram::Piece*, kLanes> tables_;
 };
 
-// As Variograms, from Hypotheses::side_by_side. A squared distance is the same in all lanes.
-class SideBySideVariograms {
+// The variograms between the neighbours, for the hypotheses [first, first + kLanes).
+class PairVariograms {
  public:
-  HWY_INLINE SideBySideVariograms(const Hypotheses& all, std::size_t first)
-      : table_(all.side_by_side.data()), first_(first) {}
+  HWY_INLINE explicit PairVariograms(const LocalSystem& system)
+      : system_(system), gamma_(*system.hypotheses, 0) {}
 
-  static HWY_INLINE double Square(const Vec3& d, double more) { return SquaredNorm(d) + more; }
+  HWY_INLINE void Select(std::size_t first) { gamma_ = Variograms(*system_.hypotheses, first); }
+  // Requires j <= i. With j = i, it is that between two sites of the cell.
+  HWY_INLINE Pack Between(int i, int j) const {
+    const Neighbor &a = system_.neighbors->of[i], &b = system_.neighbors->of[j];
+    return gamma_.At(gamma_.Square(a.offset - b.offset, a.spread + b.spread));
+  }
 
-  HWY_INLINE Pack At(double square) const {
-    // The bits of positive numbers are in their order, and those of a NaN come after them.
-    constexpr auto kLeast = std::bit_cast<std::uint64_t>(Variogram::kLeastSquare);
-    constexpr auto kGreatest = std::bit_cast<std::uint64_t>(Variogram::kGreatestSquare);
-    constexpr std::uint64_t kWidth = std::uint64_t{1} << Variogram::kShift;
-    const std::uint64_t bits =
-        std::min(std::max(std::bit_cast<std::uint64_t>(square), kLeast), kGreatest);
-    const auto& c = table_[bits / kWidth - Variogram::kFirstPiece];
-    const Pack u = static_cast<double>(static_cast<std::int64_t>(bits % kWidth)) / kWidth;
+ private:
+  const LocalSystem& system_;
+  Variograms gamma_;
+};
+
+// The same from Hypotheses::side_by_side, where one place in the table serves every hypothesis.
+class SideBySidePairVariograms {
+ public:
+  HWY_INLINE explicit SideBySidePairVariograms(const LocalSystem& system)
+      : table_(system.hypotheses->side_by_side.data()) {
+    static_assert(kMostNeighbors % kLanes == 0);
+    const auto& [count, of] = *system.neighbors;
+    std::array<double, kMostNeighbors> x{}, y{}, z{}, spread{};
+    for (int i = 0; i < count; ++i) {
+      x[i] = of[i].offset.x;
+      y[i] = of[i].offset.y;
+      z[i] = of[i].offset.z;
+      spread[i] = of[i].spread;
+    }
+    for (int i = 0; i < count; ++i) {
+      for (int j = 0; j <= i; j += kLanes) {
+        const WideVec3<Pack> d{LoadPack(&x[j]) - x[i], LoadPack(&y[j]) - y[i],
+                               LoadPack(&z[j]) - z[i]};
+        const TablePlace place(Dot(d, d) + (LoadPack(&spread[j]) + spread[i]));
+        place.StorePieces(&piece_[RowStart(i) + j]);
+        StorePack(place.Along(), &along_[RowStart(i) + j]);
+      }
+    }
+  }
+
+  HWY_INLINE void Select(std::size_t first) { first_ = first; }
+  HWY_INLINE Pack Between(int i, int j) const {
+    const auto& c = table_[piece_[RowStart(i) + j]];
+    const Pack u = along_[RowStart(i) + j];
     Pack sum = LoadPack(&c[3][first_]);
     for (int k = 2; k >= 0; --k) sum = MulAdd(u, sum, LoadPack(&c[k][first_]));
     return sum;
@@ -106,13 +161,15 @@ class SideBySideVariograms {
 
  private:
   const std::array<PerHypothesis, 4>* table_;
-  std::size_t first_;
+  std::size_t first_ = 0;
+  // A row's last vector runs over into the next row, which is written later.
+  std::array<std::uint64_t, RowStart(kMostNeighbors)> piece_;
+  std::array<double, RowStart(kMostNeighbors)> along_;
 };
 
 // Where entry (i, j) of a vector's L starts.
 HWY_INLINE std::size_t EntryOf(std::size_t first, int i, int j) {
-  constexpr int kEntries = kMostNeighbors * (kMostNeighbors + 1) / 2;
-  return first * kEntries + (i * (i + 1) / 2 + j) * kLanes;
+  return first * RowStart(kMostNeighbors) + (RowStart(i) + j) * kLanes;
 }
 
 HWY_INLINE Pack MinusProduct(Pack from, Pack a, Pack b) {
@@ -125,14 +182,23 @@ using Columns = std::array<std::array<Pack, kTogether>, kMostNeighbors>;
 // takes the first lane's L.
 template <bool kFirstOnly = false>
 HWY_INLINE void SolveLower(const LocalSystem& system, std::size_t first, int count, Columns& x) {
-  for (int i = 2; i < count; ++i) {
-    const double* row = &system.lower[EntryOf(first, i, 0)];
-    std::array<Pack, kTogether> sum = x[i];
+  const auto entry = [&](int i, int j) HWY_ATTR {
+    const double* at = &system.lower[EntryOf(first, i, j)];
+    return kFirstOnly ? Pack(*at) : LoadPack(at);
+  };
+  // Two rows at a time, so that the CPU has eight sums to work on. Row 1 has nothing to take off.
+  for (int i = count % 2 == 0 ? 2 : 1; i + 1 < count; i += 2) {
+    std::array<Pack, kTogether> upper = x[i], lower = x[i + 1];
     for (int j = 1; j < i; ++j) {
-      const Pack entry = kFirstOnly ? Pack(row[j * kLanes]) : LoadPack(row + j * kLanes);
-      for (int c = 0; c < kTogether; ++c) sum[c] = MinusProduct(sum[c], entry, x[j][c]);
+      for (int c = 0; c < kTogether; ++c) {
+        upper[c] = MinusProduct(upper[c], entry(i, j), x[j][c]);
+        lower[c] = MinusProduct(lower[c], entry(i + 1, j), x[j][c]);
+      }
     }
-    x[i] = sum;
+    for (int c = 0; c < kTogether; ++c) {
+      x[i][c] = upper[c];
+      x[i + 1][c] = MinusProduct(lower[c], entry(i + 1, i), upper[c]);
+    }
   }
 }
 
@@ -157,20 +223,14 @@ HWY_INLINE void FactorRows(LocalSystem& system, std::size_t first, int begin, in
   }
 }
 
-// Finds the weights w for which the mean at x is base - sum of w_i g_xi.
-HWY_INLINE void SolveForValues(LocalSystem& system, std::size_t first) {
+// From L^-1 d in the last column, finds the weights w for which the mean at x is base - sum of
+// w_i g_xi.
+HWY_INLINE void SolveForValues(LocalSystem& system, std::size_t first, const Columns& solved) {
   const auto& [count, of] = *system.neighbors;
   std::array<Pack, kMostNeighbors> x;
   for (int i = 1; i < count; ++i) {
-    const double* row = &system.lower[EntryOf(first, i, 0)];
-    Pack rest = of[i].value - of[0].value;
-    for (int j = 1; j < i; ++j) rest = MinusProduct(rest, LoadPack(row + j * kLanes), x[j]);
-    x[i] = rest;
-  }
-  for (int i = 1; i < count; ++i) {
-    const Pack scaled = x[i] * LoadPack(&system.per_pivot[i][first]);
-    StorePack(x[i] * scaled, &system.surprise[i][first]);
-    x[i] = scaled;
+    x[i] = solved[i].back() * LoadPack(&system.per_pivot[i][first]);
+    StorePack(solved[i].back() * x[i], &system.surprise[i][first]);
   }
   Pack sum = 0.0, base = of[0].value;
   for (int i = count - 1; i > 0; --i) {
@@ -190,8 +250,9 @@ template <class Gamma>
 HWY_NOINLINE void FactorWith(LocalSystem& system) {
   const auto& [count, of] = *system.neighbors;
   const Hypotheses& all = *system.hypotheses;
+  Gamma gamma(system);
   for (std::size_t first = 0; first < all.count; first += kLanes) {
-    const Gamma gamma(all, first);
+    gamma.Select(first);
     std::array<Pack, kMostNeighbors> noise, to_first;
     for (int i = 0; i < count; ++i) {
       noise[i] = LoadPack(&all.nugget[first]) * of[i].noise.share +
@@ -199,36 +260,34 @@ HWY_NOINLINE void FactorWith(LocalSystem& system) {
       if (of[i].spread > 0) {
         const Pack tilt = LoadPack(&all.tilt[first]) * (2 * of[i].spread);
         const double trust = of[i].pair_share * LocalSystem::kTrustInCells;
-        noise[i] = noise[i] - MulAdd(gamma.At(2 * of[i].spread) - tilt, trust, tilt);
+        noise[i] = noise[i] - MulAdd(gamma.Between(i, i) - tilt, trust, tilt);
       }
-      to_first[i] =
-          gamma.At(gamma.Square(of[i].offset - of[0].offset, of[i].spread + of[0].spread));
+      to_first[i] = gamma.Between(i, 0);
       StorePack(to_first[i], &system.to_first[i][first]);
     }
     StorePack(noise[0], &system.first_noise[first]);
-    for (int begin = 1; begin < count; begin += kTogether) {
+    // The columns are K's rows, a few at a time. After the last of them comes d.
+    Columns x;
+    for (int begin = 1; begin <= count; begin += kTogether) {
       const int end = std::min(count, begin + kTogether);
-      Columns x;
-      for (int c = 0; c < kTogether; ++c) {
-        const int i = std::min(begin + c, end - 1);
+      for (int i = begin, c = 0; i < end; ++i, ++c) {
         const Pack common = to_first[i] + noise[0];
-        for (int j = 1; j < i; ++j) {
-          x[j][c] =
-              common + to_first[j] -
-              gamma.At(gamma.Square(of[i].offset - of[j].offset, of[i].spread + of[j].spread));
-        }
+        for (int j = 1; j < i; ++j) x[j][c] = common + to_first[j] - gamma.Between(i, j);
         x[i][c] = MulAdd(to_first[i], 1 + LocalSystem::kJitter, common + noise[i]);
         for (int j = i + 1; j < end; ++j) x[j][c] = 0.0;
       }
+      for (int c = end - begin; c < kTogether; ++c) {
+        for (int j = 1; j < end; ++j) x[j][c] = of[j].value - of[0].value;
+      }
       FactorRows(system, first, begin, end, x);
     }
-    SolveForValues(system, first);
+    SolveForValues(system, first, x);
   }
 }
 
 void Factor(LocalSystem& system) {
-  system.hypotheses->side_by_side.empty() ? FactorWith<Variograms>(system)
-                                          : FactorWith<SideBySideVariograms>(system);
+  system.hypotheses->side_by_side.empty() ? FactorWith<PairVariograms>(system)
+                                          : FactorWith<SideBySidePairVariograms>(system);
 }
 
 void Predict(const LocalSystem& system, const Vec3& offset, LocalPrediction& prediction) {
