@@ -34,4 +34,10 @@ void ForChunks(std::size_t count, std::size_t chunk, const Monitor& monitor,
   });
 }
 
+void SideBySide(const Monitor& monitor, absl::FunctionRef<void()> first,
+                absl::FunctionRef<void()> second) {
+  ForChunks(2, 1, monitor,
+            [&](std::size_t task, std::size_t /*end*/) { task == 0 ? first() : second(); });
+}
+
 }  // namespace drape::core

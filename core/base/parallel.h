@@ -24,10 +24,15 @@ void BeginStage(const Monitor& monitor, std::string_view stage);
 void ForChunks(std::size_t count, std::size_t chunk, const Monitor& monitor,
                absl::FunctionRef<void(std::size_t, std::size_t)> body);
 
+// Runs two tasks, on two threads if there are two. The caller's thread takes the first, and
+// can't help with the second's parallel loops.
+void SideBySide(const Monitor& monitor, absl::FunctionRef<void()> first,
+                absl::FunctionRef<void()> second);
+
 // Calls body(i) for each i in [0, count), where one call takes about a microsecond or less.
 template <class Body>
 void ForEach(std::size_t count, const Monitor& monitor, const Body& body) {
-  ForChunks(count, 4096, monitor, [&](std::size_t begin, std::size_t end) {
+  ForChunks(count, 1024, monitor, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) body(i);
   });
 }

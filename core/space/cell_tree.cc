@@ -106,13 +106,13 @@ void CellTree::Build(std::int32_t cell, std::int32_t first_rank, std::span<Membe
       members, [&](const Member& member) { return Dot(member.point - centroid, axis) < 0; });
   const std::int32_t split =
       std::clamp(count - static_cast<std::int32_t>(second.size()), 1, count - 1);
-  const auto build = [&](std::size_t child, std::size_t /*end*/) {
-    if (child == 0) return Build(cell + 1, first_rank, members.first(split), monitor);
+  const auto build_first = [&] { Build(cell + 1, first_rank, members.first(split), monitor); };
+  const auto build_second = [&] {
     Build(cell + 2 * split, first_rank + split, members.subspan(split), monitor);
   };
-  if (count > 8192) return ForChunks(2, 1, monitor, build);
-  build(0, 1);
-  build(1, 2);
+  if (count > 1024) return SideBySide(monitor, build_first, build_second);
+  build_first();
+  build_second();
 }
 
 std::int32_t CellTree::CellOfRank(std::int32_t rank,

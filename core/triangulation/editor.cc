@@ -147,6 +147,7 @@ std::optional<std::int32_t> Editor::TryFlip(const Edge& edge) {
   };
   const Vec3 from = inverted(a), by = inverted(q), to = inverted(b);
   const double turn = Dot(triangulation_.space.Normal(Point(p)), Cross(by - from, to - from));
+  if (!(turn > 0)) return std::nullopt;
   const double rounding = 64 * kEpsilon * (Norm(from) + Norm(to)) * (Norm(by) + Norm(to - from));
   if (!(turn > rounding) || IsFixed(a, b) || !CanFlip(edge)) return std::nullopt;
   return Flip(edge);

@@ -96,13 +96,11 @@ absl::StatusOr<std::unique_ptr<const FittedFields>> PlaneSphereGeometry::Restore
   Patches patches = LayOutPatches(settings, triangulated_.space(), fields.size());
   absl::Status status;
   // Reading is one thread's work, so the locator is built meanwhile.
-  ForChunks(2, 1, {}, [&](std::size_t task, std::size_t /*end*/) {
-    if (task == 1) {
-      triangulated_.locator();
-    } else if (status = loader.List("levels", patches.levels); status.ok()) {
-      status = loader.List("patches", patches.records);
-    }
-  });
+  const auto read = [&] {
+    status = loader.List("levels", patches.levels);
+    if (status.ok()) status = loader.List("patches", patches.records);
+  };
+  SideBySide({}, read, [this] { triangulated_.locator(); });
   DRAPE_RETURN_IF_ERROR(status);
   if (patches.levels.size() != fields.size() ||
       patches.records.size() != triangulated_.patch_count() * patches.record_size()) {

@@ -163,6 +163,18 @@ class Guesser {
   LocalSystem system_;
 };
 
+// What the triangles say of each added vertex.
+struct AddedVertices {
+  explicit AddedVertices(const EstimateRequest& request)
+      : stars(request.triangulated),
+        reach_in(ReachIntoHull(request.triangulated)),
+        needed(request.only_within_hull ? NeededToRelax(request.triangulation(), stars, reach_in)
+                                        : std::vector<bool>(reach_in.size(), true)) {}
+
+  Stars stars;
+  std::vector<bool> reach_in, needed;
+};
+
 void RefitSite(const PolynomialGuess& guess, std::size_t site, VertexData& data) {
   const double trust = TrustIn(guess);
   if (trust == 0) return;
@@ -181,48 +193,50 @@ void FillAddedVertices(const EstimateRequest& request, VertexData& data, const M
   const std::span<const Vec3> points = request.triangulation().points;
   const std::size_t first = data.values.size(), count = points.size() - first;
   if (count == 0) return;
-  const Surroundings surroundings(request.triangulated, monitor);
   data.values.resize(points.size());
   data.gradients.resize(points.size() - data.fits.size());
   data.hessians.resize(data.gradients.size(), Hessian{});
-  const BandValues band(surroundings, data.values);
+  std::unique_ptr<const Surroundings> surroundings;
+  std::unique_ptr<const BandValues> band;
+  std::unique_ptr<const AddedVertices> added;
+  const auto find_samples = [&] {
+    surroundings = std::make_unique<Surroundings>(request.triangulated, monitor);
+    band = std::make_unique<BandValues>(*surroundings, data.values);
+  };
+  SideBySide(monitor, find_samples, [&] { added = std::make_unique<AddedVertices>(request); });
 
   const auto for_each = [&](std::size_t size, const auto& body) {
-    ForChunks(size, 32, monitor, [&](std::size_t begin, std::size_t end) {
-      const auto guesser = std::make_unique<Guesser>(request, surroundings, band);
+    ForChunks(size, 16, monitor, [&](std::size_t begin, std::size_t end) {
+      const auto guesser = std::make_unique<Guesser>(request, *surroundings, *band);
       for (std::size_t i = begin; i < end; ++i) body(*guesser, i);
     });
   };
-  const std::vector<bool> reach_in = ReachIntoHull(request.triangulated);
-  const Stars stars(request.triangulated);
-  const std::vector<bool> needed = request.only_within_hull
-                                       ? NeededToRelax(request.triangulation(), stars, reach_in)
-                                       : std::vector<bool>(count, true);
   std::vector<float> to_relax(count);
   for_each(count, [&](Guesser& guesser, std::size_t i) {
-    if (!needed[i]) return SetJet(data, first + i, {});
+    if (!added->needed[i]) return SetJet(data, first + i, {});
     const PolynomialGuess guess = guesser.MoveTo(points[first + i], true);
     const double trust = TrustIn(guess);
-    Jet jet = trust == 1 ? *guess.curved
-                         : guesser.Krige(guess, reach_in[i] ? Processes::kAll : Processes::kRough);
+    Jet jet = trust == 1
+                  ? *guess.curved
+                  : guesser.Krige(guess, added->reach_in[i] ? Processes::kAll : Processes::kRough);
     if (trust > 0 && trust < 1) jet = Between(jet, *guess.curved, trust);
     SetJet(data, first + i, jet);
-    to_relax[i] = static_cast<float>(reach_in[i] ? 1 - trust : 1);
+    to_relax[i] = static_cast<float>(added->reach_in[i] ? 1 - trust : 1);
   });
   if (request.estimator.refits_rim && data.fits.degree() > 1) {
-    for_each(surroundings.rim().size(), [&](Guesser& guesser, std::size_t i) {
-      const std::int32_t site = surroundings.rim()[i];
+    for_each(surroundings->rim().size(), [&](Guesser& guesser, std::size_t i) {
+      const std::int32_t site = surroundings->rim()[i];
       const bool known = request.KnowsGradient(site);
       const bool may_be_smooth = data.doubts.empty() || data.doubts[site] < 1;
-      if (known || (may_be_smooth && surroundings.IsLopsided(site)))
+      if (known || (may_be_smooth && surroundings->IsLopsided(site)))
         RefitSite(guesser.MoveTo(points[site], known), site, data);
     });
   }
   if (!data.doubts.empty())
-    RefitStarPlanes(request.triangulation(), surroundings.rim(), data, monitor);
-  Relax(request.triangulation(), stars, to_relax, data, monitor);
+    RefitStarPlanes(request.triangulation(), surroundings->rim(), data, monitor);
+  Relax(request.triangulation(), added->stars, to_relax, data, monitor);
   if (!request.only_within_hull)
-    LevelOffAddedVertices(request.triangulated, reach_in, data, monitor);
+    LevelOffAddedVertices(request.triangulated, added->reach_in, data, monitor);
 }
 
 }  // namespace drape::core

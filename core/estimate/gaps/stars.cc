@@ -13,7 +13,6 @@ std::vector<std::int32_t> TrianglesAtAddedVertices(const SiteTriangulation& tria
     if (std::ranges::max(triangles[t].corner) >= first) found.push_back(t);
   };
   for (const ReplacedTriangle& replaced : additions.replaced) consider(replaced.index);
-  std::ranges::sort(found);
   const auto count = static_cast<std::int32_t>(triangles.size());
   for (auto t = static_cast<std::int32_t>(count - additions.triangle_count); t < count; ++t)
     consider(t);

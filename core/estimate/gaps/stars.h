@@ -11,7 +11,7 @@
 
 namespace drape::core {
 
-// Those with an added corner, in order. It takes no time for the others.
+// Those with an added corner. It takes no time for the others.
 std::vector<std::int32_t> TrianglesAtAddedVertices(const SiteTriangulation& triangulated);
 
 // For each of some vertices, an edge from there in each of its triangles.
