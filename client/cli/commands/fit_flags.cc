@@ -86,7 +86,7 @@ void DeclareFitFlags(Flags& flags, v1::FitOptions* options) {
   DeclareName(flags, "--estimator", kEstimators, "How derivatives are found (default: auto)",
               options->mutable_estimator());
   flags.Choice("--interior", {"I", "II", "III", "linear"},
-               "The hybrid cubic's interior rule (default: I)",
+               "A cubic's interior rule; II and III need hybrid-cubic (default: I)",
                [=](const std::string& rule) { options->set_interior(rule); });
   flags.Integer("--blend-exponent", "N", "The exponent of the hybrid patches' blend", 0, kMostInt,
                 [=](int64_t m) { options->set_blend_exponent(static_cast<int32_t>(m)); });
