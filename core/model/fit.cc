@@ -46,7 +46,10 @@ class Fitter {
       DRAPE_RETURN_IF_ERROR(Prepare(parts_->groups[g], groups[g].rows));
     }
     // The rows have served, and the patches need the room.
-    parts_->spare_rows = SpareRows(input_.places, *parts_->groups.front().geometry);
+    const std::shared_ptr<const Geometry>& geometry = parts_->groups.front().geometry;
+    parts_->spare_rows = like_ != nullptr && like_->groups.front().geometry == geometry
+                             ? like_->spare_rows
+                             : SpareRows(input_.places, *geometry);
     input_.places = Array<Vec3>();
     parts_->covariates = std::move(input_.samples.covariates);
     input_.samples = Samples();

@@ -46,6 +46,10 @@ class StencilBuilder {
   }
   std::uint64_t& Seen(std::uint32_t point) { return seen_[point % seen_.size()]; }
 
+  [[gnu::noinline]] bool IsAmongFirst(std::size_t count, std::int32_t point) const {
+    return std::count(members_.begin(), members_.begin() + count, point) > 0;
+  }
+
   void AddNeighbors(std::int32_t of, bool is_centre) {
     const std::span<const std::int32_t> neighbors = neighborhoods_.adjacency.Of(of);
     const std::size_t most = is_centre ? kCapacity - 1 : kMostFromOne;
@@ -59,9 +63,8 @@ class StencilBuilder {
       bool is_new = change != 0;
       // 0 < change < 2^32: another member has taken the slot. As two tests it would be
       // mispredicted.
-      if (change - 1 < std::numeric_limits<std::uint32_t>::max()) [[unlikely]] {
-        is_new = std::count(members_.begin(), members_.begin() + count, point) == 0;
-      }
+      if (change - 1 < std::numeric_limits<std::uint32_t>::max()) [[unlikely]]
+        is_new = !IsAmongFirst(count, point);
       members_[count] = point;
       count += is_new ? 1 : 0;
     }

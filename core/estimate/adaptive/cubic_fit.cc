@@ -77,7 +77,7 @@ class StencilSystem {
     const auto c = MinusSolution<kTerms>();
     Pack plane = 0.0, cubic = 0.0;
     for (std::size_t m = 0; m < count_; ++m) {
-      const auto [u, v, value, weight] = rows_[m];
+      const auto& [u, v, value, weight] = rows_[m];
       const Pack r1 = MulAdd(p[0], u, MulAdd(p[1], v, value));
       const Pack by_uu = MulAdd(c[5], u, MulAdd(c[6], v, c[2]));
       const Pack by_vv = MulAdd(c[7], u, MulAdd(c[8], v, c[4]));
