@@ -25,17 +25,19 @@ target_link_libraries(drape_core
 target_compile_definitions(drape_core PUBLIC
   "$<BUILD_INTERFACE:HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)>")
 
-# The kernels' short loops must be unrolled for their arrays to stay in registers.
-if(NOT DRAPE_SANITIZE)
-  set_source_files_properties(estimate/adaptive/cubic_fit.cc locate/walk.cc patch/patches.cc patch/method.cc
-    estimate/gaps/polynomial_guess.cc
-    estimate/kriging/local_system.cc estimate/kriging/variogram.cc patch/error_patches.cc
-    domain/mesh/face_sweep.cc domain/mesh/foot_lanes.cc domain/mesh/patch_lanes.cc
-    PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
-else()
-  # Optimising this kernel with the sanitizers' checks in it takes clang many minutes.
-  set_source_files_properties(domain/mesh/patch_lanes.cc PROPERTIES COMPILE_OPTIONS -O0)
+# The kernels' short loops must be unrolled for their arrays to stay in registers. Some of the
+# sanitizers' checks take every variable's address, and so make kernels several times as slow. Accesses out
+# of bounds, or through a null pointer, are still caught without those.
+set(kernel_options $<$<CONFIG:Release>:-O3>)
+if(DRAPE_SANITIZE MATCHES address)
+  list(APPEND kernel_options
+    -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,object-size,pointer-overflow)
 endif()
+set_source_files_properties(estimate/adaptive/cubic_fit.cc locate/walk.cc patch/patches.cc patch/method.cc
+  estimate/gaps/polynomial_guess.cc
+  estimate/kriging/local_system.cc estimate/kriging/variogram.cc patch/error_patches.cc
+  domain/mesh/face_sweep.cc domain/mesh/foot_lanes.cc domain/mesh/patch_lanes.cc
+  PROPERTIES COMPILE_OPTIONS "${kernel_options}")
 
 # CGAL's own target would pass -frounding-math to all that links it. Only this file needs it, and
 # CGAL's built-in exact numbers spare a dependency on GMP.
