@@ -26,8 +26,8 @@ target_compile_definitions(drape_core PUBLIC
   "$<BUILD_INTERFACE:HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)>")
 
 # The kernels' short loops must be unrolled for their arrays to stay in registers. Some of the
-# sanitizers' checks take every variable's address, and so make kernels several times as slow. Accesses out
-# of bounds, or through a null pointer, are still caught without those.
+# sanitizers' checks take every variable's address, and so make a kernel several times as slow.
+# Accesses out of bounds, or through a null pointer, are still caught without those.
 set(kernel_options $<$<CONFIG:Release>:-O3>)
 if(DRAPE_SANITIZE MATCHES address)
   list(APPEND kernel_options
