@@ -141,8 +141,9 @@ def from_rpc(error: grpc.RpcError, address: str, *, in_doubt: bool) -> DrapeErro
     trailers: Iterable[object] = error.trailing_metadata() or ()
     if code == UnavailableError.code and ("drape-unchanged", "store") not in trailers:
         message = (
-            f"no drape server answers at {address} ({message}). Check the address and the TLS "
-            "settings, start one with `drape-server`, or use drape_client.local()"
+            f"no drape server answers at {address} ({message}). Check the address, which "
+            "DRAPE_SERVER may have set, and the TLS settings. Or start one with `drape-server`, or "
+            "use drape_client.local()"
         )
     translated = _BY_CODE.get(code, DrapeError)(message)
     translated.code = code
