@@ -46,7 +46,10 @@ inline void QueryAnywhere(const Model& model) {
       }
     }
   }
-  model.Integrate().IgnoreError();
+  // An integral takes far longer than all the rest, so a search for new inputs tries only some. A
+  // replay tries them all, and so does a run of one input.
+  static int model_count = 0;
+  if (model_count++ % DRAPE_MODELS_PER_INTEGRAL == 0) model.Integrate().IgnoreError();
 }
 
 }  // namespace drape::fuzz

@@ -78,6 +78,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::vector<std::byte> bytes(input.begin(), input.end());
   drape::server::TryFile(bytes);
   drape::server::Reseal(bytes);
-  drape::server::TryFile(bytes);
+  if (!std::ranges::equal(bytes, input)) drape::server::TryFile(bytes);
   return 0;
 }
