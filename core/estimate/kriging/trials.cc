@@ -200,7 +200,9 @@ double UsualSpacing(const CellTree& tree) {
     const Vec3& site = tree.cells()[LeafAmong(tree, i, distances.size())].centroid;
     distances[i] = Norm(NearestOffsets(tree, site, 4).back());
   }
-  return Quantile(std::move(distances), 0.5) / tree.radius();
+  // A variogram is constant below its table, so a process that is scaled to less has no variance.
+  return std::max(Quantile(std::move(distances), 0.5) / tree.radius(),
+                  std::sqrt(Variogram::kLeastSquare));
 }
 
 double WeightOfTrial(const CellTree& tree, std::size_t n) {

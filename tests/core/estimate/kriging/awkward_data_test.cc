@@ -26,6 +26,23 @@ TEST(SmoothingAwkwardData, ALoneWildSampleHarmsOnlyItsNeighbourhood) {
   }
 }
 
+// Beside its distance all the others are at one place, so their differences can only be noise.
+TEST(SmoothingAwkwardData, ASampleAtAWildPlaceLeavesALevelFieldAndAWarning) {
+  for (const double far : {1e11, 1e12, 1e13, 4e13}) {
+    SCOPED_TRACE(far);
+    Scene scene = Square(13);
+    const Places places = scene.Inside(100);
+    const std::vector<double> values = NoisyHills(scene.sites);
+    scene.sites[7].y = far;
+    const ModelPtr model = scene.Fit(values, {.smooth = true});
+    EXPECT_THAT(model->report().warnings, testing::Contains(testing::HasSubstr("y spans")));
+    const Answers answers = Query(*model, places, kAllOfSmooth);
+    EXPECT_TRUE(IsSane(answers));
+    const auto [least, greatest] = std::ranges::minmax(values);
+    EXPECT_THAT(answers.values, testing::Each(IsBetween(least, greatest)));
+  }
+}
+
 TEST(SmoothingAwkwardData, ValidateNamesAWildSample) {
   const Scene scene = Square(200);
   std::vector<double> values = NoisyHills(scene.sites);
