@@ -59,11 +59,6 @@ PointPair EndsOf(const Triangle& triangle, int edge) {
   return {triangle.corner[Next(edge)], triangle.corner[Previous(edge)]};
 }
 
-struct TriangleEdge {
-  std::int32_t triangle;
-  int edge;
-};
-
 // The triangulation of a cell or of the seam.
 struct Piece {
   Array<Triangle> triangles;
@@ -155,8 +150,8 @@ void JoinRims(std::span<const Piece> pieces, Array<Triangle>& triangles) {
   for (std::size_t k = 1; k < edges.size(); ++k) {
     if (edges[k - 1].first != edges[k].first) continue;
     const TriangleEdge &one = edges[k - 1].second, &other = edges[k].second;
-    triangles[one.triangle].neighbor[one.edge] = other.triangle;
-    triangles[other.triangle].neighbor[other.edge] = one.triangle;
+    triangles[one.triangle].neighbor[one.index] = other.triangle;
+    triangles[other.triangle].neighbor[other.index] = one.triangle;
   }
 }
 
