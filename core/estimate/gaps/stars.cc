@@ -1,6 +1,7 @@
 #include "core/estimate/gaps/stars.h"
 
 #include <numeric>
+#include <utility>
 
 namespace drape::core {
 
